@@ -275,6 +275,7 @@ impl Bench {
     pub fn take_trace(&mut self) -> Option<Trace> {
         self.settle();
         self.record();
+        self.trace.iter_mut().for_each(Trace::settle);
         self.trace.take()
     }
 

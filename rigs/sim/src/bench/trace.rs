@@ -10,6 +10,8 @@ use crate::pins::{Net, Nets};
 
 /// The most instants in a trace (16 MiB). Beyond that the oldest are dropped.
 const CAPACITY: usize = 1 << 20;
+/// The instants of a few short transfers.
+const SHORT_CASE: usize = 512;
 /// The levels are shown for this long before and after the recording. A decoder misses an edge
 /// on the very first or last timestamp.
 const MARGIN: u64 = 1_000;
@@ -21,7 +23,10 @@ pub struct Trace {
     /// The levels before the first change that is kept.
     first: (u64, Nets),
     changes: VecDeque<(u64, Nets)>,
-    end: u64,
+    /// The levels after `changes`.
+    settled: Nets,
+    /// The last instant, in which the levels may still change.
+    latest: (u64, Nets),
 }
 
 impl Trace {
@@ -29,24 +34,30 @@ impl Trace {
         Self {
             bus,
             first: (now, levels),
-            changes: VecDeque::new(),
-            end: now,
+            changes: VecDeque::with_capacity(SHORT_CASE),
+            settled: levels,
+            latest: (now, levels),
         }
     }
 
     #[inline]
     pub(super) fn record(&mut self, now: u64, levels: Nets) {
-        self.end = now;
-        if self.changes.back().is_some_and(|last| last.0 == now) {
-            self.changes.pop_back();
+        if now != self.latest.0 {
+            self.settle();
         }
-        if self.changes.back().unwrap_or(&self.first).1 == levels {
+        self.latest = (now, levels);
+    }
+
+    /// Ends the latest instant, and keeps it if it has changed anything.
+    #[inline]
+    pub(super) fn settle(&mut self) {
+        if std::mem::replace(&mut self.settled, self.latest.1) == self.latest.1 {
             return;
         }
         if self.changes.len() == CAPACITY {
             self.first = self.changes.pop_front().unwrap_or(self.first);
         }
-        self.changes.push_back((now, levels));
+        self.changes.push_back(self.latest);
     }
 
     /// Writes a Value Change Dump with the wires `scl`, `sda` (`sdio` on SPI), `ce`, `clk`, `rst`
@@ -80,7 +91,7 @@ impl Trace {
             }
             before = levels;
         }
-        vcd.timestamp(self.end - start + 2 * MARGIN)?;
+        vcd.timestamp(self.latest.0 - start + 2 * MARGIN)?;
         vcd.flush()
     }
 }

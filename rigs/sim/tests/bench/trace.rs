@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use pcf8551_hil_sim::{Bench, Setup};
+use pcf8551_hil_sim::{Bench, Drive, Net, Setup};
 use rstest::rstest;
 
 use crate::master::{MS, Master};
@@ -34,6 +34,22 @@ fn a_long_trace_keeps_its_end() {
     bench.advance(600_000 * MS);
     let timestamps = vcd(&mut bench).matches("\n#").count();
     assert_eq!(timestamps, (1 << 20) + 2);
+}
+
+#[test]
+fn a_trace_has_the_levels_that_each_instant_ends_with_up_to_the_last() {
+    let mut bench = Bench::new(&Setup::default()).unwrap();
+    bench.start_trace();
+    bench.advance(MS);
+    bench.drive(Net::Scl, Drive::Low);
+    // This has the bench act on the edge, with no time passing.
+    bench.take_violations();
+    bench.drive(Net::Scl, Drive::Float);
+    bench.advance(MS);
+    bench.drive(Net::Scl, Drive::Low);
+    let text = vcd(&mut bench);
+    assert!(!text.contains("#1001000\n"), "{text}");
+    assert!(text.ends_with("#2001000\n0!\n#2002000\n"), "{text}");
 }
 
 #[rstest]
