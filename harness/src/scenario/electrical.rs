@@ -7,7 +7,7 @@ use serde::Deserialize;
 use crate::spelling::quantity::{Floor, Limit, Microamps, Time, Volts};
 use crate::spelling::{Scalar, scalar};
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Supply {
     /// VDD for the rest of the case.
@@ -20,7 +20,7 @@ pub(crate) struct Supply {
     pub ramp: Option<Time>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MeasureCurrent {
     /// What the chip may draw from VDD.

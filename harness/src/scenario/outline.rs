@@ -1,9 +1,12 @@
 //! Reads a scenario's loops and shared files, and checks that they unroll within the limits.
 
+use std::cell::OnceCell;
+
 use super::file::{Covering, ForEach, Lint, Repeat};
 use super::matrix::Matrix;
 use super::scope::Scope;
 use super::shared::{MAX_DEPTH, USE};
+use super::step::Step;
 use super::variables::{Bindings, Domain, MAX_COMBINATIONS, Variables};
 use super::{STEP_LISTS, Scenario};
 use crate::input::{Entry, Flaw, Node};
@@ -35,6 +38,8 @@ pub(crate) struct Outline<'a> {
 
 pub(super) enum Item<'a> {
     Step(&'a Entry),
+    /// A step without variables that is done more than once, and read only the first time.
+    Fixed(&'a Entry, OnceCell<Box<Result<Step, Flaw>>>),
     Named(&'a Node, Box<Item<'a>>),
     Repeat(usize, Vec<Item<'a>>),
     ForEach(Variables, Vec<Item<'a>>),
@@ -181,7 +186,11 @@ impl<'a> Reader<'a, '_> {
                     times,
                     heaviest,
                 )?;
-                Ok(Item::Step(entry))
+                let has_variable = || entry.node.scalars().iter().any(|text| text.contains('$'));
+                Ok(match times > 1 && !has_variable() {
+                    true => Item::Fixed(entry, OnceCell::new()),
+                    false => Item::Step(entry),
+                })
             }
         }
     }

@@ -18,7 +18,7 @@ use crate::spelling::{Byte, Count, Flag, Scalar, range, scalar, words};
 use crate::units::Hertz;
 use crate::wire::timing::Corner;
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Step {
     /// One transfer to the registers, sent as written.
@@ -83,7 +83,7 @@ pub(crate) struct Hook {
     pub expect: BTreeMap<String, AnyLimit>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Write {
     /// The first register.
@@ -96,7 +96,7 @@ pub(crate) struct Write {
     pub length: Option<Count>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Read {
     /// The first register. Without it, an I²C read goes on from the pointer.
@@ -113,7 +113,7 @@ pub(crate) struct Read {
     pub no_wrap: Option<Flag>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Configure {
     /// The multiplex drive mode (MUX; MODE on the PCF8577C).
@@ -156,7 +156,7 @@ impl Configure {
     }
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Show {
     /// What the glass's digits are to show, ending at the last.
@@ -169,7 +169,7 @@ pub(crate) struct Show {
     pub code: Option<Count>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Load {
     /// The device to start in, 0 to 7. Default: the one with the taps.
@@ -180,7 +180,7 @@ pub(crate) struct Load {
     pub data: Many<Byte>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RawI2c {
     /// Seven bits. Default: the chip's.
@@ -199,7 +199,7 @@ pub(crate) struct RawI2c {
     pub cut: Option<Count>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RawSpi {
     /// The bytes to send, starting with R/W and the pointer.
@@ -212,7 +212,7 @@ pub(crate) struct RawSpi {
     pub cut: Option<Count>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MeasureClock {
     /// What the frequency must be. It is recorded in any case.
@@ -226,7 +226,7 @@ pub(crate) struct MeasureClock {
     pub steady: Option<Time>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Pulses {
     /// How often a pulse comes.
@@ -235,7 +235,7 @@ pub(crate) struct Pulses {
     pub high: Time,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Explore {
     /// How many operations.
@@ -275,7 +275,7 @@ impl MeasureLcd {
     }
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Watch {
     /// How long to watch, and at least until the hook has ended.

@@ -57,6 +57,15 @@ impl Around {
 #[derive(Deserialize)]
 struct Typed(#[serde(with = "serde_yaml::with::singleton_map")] Step);
 
+/// Reads a step that holds no others, and has no variables left.
+fn read(entry: &Entry) -> Result<Step, Flaw> {
+    let node = Node {
+        at: entry.at,
+        value: Value::Map([entry.clone()].into()),
+    };
+    node.typed_beside(&COMPOUND).map(|Typed(step)| step)
+}
+
 type Visit<'a> = &'a mut dyn FnMut(Result<Unrolled, Flaw>);
 
 impl Outline<'_> {
@@ -103,17 +112,17 @@ impl Outline<'_> {
                     node: scope.substitute(&entry.node)?,
                     ..Entry::clone(entry)
                 };
-                let node = Node {
-                    at: entry.at,
-                    value: Value::Map([entry.clone()].into()),
-                };
-                let Typed(step) = node.typed_beside(&COMPOUND)?;
                 visit(Ok(Unrolled {
-                    step,
+                    step: read(&entry)?,
                     entry,
                     around,
                 }));
             }
+            Item::Fixed(entry, step) => visit(Ok(Unrolled {
+                step: Result::clone(step.get_or_init(|| Box::new(read(entry))))?,
+                entry: Entry::clone(entry),
+                around,
+            })),
             Item::Named(label, item) => {
                 let labels = format!(
                     "{}{}: ",
