@@ -251,7 +251,7 @@ fn throughput() -> Vec<Row> {
             "2,000 small cases with all reports, CPU time",
             &format!("empty cases: OpenHTF {openhtf:.2} s, pytest with labgrid {pytest:.2} s"),
             "30 times less",
-            format!("{small:.3} s, {lead:.0} times less"),
+            format!("{small:.3} s, {lead:.1} times less"),
             lead >= 30.0,
         ),
         row(

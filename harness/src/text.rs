@@ -1,7 +1,7 @@
 //! Small helpers for messages.
 
 use std::borrow::Cow;
-use std::fmt::Display;
+use std::fmt::{Display, Write};
 
 /// `text` with everything that a terminal or an XML parser would act on written as an escape.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
@@ -10,7 +10,8 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
             || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
             || matches!(c, '\u{FFFE}' | '\u{FFFF}')
     };
-    if !text.contains(special) {
+    let is_plain_ascii = text.bytes().all(|byte| matches!(byte, b' '..=b'~'));
+    if is_plain_ascii || !text.contains(special) {
         return Cow::Borrowed(text);
     }
     let mut escaped = String::new();
@@ -57,8 +58,14 @@ pub(crate) fn some_of<T: Display>(items: impl IntoIterator<Item = T>, limit: usi
 }
 
 pub(crate) fn join<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
-    let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
-    items.join(separator)
+    let (mut text, mut before) = (String::new(), "");
+    for item in items {
+        text += before;
+        // A string takes all that is written to it.
+        let _ = write!(text, "{item}");
+        before = separator;
+    }
+    text
 }
 
 /// `A5 3C`

@@ -58,10 +58,10 @@ fn complete<'a>(
                 cases = record.cases.iter();
             }
             Event::Start(tag) if tag.name().0 == b"testcase" => {
-                out.write_event(Event::Start(with_attributes_of(
-                    BytesStart::new("testcase"),
-                    &tag,
-                )))?;
+                // A copy has room for the attributes.
+                let mut bare = tag.to_owned();
+                bare.clear_attributes();
+                out.write_event(Event::Start(with_attributes_of(bare, &tag)))?;
             }
             Event::End(tag) if tag.name().0 == b"testcase" => {
                 cases.next().map_or(Ok(()), |case| retries(case, out))?;
@@ -74,7 +74,7 @@ fn complete<'a>(
 
 /// junit-report prints 1.136 s as 1.1360000000000001, and Jenkins allows three decimals.
 fn with_attributes_of<'a>(mut tag: BytesStart<'a>, original: &BytesStart) -> BytesStart<'a> {
-    for attribute in original.attributes().flatten() {
+    for attribute in original.attributes().with_checks(false).flatten() {
         let seconds = || str::from_utf8(&attribute.value).ok()?.parse::<f64>().ok();
         match (attribute.key.0 == b"time").then(seconds).flatten() {
             Some(seconds) => tag.push_attribute(("time", &*format!("{seconds:.3}"))),
