@@ -7,7 +7,7 @@ use super::matrix::Matrix;
 use super::scope::Scope;
 use super::shared::{MAX_DEPTH, USE};
 use super::step::Step;
-use super::variables::{Bindings, Domain, MAX_COMBINATIONS, Variables};
+use super::variables::{Bindings, Domain, MAX_COMBINATIONS, Variables, reference};
 use super::{STEP_LISTS, Scenario};
 use crate::input::{Entry, Flaw, Node};
 use crate::spelling::{Count, Scalar};
@@ -186,7 +186,8 @@ impl<'a> Reader<'a, '_> {
                     times,
                     heaviest,
                 )?;
-                let has_variable = || entry.node.scalars().iter().any(|text| text.contains('$'));
+                let is_variable = |text| reference(text).is_some();
+                let has_variable = || entry.node.scalars().into_iter().any(is_variable);
                 Ok(match times > 1 && !has_variable() {
                     true => Item::Fixed(entry, OnceCell::new()),
                     false => Item::Step(entry),
