@@ -8,50 +8,28 @@
 //!
 //! Both use the rig that `HIL_RIG` names, and a simulated one if it is not set.
 
-mod adapter;
-mod capture;
-mod cargo_test;
-mod characterise;
+mod base;
+mod chip;
 mod cli;
-mod device;
-mod explore;
+mod engine;
+mod equipment;
 pub mod fixture;
-mod glass;
-mod input;
-mod instrument;
-mod interrupt;
-mod job;
-mod lock;
-mod measure;
-mod os;
-mod part;
-mod plan;
-mod process;
-mod record;
-mod report;
+mod results;
 mod rig;
-mod run;
 mod scenario;
-mod selftest;
-mod session;
-mod shell;
-mod sieve;
-mod simulated;
-mod spelling;
-mod stream;
-mod text;
+mod system;
 mod trace;
-mod units;
-mod wire;
 
-pub use part::settings::{Bank, Bias, Blink, FrameFrequency, Inversion, Mux, Oscillator, Setting};
-pub use units::Hertz;
+pub use base::units::Hertz;
+pub use chip::part::settings::{
+    Bank, Bias, Blink, FrameFrequency, Inversion, Mux, Oscillator, Setting,
+};
 
 /// What the `hil` program and [`scenario_tests!`] call. Not for use elsewhere.
 #[doc(hidden)]
 pub mod __entry {
-    pub use crate::cargo_test::main as tests;
-    pub use crate::cli::main as hil;
+    pub use crate::cli::cargo_test::main as tests;
+    pub use crate::cli::commands::main as hil;
 }
 
 /// Makes each case of the scenarios in these files and folders a test of its own, or of the

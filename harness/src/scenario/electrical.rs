@@ -4,8 +4,8 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::spelling::quantity::{Floor, Limit, Microamps, Time, Volts};
-use crate::spelling::{Scalar, scalar};
+use crate::base::parse::quantity::{Floor, Limit, Microamps, Time, Volts};
+use crate::base::parse::{Scalar, scalar};
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]

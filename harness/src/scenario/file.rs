@@ -7,14 +7,14 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::step::Step;
-use crate::device::{Hazard, Permit};
-use crate::input::shape::{Many, ShortOr};
-use crate::part::Part;
-use crate::part::requirements::Requirement;
-use crate::part::straps::Level;
-use crate::spelling::quantity::Time;
-use crate::spelling::{Count, Flag, Format, Scalar, choose, scalar, words};
-use crate::wire::Bus;
+use crate::base::input::shape::{Many, ShortOr};
+use crate::base::parse::quantity::Time;
+use crate::base::parse::{Count, Flag, Format, Scalar, choose, scalar, words};
+use crate::base::wire::Bus;
+use crate::chip::device::{Hazard, Permit};
+use crate::chip::part::Part;
+use crate::chip::part::requirements::Requirement;
+use crate::chip::part::straps::Level;
 
 /// A pcf8551-hil scenario: steps that start from a powered, freshly reset chip.
 #[derive(Debug, Deserialize, JsonSchema)]

@@ -3,7 +3,7 @@
 use super::STEP_LISTS;
 use super::file::Lint;
 use super::variables::{Bindings, Domain, MAX_COMBINATIONS, Variables, reference};
-use crate::input::{Entry, Flaw, Node};
+use crate::base::input::{Entry, Flaw, Node};
 
 /// Bytes in the ids of one scenario's cases, which a run holds several times over.
 const MAX_ID_BYTES: usize = 20 << 20;

@@ -16,7 +16,7 @@ mod variables;
 pub(crate) use suite::{ROOT, built_in_files, find, is_rig_file, load};
 pub(crate) use unroll::{Around, Unrolled};
 
-use crate::input::{self, Diagnostic, Flaw, Node, Source};
+use crate::base::input::{self, Diagnostic, Flaw, Node, Source};
 use file::ScenarioFile;
 use shared::{Origin, Uses};
 

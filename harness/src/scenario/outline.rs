@@ -9,9 +9,9 @@ use super::shared::{MAX_DEPTH, USE};
 use super::step::Step;
 use super::variables::{Bindings, Domain, MAX_COMBINATIONS, Variables, reference};
 use super::{STEP_LISTS, Scenario};
-use crate::input::{Entry, Flaw, Node};
-use crate::spelling::{Count, Scalar};
-use crate::wire::MAX_TRANSFER;
+use crate::base::input::{Entry, Flaw, Node};
+use crate::base::parse::{Count, Scalar};
+use crate::base::wire::MAX_TRANSFER;
 
 /// Values in a scenario once its matrix, its loops and its shared files are written out.
 const MAX_UNROLLED: usize = 3_000_000;

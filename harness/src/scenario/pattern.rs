@@ -1,6 +1,6 @@
 //! Named data patterns. Each gives a byte for any register address.
 
-use crate::spelling::{Byte, Scalar, choose, scalar};
+use crate::base::parse::{Byte, Scalar, choose, scalar};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Pattern {

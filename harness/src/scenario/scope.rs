@@ -2,7 +2,7 @@
 
 use super::file::Lint;
 use super::variables::reference;
-use crate::input::{Entry, Flaw, Node};
+use crate::base::input::{Entry, Flaw, Node};
 
 /// The variables around the step in hand.
 #[derive(Default)]

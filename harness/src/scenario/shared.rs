@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use super::file::Use;
 use super::suite::{built_in_file, without_dots};
 use super::{STEP_LISTS, header};
-use crate::input::shape::ShortOr;
-use crate::input::{Diagnostic, Entry, Node, Position, Source};
-use crate::text::join;
+use crate::base::input::shape::ShortOr;
+use crate::base::input::{Diagnostic, Entry, Node, Position, Source};
+use crate::base::text::join;
 
 pub(super) const USE: &str = "use";
 const MAX_FILES: usize = 200;

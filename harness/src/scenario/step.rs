@@ -8,15 +8,15 @@ use serde::Deserialize;
 
 use super::electrical::{MeasureCurrent, Supply};
 use super::pattern::Pattern;
-use crate::input::shape::{Many, ShortOr};
-use crate::part::registers::END;
-use crate::part::settings::{
+use crate::base::input::shape::{Many, ShortOr};
+use crate::base::parse::quantity::{AnyLimit, Factor, Limit, Percent, Time};
+use crate::base::parse::{Byte, Count, Flag, Scalar, range, scalar, words};
+use crate::base::units::Hertz;
+use crate::base::wire::timing::Corner;
+use crate::chip::part::registers::END;
+use crate::chip::part::settings::{
     Bank, Bias, Blink, FrameFrequency, Inversion, Mux, Oscillator, Setting,
 };
-use crate::spelling::quantity::{AnyLimit, Factor, Limit, Percent, Time};
-use crate::spelling::{Byte, Count, Flag, Scalar, range, scalar, words};
-use crate::units::Hertz;
-use crate::wire::timing::Corner;
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]

@@ -8,8 +8,8 @@ use walkdir::WalkDir;
 
 use super::Scenario;
 use super::shared::Origin;
-use crate::input::{Diagnostic, Node, Source};
-use crate::text::join;
+use crate::base::input::{Diagnostic, Node, Source};
+use crate::base::text::join;
 
 pub(crate) const ROOT: &str = "scenarios";
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");

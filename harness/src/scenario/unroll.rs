@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::outline::{COMPOUND, Item, Outline};
 use super::step::Step;
 use super::variables::Bindings;
-use crate::input::{Entry, Flaw, Node, Value};
+use crate::base::input::{Entry, Flaw, Node, Value};
 
 /// A step with its variables replaced.
 pub(crate) struct Unrolled<'a> {

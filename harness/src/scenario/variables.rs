@@ -4,11 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::covering;
-use crate::input::{Entry, Flaw, Node, Value};
-use crate::spelling::quantity::Time;
-use crate::spelling::{Scalar, fold, integer, range};
-use crate::text::{join, suggest};
-use crate::units::Hertz;
+use crate::base::input::{Entry, Flaw, Node, Value};
+use crate::base::parse::quantity::Time;
+use crate::base::parse::{Scalar, fold, integer, range};
+use crate::base::text::{join, suggest};
+use crate::base::units::Hertz;
 
 /// Combinations in one matrix or loop.
 pub(super) const MAX_COMBINATIONS: usize = 100_000;

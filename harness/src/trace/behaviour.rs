@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use crate::capture::{Capture, Levels, MAX_PLAYED, MICRO, MILLI, Picos};
-use crate::wire::Bus;
+use crate::base::wire::Bus;
+use crate::trace::capture::{Capture, Levels, MAX_PLAYED, MICRO, MILLI, Picos};
 
 /// The clocks of well-formed frames that end the search, and the changes after which it ends anyway.
 const CONVINCING: i64 = 4096;

@@ -1,10 +1,10 @@
 //! Which of a capture's channels is which pin.
 
 use super::behaviour::{self, Candidates};
-use crate::capture::Capture;
-use crate::spelling::words;
-use crate::text::{join, some_of, suggest};
-use crate::wire::Bus;
+use crate::base::parse::words;
+use crate::base::text::{join, some_of, suggest};
+use crate::base::wire::Bus;
+use crate::trace::capture::Capture;
 
 /// A pin of the chip.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

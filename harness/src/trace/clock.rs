@@ -2,10 +2,10 @@
 
 use super::judge::Subject;
 use super::rules::{Rule, Scores};
-use crate::capture::{MICRO, MILLI, Picos, SECOND};
-use crate::device::Memory;
-use crate::part::registers::{DEVICE_CTRL, DISPLAY_CTRL_1};
-use crate::units::{Bounds, Hertz};
+use crate::base::units::{Bounds, Hertz};
+use crate::chip::device::Memory;
+use crate::chip::part::registers::{DEVICE_CTRL, DISPLAY_CTRL_1};
+use crate::trace::capture::{MICRO, MILLI, Picos, SECOND};
 
 /// Longer than a period of the slowest clock that any setting allows.
 const STILL: Picos = 25 * MILLI;

@@ -8,10 +8,10 @@ use super::i2c::I2c;
 use super::resolution::Gaps;
 use super::spi::Spi;
 use super::timing::Shortest;
-use crate::capture::{Capture, Layout, Levels, NANO, Picos, seconds};
-use crate::part::Part;
+use crate::chip::part::Part;
+use crate::trace::capture::{Capture, Layout, Levels, NANO, Picos, seconds};
 
-use crate::wire::{Bus, Closing, Message, Opening};
+use crate::base::wire::{Bus, Closing, Message, Opening};
 
 const MAX_MESSAGE: usize = 1 << 20;
 /// An address and a byte. Freeing a stuck bus takes fewer.

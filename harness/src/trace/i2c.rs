@@ -1,9 +1,9 @@
 //! Turns the levels of SCL and SDA into messages.
 
 use super::decode::{Decoder, Lines, Seen};
-use crate::capture::Picos;
-use crate::wire::timing::Corner;
-use crate::wire::{Closing, Opening};
+use crate::base::wire::timing::Corner;
+use crate::base::wire::{Closing, Opening};
+use crate::trace::capture::Picos;
 
 #[derive(Default)]
 pub(super) struct I2c {

@@ -11,14 +11,14 @@ use super::clock::Clock;
 use super::decode::{Event, Seen};
 use super::rules::{Rule, Scores};
 use super::timing::Shortest;
-use crate::capture::{MICRO, Picos};
-use crate::device::{Chip, Memory, SUBADDRESSES, words};
-use crate::part::Part;
-use crate::part::registers::{
+use crate::base::units::{Bounds, Hertz};
+use crate::base::wire::{Bus, Closing, Message, SPI_READ};
+use crate::chip::device::{Chip, Memory, SUBADDRESSES, words};
+use crate::chip::part::Part;
+use crate::chip::part::registers::{
     self, DEVICE_CTRL, DISPLAY_CTRL_1, END, RAM, RESET_CODE, SOFTWARE_RESET,
 };
-use crate::units::{Bounds, Hertz};
-use crate::wire::{Bus, Closing, Message, SPI_READ};
+use crate::trace::capture::{MICRO, Picos};
 
 /// t_w(rst).
 const SHORTEST_RESET: Picos = 10 * MICRO;

@@ -1,6 +1,7 @@
 //! Somebody else's traffic: decoded from a capture, and judged against the data sheet.
 
 mod behaviour;
+pub(crate) mod capture;
 pub(crate) mod channels;
 mod clock;
 mod decode;

@@ -4,13 +4,13 @@ use super::channels::Role;
 use super::decode::{Event, Seen};
 use super::judge::{Account, Judge};
 use super::rules::Scores;
-use crate::capture::{MICRO, MILLI, Picos, seconds};
-use crate::device::Memory;
-use crate::part::drive::Mode;
-use crate::part::registers::{DEFAULTS, END};
-use crate::text::join;
-use crate::units::Hertz;
-use crate::wire::{Bus, Closing, MAX_MESSAGES, MAX_TRANSFER};
+use crate::base::text::join;
+use crate::base::units::Hertz;
+use crate::base::wire::{Bus, Closing, MAX_MESSAGES, MAX_TRANSFER};
+use crate::chip::device::Memory;
+use crate::chip::part::drive::Mode;
+use crate::chip::part::registers::{DEFAULTS, END};
+use crate::trace::capture::{MICRO, MILLI, Picos, seconds};
 
 /// What a scenario file has room for, beside its header.
 const ROOM: usize = 240 << 10;

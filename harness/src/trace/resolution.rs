@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::capture::{Layout, Picos};
+use crate::trace::capture::{Layout, Picos};
 
 const KEPT: usize = 64;
 

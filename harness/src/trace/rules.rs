@@ -1,8 +1,8 @@
 //! What a host is held to, and the count of how it has done.
 
-use crate::capture::Picos;
-use crate::device::{Chip, Misuse};
-use crate::part::requirements::Requirement;
+use crate::chip::device::{Chip, Misuse};
+use crate::chip::part::requirements::Requirement;
+use crate::trace::capture::Picos;
 
 /// The findings that are kept of one rule. The rest are counted.
 const KEPT: usize = 50;

@@ -3,14 +3,14 @@
 use super::decode::{Event, Survey};
 use super::judge::{Account, Judge, duration};
 use super::rules::{About, Score};
-use crate::capture::{MILLI, NANO, Picos, seconds};
-use crate::device::{Memory, words};
-use crate::part::Part;
-use crate::part::registers::DISPLAY_CTRL_1;
-use crate::record::{
+use crate::chip::device::{Memory, words};
+use crate::chip::part::Part;
+use crate::chip::part::registers::DISPLAY_CTRL_1;
+use crate::results::record::{
     CaptureRecord, CaseRecord, Picture, Record, ScenarioRecord, Shade, SkipKind, State, Verdict,
     Warning,
 };
+use crate::trace::capture::{MILLI, NANO, Picos, seconds};
 
 const EVENTS: usize = 2000;
 /// The states that are kept from the start, and from the end.

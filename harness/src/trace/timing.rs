@@ -1,7 +1,7 @@
 //! The shortest intervals of some traffic.
 
-use crate::capture::Picos;
-use crate::wire::timing::Corner;
+use crate::base::wire::timing::Corner;
+use crate::trace::capture::Picos;
 
 const CORNERS: usize = Corner::CeRecovery as usize + 1;
 

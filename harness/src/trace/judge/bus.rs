@@ -1,12 +1,12 @@
 //! The rules of the bus itself: addresses, acknowledges, STOP and timing.
 
 use super::Judge;
-use crate::capture::{MICRO, MILLI, NANO, Picos};
+use crate::base::units::rounded;
+use crate::base::wire::Closing;
+use crate::base::wire::timing::Corner;
 use crate::trace::Seen;
+use crate::trace::capture::{MICRO, MILLI, NANO, Picos};
 use crate::trace::rules::Rule;
-use crate::units::rounded;
-use crate::wire::Closing;
-use crate::wire::timing::Corner;
 
 /// For the analyser's own clock, in parts of a limit.
 const TIME_BASE: Picos = 2000;

@@ -1,0 +1,163 @@
+//! A file's text, whatever it was encoded in.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{BIG5, EUC_JP, EUC_KR, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::diagnostic::{Diagnostic, Flaw, Position};
+use crate::base::text::sha256;
+
+const MAX_BYTES: usize = 256 * 1024;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Source {
+    /// The path as the user gave it.
+    pub name: Arc<str>,
+    /// Decoded, with `\n` ending each line.
+    pub text: String,
+    /// Of the bytes on disk.
+    pub sha256: String,
+}
+
+impl Source {
+    pub fn read(path: &Path) -> Result<Self, Diagnostic> {
+        let name = path.display().to_string();
+        let unreadable = |error| Diagnostic::about(&name, format!("cannot be read: {error}"));
+        // Opening a pipe or a device could wait for ever.
+        if !path.metadata().map_err(unreadable)?.is_file() {
+            return Err(Diagnostic::about(&name, "is not a regular file"));
+        }
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
+            .map_err(unreadable)?;
+        Self::new(&name, &bytes)
+    }
+
+    pub fn new(name: &str, bytes: &[u8]) -> Result<Self, Diagnostic> {
+        if bytes.len() > MAX_BYTES {
+            let limit = MAX_BYTES / 1024;
+            return Err(Diagnostic::about(
+                name,
+                format!("is over the size limit of {limit} KiB"),
+            ));
+        }
+        let (text, encoding, damaged) = guess_encoding(bytes).decode(bytes);
+        let source = Self {
+            name: name.into(),
+            text: text.replace("\r\n", "\n").replace('\r', "\n"),
+            sha256: sha256(bytes),
+        };
+        // The parser would take a NUL for the end of the file and drop the rest in silence.
+        let stray = |c: char| c.is_control() && !matches!(c, '\n' | '\t');
+        if let Some(at) = source.misleading_space() {
+            return Err(
+                source.diagnose(at.flaw("this is a no-break space, where YAML needs a plain one"))
+            );
+        }
+        match source.find(|c| stray(c) || (damaged && c == char::REPLACEMENT_CHARACTER)) {
+            None => Ok(source),
+            Some((at, c)) if stray(c) => Err(source.diagnose(at.flaw(format!(
+                "control character U+{:04X}: is this a text file?",
+                u32::from(c)
+            )))),
+            Some((at, _)) => Err(source.diagnose(at.flaw(format!(
+                "this is not valid {}: save the file as UTF-8",
+                encoding.name()
+            )))),
+        }
+    }
+
+    pub fn diagnose(&self, flaw: Flaw) -> Diagnostic {
+        let lines = self.text.lines().count().max(1) as u32;
+        let at = match flaw.at {
+            at if at.line <= lines => at,
+            // The parser ran off the end.
+            at => Position {
+                line: lines,
+                column: self
+                    .text
+                    .lines()
+                    .last()
+                    .map_or(0, |line| line.chars().count() as u32)
+                    + 1,
+                ..at
+            },
+        };
+        let line = self
+            .text
+            .lines()
+            .nth(at.line.saturating_sub(1) as usize)
+            .unwrap_or_default();
+        let shown = line.replace(|c: char| c.is_control() && c != '\t', "\u{FFFD}");
+        Diagnostic {
+            spot: Some((at, shown)),
+            ..Diagnostic::about(&self.name, flaw.message)
+        }
+    }
+
+    /// A no-break space, as pasted from a web page, in an indent or after a key's colon.
+    fn misleading_space(&self) -> Option<Position> {
+        self.text.lines().zip(1..).find_map(|(text, line)| {
+            let (before, _) = text.split_once('\u{A0}')?;
+            let is_structure = before.trim_matches([' ', '-']).is_empty()
+                || (before.ends_with(':') && !before.contains(['#', '"', '\'']));
+            is_structure.then(|| Position {
+                line,
+                column: before.chars().count() as u32 + 1,
+                ..Position::START
+            })
+        })
+    }
+
+    fn find(&self, wanted: impl Fn(char) -> bool) -> Option<(Position, char)> {
+        self.text.lines().zip(1..).find_map(|(text, line)| {
+            let (found, column) = text.chars().zip(1..).find(|(c, _)| wanted(*c))?;
+            Some((
+                Position {
+                    line,
+                    column,
+                    ..Position::START
+                },
+                found,
+            ))
+        })
+    }
+}
+
+/// For a file with no byte-order mark. `Encoding::decode` lets a mark overrule it.
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    let (whole, broken) = bytes.utf8_chunks().fold((0, 0), |(whole, broken), chunk| {
+        let beyond_ascii = chunk
+            .valid()
+            .bytes()
+            .filter(|byte| !byte.is_ascii())
+            .count();
+        (whole + beyond_ascii, broken + chunk.invalid().len())
+    });
+    match bytes {
+        [0, 1..=255, ..] => UTF_16BE,
+        [1..=255, 0, ..] => UTF_16LE,
+        // Mostly whole characters show that the other bytes are damage.
+        _ if whole >= broken => UTF_8,
+        // Words in another script. A lone µ or ü is too little to guess from.
+        _ if bytes.windows(3).any(|run| !run.iter().any(u8::is_ascii)) => {
+            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+            detector.feed(bytes, true);
+            let guess = |country: Option<&[u8]>| detector.guess(country, Utf8Detection::Deny);
+            match guess(None) {
+                // A few characters of GBK pass for any of these, which are rarer.
+                near if [EUC_KR, EUC_JP, BIG5].contains(&near) && whole + broken < 40 => {
+                    guess(Some(b"cn"))
+                }
+                other => other,
+            }
+        }
+        _ if whole > 0 => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}

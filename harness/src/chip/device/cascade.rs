@@ -1,0 +1,121 @@
+//! What a cascade of PCF8577Cs should hold (PCF8577C §7.3 to §7.7).
+
+use crate::chip::part::Part;
+use crate::chip::part::drive::Mode;
+use crate::chip::part::settings::{Bias, Blink, Inversion, Mux};
+
+/// Segment registers in each device.
+pub(crate) const REGISTERS: u8 = 8;
+pub(crate) const SUBADDRESSES: u8 = 8;
+
+const MODE: u8 = 0x80;
+const BANK: u8 = 0x40;
+/// The segment byte vector: subaddress and register.
+const VECTOR: u8 = 0x3F;
+/// Duplex drive takes the A2 pin for its second backplane.
+const DUPLEX_SUBADDRESS: u8 = 0b011;
+
+/// The display bits of the control register.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Control {
+    pub duplex: bool,
+    pub bank_b: bool,
+}
+
+impl Control {
+    pub fn byte(self, subaddress: u8, register: u8) -> u8 {
+        let bit = |set, bit| if set { bit } else { 0 };
+        bit(self.duplex, MODE) | bit(self.bank_b, BANK) | (subaddress * REGISTERS + register)
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Cascade {
+    pub control: Control,
+    /// Of the first device: the others have no taps, and none can be read.
+    segments: [u8; REGISTERS as usize],
+    /// A bit for each of those that is not known.
+    unknown: u8,
+}
+
+/// Where the data byte with this `index` goes. Direct drive skips the other bank.
+pub(super) fn vector(control: u8, index: usize) -> u8 {
+    let step = if control & MODE != 0 { 1 } else { 2 };
+    (usize::from(control) + step * index) as u8 & VECTOR
+}
+
+/// The device that the data byte with this `index` is for.
+pub(crate) fn subaddress_of(control: u8, index: usize) -> u8 {
+    vector(control, index) / REGISTERS
+}
+
+impl Cascade {
+    pub fn unknown() -> Self {
+        Self {
+            unknown: 0xFF,
+            ..Self::default()
+        }
+    }
+
+    pub fn value(&self, register: u8) -> Option<u8> {
+        (self.unknown >> register & 1 == 0).then(|| self.segments[usize::from(register)])
+    }
+
+    /// Takes a control byte and data. Says of each whether one of `fitted` acknowledges it.
+    pub fn write(&mut self, bytes: &[u8], fitted: &[u8]) -> Vec<bool> {
+        let Some((&control, data)) = bytes.split_first() else {
+            return Vec::new();
+        };
+        self.control = Control {
+            duplex: control & MODE != 0,
+            bank_b: control & BANK != 0,
+        };
+        let compared = if self.control.duplex {
+            DUPLEX_SUBADDRESS
+        } else {
+            0xFF
+        };
+        let mut acks = vec![true];
+        for (index, &byte) in data.iter().enumerate() {
+            let vector = vector(control, index);
+            let selected = |subaddress: &u8| (subaddress ^ (vector / REGISTERS)) & compared == 0;
+            if fitted.first().is_some_and(selected) {
+                self.segments[usize::from(vector % REGISTERS)] = byte;
+                self.unknown &= !(1 << (vector % REGISTERS));
+            }
+            acks.push(fitted.iter().any(selected));
+        }
+        acks
+    }
+
+    pub fn mode(&self, part: &Part) -> Mode {
+        Mode {
+            display: true,
+            mux: if self.control.duplex {
+                Mux::Two
+            } else {
+                Mux::Static
+            },
+            bias: Bias::Half,
+            frame: part.frame.0,
+            blink: Blink::Off,
+            inversion: Inversion::Line,
+            external_clock: false,
+            clock_out: false,
+        }
+    }
+
+    /// The register that has an element.
+    pub fn home(&self, row: u8, segment: u8) -> u8 {
+        let odd = if self.control.duplex {
+            row
+        } else {
+            self.control.bank_b.into()
+        };
+        segment / 8 * 2 + odd
+    }
+
+    pub fn is_lit(&self, row: u8, segment: u8) -> bool {
+        self.segments[usize::from(self.home(row, segment))] >> (segment % 8) & 1 == 1
+    }
+}

@@ -1,0 +1,133 @@
+//! A glass as it is typed. The doc comments here are the schema's descriptions.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::shape::SEGMENTS;
+use super::{Element, Glass};
+use crate::base::input::{self, Diagnostic, Entry, Flaw, Node, Source};
+use crate::base::parse::{Format, Scalar, numbered, scalar};
+use crate::base::text::suggest;
+use crate::chip::part::Part;
+
+const EXAMPLE: &str = include_str!("../../../../glass/example.yaml");
+/// In [`SEGMENTS`], those from here on are only in a digit of fourteen.
+const SEVEN: usize = 8;
+
+/// A display's glass: which element is which segment of which digit, or which symbol.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "pcf8551-hil glass")]
+pub(crate) struct GlassFile {
+    /// The version of this file's format: 1.
+    #[serde(rename = "format")]
+    _format: Option<Format>,
+    /// From left to right, each with the element of each segment that it has: `a` to `g` and `dp`,
+    /// or for fourteen segments `g1`, `g2` and `h` to `m` in place of `g`.
+    #[serde(default)]
+    digits: Vec<BTreeMap<String, Crossing>>,
+    /// The element of each symbol, by a name of your own.
+    #[serde(default)]
+    symbols: BTreeMap<String, Crossing>,
+}
+
+struct Crossing(Element);
+
+impl Scalar for Crossing {
+    const WHAT: &'static str = "an element";
+    const EXAMPLES: &'static [&'static str] = &["com0/seg0"];
+
+    fn parse(text: &str) -> Result<Self, String> {
+        let numbers =
+            |(com, seg): (&str, &str)| numbered(com.trim(), "com").zip(numbered(seg.trim(), "seg"));
+        text.split_once('/')
+            .and_then(numbers)
+            .map(Self)
+            .ok_or_else(|| "write it like com0/seg17".to_owned())
+    }
+}
+
+scalar!(Crossing);
+
+pub(crate) fn is_glass(root: &Node) -> bool {
+    root.get("steps").is_none() && (root.get("digits").is_some() || root.get("symbols").is_some())
+}
+
+impl Glass {
+    /// The file of this name in `folder`, or else the example.
+    pub fn find(name: &str, folder: &Path, part: &Part) -> Result<Self, Diagnostic> {
+        let path = folder.join(name);
+        let source = match name == "example" && !path.is_file() {
+            true => Source::new("glass/example.yaml", EXAMPLE.as_bytes())?,
+            false => Source::read(&path)?,
+        };
+        Self::read(&source, part)
+    }
+
+    pub fn read(source: &Source, part: &Part) -> Result<Self, Diagnostic> {
+        input::parse(&source.text)
+            .and_then(|root| check(&root, part))
+            .map_err(|flaw| source.diagnose(flaw))
+    }
+}
+
+fn check(root: &Node, part: &Part) -> Result<Glass, Flaw> {
+    let file: GlassFile = root.typed()?;
+    let digits = root.get("digits").map_or(&[][..], Node::items);
+    digits.iter().try_for_each(check_digit)?;
+    let mut seen = HashSet::new();
+    for Entry { node, .. } in digits
+        .iter()
+        .chain(root.get("symbols"))
+        .flat_map(Node::entries)
+    {
+        let Crossing((com, seg)) = node.typed()?;
+        if com >= part.backplanes() || seg >= part.segments {
+            return Err(node.flaw(format!(
+                "the {part} has up to com{} and seg{}",
+                part.backplanes() - 1,
+                part.segments - 1
+            )));
+        }
+        if !seen.insert((com, seg)) {
+            return Err(node.flaw("this element is used twice"));
+        }
+    }
+    if seen.is_empty() {
+        return Err(root.flaw("a glass has `digits` or `symbols`"));
+    }
+    let plain = |named: BTreeMap<String, Crossing>| {
+        named
+            .into_iter()
+            .map(|(name, crossing)| (name, crossing.0))
+            .collect()
+    };
+    Ok(Glass {
+        digits: file.digits.into_iter().map(plain).collect(),
+        symbols: plain(file.symbols),
+    })
+}
+
+fn check_digit(digit: &Node) -> Result<(), Flaw> {
+    let names = SEGMENTS.map(|(name, ..)| name);
+    for Entry { key, at, .. } in digit.entries() {
+        match names.iter().position(|name| *name == &**key) {
+            None => {
+                return Err(at.flaw(format!(
+                    "a digit has no segment `{key}`: {}",
+                    suggest(key, names)
+                )));
+            }
+            Some(SEVEN..) if digit.get("g").is_some() => {
+                return Err(
+                    at.flaw("a digit of fourteen segments has `g1` and `g2` in place of `g`")
+                );
+            }
+            Some(_) => {}
+        }
+    }
+    Ok(())
+}

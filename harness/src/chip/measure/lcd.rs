@@ -1,0 +1,256 @@
+//! Turns samples of the LCD outputs into periods, voltages and levels. Voltages are fractions of
+//! VLCD.
+
+use std::ops::Range;
+
+use crate::base::wire::{Output, TapCapture};
+
+/// The volts of one ADC code.
+const STEP: f64 = 3.3 / 4096.0;
+/// Only a selected backplane rises above this; the next level down is ⅔.
+const TOP: f64 = 0.85;
+const BELOW_TOP: f64 = 0.75;
+/// Periods that differ by more than this belong to a start-up or to another setting.
+const REGULAR: f64 = 0.1;
+
+/// `full_scale` is what the ADC sees, in volts, of an output at VLCD.
+pub(crate) fn fractions(codes: &[u16], full_scale: f64) -> Vec<f64> {
+    codes
+        .iter()
+        .map(|&code| f64::from(code) * STEP / full_scale)
+        .collect()
+}
+
+/// Each tapped backplane with each tapped segment.
+pub(crate) fn elements(taps: &[Output]) -> Vec<(u8, u8)> {
+    let pair = |com: &Output, seg: &Output| match (com, seg) {
+        (Output::Com(com), Output::Seg(seg)) => Some((*com, *seg)),
+        _ => None,
+    };
+    taps.iter()
+        .flat_map(|com| taps.iter().filter_map(move |seg| pair(com, seg)))
+        .collect()
+}
+
+/// Simultaneous, evenly spaced samples of some outputs.
+#[derive(Debug, Clone)]
+pub(crate) struct Waves {
+    /// In seconds.
+    pub interval: f64,
+    pub traces: Vec<(Output, Vec<f64>)>,
+}
+
+/// Some whole periods of a waveform.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Periods {
+    pub samples: Range<usize>,
+    pub count: usize,
+}
+
+impl Periods {
+    pub fn samples_each(&self) -> f64 {
+        self.samples.len() as f64 / self.count as f64
+    }
+}
+
+impl Waves {
+    pub fn new(capture: &TapCapture, taps: &[Output], full_scale: f64) -> Self {
+        let scale = |codes: &Vec<u16>| fractions(codes, full_scale);
+        Self {
+            interval: capture.interval.as_secs_f64(),
+            traces: taps
+                .iter()
+                .copied()
+                .zip(capture.codes.iter().map(scale))
+                .collect(),
+        }
+    }
+
+    pub fn trace(&self, output: Output) -> &[f64] {
+        self.traces
+            .iter()
+            .find(|(tap, _)| *tap == output)
+            .map_or(&[], |(_, samples)| samples)
+    }
+
+    pub fn len(&self) -> usize {
+        self.traces
+            .iter()
+            .map(|(_, samples)| samples.len())
+            .min()
+            .unwrap_or(0)
+    }
+
+    /// Keeps only these samples.
+    pub fn crop(&mut self, samples: Range<usize>) {
+        for (_, trace) in &mut self.traces {
+            trace.truncate(samples.end);
+            trace.drain(..samples.start.min(trace.len()));
+        }
+    }
+
+    /// The voltage from `b` to `a`.
+    pub fn across(&self, a: Output, b: Output) -> Vec<f64> {
+        despike(self.difference(a, b).collect())
+    }
+
+    /// The size of that voltage, which in static drive is steady however slowly it is sampled.
+    pub fn magnitude(&self, a: Output, b: Output) -> Vec<f64> {
+        despike(self.difference(a, b).map(f64::abs).collect())
+    }
+
+    fn difference(&self, a: Output, b: Output) -> impl Iterator<Item = f64> {
+        self.trace(a).iter().zip(self.trace(b)).map(|(a, b)| a - b)
+    }
+}
+
+/// The taps are converted one after another, so a sample that straddles an edge shows a voltage
+/// that never was. A median of three removes it. The two ends count as neighbours.
+fn despike(raw: Vec<f64>) -> Vec<f64> {
+    let median = |a: f64, b: f64, c: f64| a.min(b).max(a.max(b).min(c));
+    let before = raw.last().into_iter().chain(&raw);
+    let after = raw.iter().skip(1).chain(raw.first());
+    before
+        .zip(&raw)
+        .zip(after)
+        .map(|((a, b), c)| median(*a, *b, *c))
+        .collect()
+}
+
+/// The last run of two or more equal periods of a backplane, which reaches VLCD once in each.
+pub(crate) fn periods(backplane: &[f64]) -> Option<Periods> {
+    let mut marks = Vec::new();
+    let mut armed = false;
+    for (index, &level) in backplane.iter().enumerate() {
+        if armed && level > TOP {
+            marks.push(index);
+        }
+        armed = level < BELOW_TOP || (armed && level <= TOP);
+    }
+    let lengths: Vec<f64> = marks
+        .windows(2)
+        .map(|pair| (pair[1] - pair[0]) as f64)
+        .collect();
+    let last = *lengths.last()?;
+    let count = lengths
+        .iter()
+        .rev()
+        .take_while(|&&l| (l - last).abs() <= 1.0 + last * REGULAR)
+        .count();
+    (count >= 2).then(|| Periods {
+        samples: marks[lengths.len() - count]..marks[lengths.len()],
+        count,
+    })
+}
+
+pub(crate) fn mean(samples: &[f64]) -> f64 {
+    samples.iter().sum::<f64>() / samples.len().max(1) as f64
+}
+
+pub(crate) fn rms(samples: &[f64]) -> f64 {
+    (samples.iter().map(|v| v * v).sum::<f64>() / samples.len().max(1) as f64).sqrt()
+}
+
+/// The voltages at which a waveform rests, from the lowest up.
+pub(crate) fn levels(samples: &[f64]) -> Vec<f64> {
+    const GAP: f64 = 0.06;
+    /// The rarest real level, VLCD at 1:4, takes an eighth of the time.
+    const LEAST_SHARE: f64 = 0.04;
+    // A sample on a slope lies between two levels, and could join them into one.
+    let steady = samples
+        .windows(2)
+        .filter(|pair| (pair[0] - pair[1]).abs() < GAP / 2.0);
+    let mut sorted: Vec<f64> = steady.map(|pair| pair[1]).collect();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let clusters = sorted.chunk_by(|low, high| high - low < GAP);
+    clusters
+        .filter(|c| c.len() as f64 >= LEAST_SHARE * samples.len() as f64)
+        .map(mean)
+        .collect()
+}
+
+/// 1 where an element has seen all of VLCD in this sample or the `hold` before it, and else 0.
+pub(crate) fn selected_lately(magnitude: &[f64], hold: usize) -> Vec<f64> {
+    let lately = |index: usize| &magnitude[index.saturating_sub(hold)..=index];
+    let is_lit = |index| lately(index).iter().any(|level| *level > BELOW_TOP);
+    (0..magnitude.len())
+        .map(|index| f64::from(u8::from(is_lit(index))))
+        .collect()
+}
+
+/// The samples at which an element turns on or off.
+pub(crate) fn switchings(magnitude: &[f64]) -> Vec<usize> {
+    let is_lit = |index: usize| magnitude[index] > 0.5;
+    // The two ends have been mixed by `despike`, so they are left out.
+    (2..magnitude.len().saturating_sub(1))
+        .filter(|&i| is_lit(i) != is_lit(i - 1))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// COM0 at 1:2 and ⅓ bias, by the data sheet's figure, at ten samples a slot.
+    fn backplane(frames: usize) -> Vec<f64> {
+        let frame = [0.0, 1.0, 2.0 / 3.0, 1.0 / 3.0]
+            .into_iter()
+            .flat_map(|level| [level; 10]);
+        frame.cycle().take(40 * frames).collect()
+    }
+
+    #[test]
+    fn a_late_start_is_left_out_of_the_periods() {
+        let samples = [vec![0.0, 1.0], vec![0.0; 98], backplane(4)].concat();
+        assert_eq!(
+            periods(&samples),
+            Some(Periods {
+                samples: 110..230,
+                count: 3
+            })
+        );
+    }
+
+    #[test]
+    fn a_flat_line_has_no_period() {
+        assert_eq!(periods(&[1.0; 100]), None);
+    }
+
+    #[test]
+    fn samples_on_a_slope_make_no_level() {
+        let mut samples = backplane(8);
+        for (frame, slope) in (0..8).zip([0.38, 0.43, 0.48, 0.53, 0.58, 0.63, 0.2, 0.8]) {
+            samples[frame * 40 + 30] = slope;
+        }
+        let thirds: Vec<_> = levels(&samples)
+            .iter()
+            .map(|level| (level * 3.0).round())
+            .collect();
+        assert_eq!(thirds, [0.0, 1.0, 2.0, 3.0]);
+    }
+
+    #[test]
+    fn skew_between_taps_is_no_blink_of_a_lit_element() {
+        let square = |late: usize| (0..80).map(|i| ((i + late) / 4 % 2) as f64).collect();
+        let traces = vec![(Output::Com(0), square(0)), (Output::Seg(0), square(5))];
+        let waves = Waves {
+            interval: 2e-3,
+            traces,
+        };
+        assert_eq!(
+            switchings(&waves.magnitude(Output::Com(0), Output::Seg(0))),
+            [0; 0]
+        );
+    }
+
+    #[test]
+    fn skew_between_taps_puts_no_voltage_on_a_dark_element() {
+        let square = |late: usize| (0..80).map(|i| ((i + late) / 10 % 2) as f64).collect();
+        let traces = vec![(Output::Com(0), square(0)), (Output::Seg(0), square(1))];
+        let waves = Waves {
+            interval: 1e-4,
+            traces,
+        };
+        assert_eq!(rms(&waves.across(Output::Com(0), Output::Seg(0))), 0.0);
+    }
+}

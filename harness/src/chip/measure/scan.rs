@@ -1,0 +1,155 @@
+//! Puts the samples of a scan back together. The multiplexers visit each output only every few
+//! milliseconds, but the waveforms repeat, and COM0 shows which slot each sample is from.
+
+use std::time::Duration;
+
+use super::lcd::{self, Waves};
+use crate::base::wire::{MAX_TAP_SAMPLES, Output, SHORTEST_SCAN_INTERVAL};
+
+/// Enough for two whole ones, wherever the capture starts.
+const PERIODS: f64 = 3.2;
+/// An output's samples for each slot, and the widest gap between them that is fine, in slots.
+const VISITS: f64 = 2.4;
+const WIDEST_GAP: f64 = 0.5;
+/// The part at each end of a slot that is left to the edges and to jitter.
+const EDGE: f64 = 0.12;
+/// The samples that stand for a slot, so that it survives the filters for spikes.
+pub(crate) const PER_SLOT: usize = 4;
+
+/// One capture: the taps, and in `common` each of `outputs` in turn, over and over.
+pub(crate) struct Sweep {
+    pub taps: Waves,
+    pub outputs: Vec<Output>,
+    pub common: Vec<f64>,
+}
+
+impl Sweep {
+    /// Each sample of the multiplexers, with its number and its output.
+    pub fn samples(&self) -> impl Iterator<Item = (usize, Output, f64)> {
+        let outputs = self.outputs.iter().cycle();
+        outputs
+            .zip(&self.common)
+            .enumerate()
+            .map(|(index, (output, level))| (index, *output, *level))
+    }
+
+    /// Every output's own samples, which are not simultaneous.
+    pub fn into_traces(self) -> Waves {
+        let mut waves = self.taps;
+        let count = self.outputs.len();
+        let own = |(first, output): (usize, &Output)| {
+            (
+                *output,
+                self.common
+                    .iter()
+                    .skip(first)
+                    .step_by(count)
+                    .copied()
+                    .collect(),
+            )
+        };
+        waves
+            .traces
+            .extend(self.outputs.iter().enumerate().map(own));
+        waves
+    }
+}
+
+/// The interval and the rounds with which each of `channels` is met all over a `period` of `slots`.
+pub(crate) fn schedule(period: f64, slots: usize, channels: usize) -> (Duration, usize) {
+    let most = MAX_TAP_SAMPLES / channels;
+    let shortest = SHORTEST_SCAN_INTERVAL
+        .as_secs_f64()
+        .max(PERIODS * period / (most * channels) as f64);
+    let shortest = (shortest * 1e6 - 1e-6).ceil() as u64;
+    let mut best = (f64::MAX, Duration::ZERO, most);
+    for interval in (shortest..shortest * 4 / 3).map(Duration::from_micros) {
+        let round = interval.as_secs_f64() * channels as f64 / period;
+        let rounds = ((PERIODS / round).max(VISITS * slots as f64).ceil() as usize).min(most);
+        let mut phases = Vec::from_iter(
+            (0..rounds)
+                .map(|number| (number as f64 * round).fract())
+                .chain([1.0]),
+        );
+        phases.sort_unstable_by(f64::total_cmp);
+        let gap = phases
+            .windows(2)
+            .map(|pair| pair[1] - pair[0])
+            .fold(0.0, f64::max)
+            * slots as f64;
+        if gap < best.0 {
+            best = (gap, interval, rounds);
+        }
+        if gap <= WIDEST_GAP {
+            break;
+        }
+    }
+    (best.1, best.2)
+}
+
+/// The mean level of each output in each slot, as far as it has been seen. Slot 0 has COM0 at VLCD.
+pub(crate) struct Slots {
+    count: usize,
+    /// The taps' and then the others', each a sum and a count for each slot.
+    sums: Vec<(Output, Vec<(f64, f64)>)>,
+}
+
+impl Slots {
+    pub fn new(count: usize) -> Self {
+        Self {
+            count,
+            sums: Vec::new(),
+        }
+    }
+
+    /// A capture in which COM0 does not repeat adds nothing.
+    pub fn add(&mut self, sweep: &Sweep) {
+        let Some(found) = lcd::periods(sweep.taps.trace(Output::Com(0))) else {
+            return;
+        };
+        let taps = &sweep.taps.traces;
+        if self.sums.is_empty() {
+            let outputs = taps.iter().map(|(tap, _)| tap).chain(&sweep.outputs);
+            self.sums = outputs
+                .map(|output| (*output, vec![(0.0, 0.0); self.count]))
+                .collect();
+        }
+        let slot_length = found.samples_each() / self.count as f64;
+        // An edge is known only to within a sample.
+        let margin = EDGE + 0.6 / slot_length;
+        let start = found.samples.start as f64 - 0.5 - found.samples_each();
+        for (index, _, level) in sweep.samples() {
+            let position = (index as f64 - start) / slot_length;
+            if position < 0.0 || !(margin..1.0 - margin).contains(&position.fract()) {
+                continue;
+            }
+            let own = taps.iter().map(|(_, samples)| samples[index]).enumerate();
+            for (output, level) in own.chain([(taps.len() + index % sweep.outputs.len(), level)]) {
+                let (sum, count) = &mut self.sums[output].1[position as usize % self.count];
+                (*sum, *count) = (*sum + level, *count + 1.0);
+            }
+        }
+    }
+
+    /// One `period` of every output, once each has been seen in each slot.
+    pub fn waves(&self, period: f64) -> Option<Waves> {
+        let is_seen =
+            |(_, slots): &(Output, Vec<(f64, f64)>)| slots.iter().all(|(_, count)| *count > 0.0);
+        (!self.sums.is_empty() && self.sums.iter().all(is_seen)).then_some(())?;
+        let trace = |(output, slots): &(Output, Vec<(f64, f64)>)| {
+            (
+                *output,
+                slots
+                    .iter()
+                    .flat_map(|(sum, count)| [sum / count; PER_SLOT])
+                    .collect(),
+            )
+        };
+        let mut traces = Vec::from_iter(self.sums.iter().map(trace));
+        traces.sort_by_key(|(output, _): &(Output, Vec<f64>)| *output);
+        Some(Waves {
+            interval: period / (self.count * PER_SLOT) as f64,
+            traces,
+        })
+    }
+}

@@ -1,0 +1,49 @@
+//! The ways of strapping a part that its data sheet promises to work, and that no rig can sense.
+
+use super::table::{Family, Part};
+use crate::base::parse::words;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Strap {
+    PoreOpen,
+    /// High, through 1 kΩ.
+    PoreResistor,
+    T1Open,
+    T1Vss,
+    A0Open,
+    A1Open,
+    IfsOpen,
+    /// The tapped PCF8577C takes its backplanes from another.
+    Follower,
+}
+
+words!(Strap, "a strap", {
+    PoreOpen => "pore-open",
+    PoreResistor => "pore-resistor",
+    T1Open => "t1-open",
+    T1Vss => "t1-vss",
+    A0Open => "a0-open",
+    A1Open => "a1-open",
+    IfsOpen => "ifs-open",
+    Follower => "follower",
+});
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Level {
+    High,
+    Low,
+}
+
+words!(Level, "a level", {High => "high", Low => "low"});
+
+impl Part {
+    pub fn straps(&self) -> &'static [Strap] {
+        use Strap::*;
+        match (self.family, self.name) {
+            (Family::Cascade, _) => &[Follower],
+            (_, "PCF8551A") => &[PoreOpen, PoreResistor, T1Open, T1Vss],
+            _ if self.buses.len() > 1 => &[PoreOpen, PoreResistor, A0Open, A1Open, IfsOpen],
+            _ => &[PoreOpen, PoreResistor],
+        }
+    }
+}

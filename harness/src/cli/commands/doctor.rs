@@ -1,0 +1,186 @@
+//! `hil doctor`
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::{Failure, Outcome};
+use crate::base::text::{join, printable};
+use crate::engine::characterise::Character;
+use crate::engine::job::{self, OneRig};
+use crate::equipment::adapter::wiring::Model;
+use crate::equipment::adapter::{self, Attached, flash};
+use crate::equipment::instrument::Unit;
+use crate::results::record::Status;
+use crate::results::report::console::{self, BAD, GOOD, ODD, say};
+use crate::rig::config::Rig;
+use crate::rig::session::{RigError, Session};
+use crate::system::interrupt;
+
+#[derive(Debug, Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    rig: OneRig,
+    /// Print the rig's wire list, and touch no hardware
+    #[arg(long, conflicts_with = "characterise")]
+    wiring: bool,
+    /// Find out how the chip behaves where the data sheet is silent, and write its simulated twin
+    #[arg(long, alias = "characterize")]
+    characterise: bool,
+    /// The folder for the twin's rig file [default: the current one]
+    #[arg(long, value_name = "DIR", requires = "characterise")]
+    out: Option<PathBuf>,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let rig = arguments.rig.find();
+    if !arguments.wiring && !arguments.characterise {
+        let id = rig.as_ref().ok().and_then(|rig| rig.usb_id);
+        list("FTDI adapters", &adapter::ftdi::attached(id));
+        list("Serial ports", &adapter::pico::attached());
+        list("Debug probes", &flash::probes());
+        let named = |unit: &Unit| Attached {
+            description: format!(
+                "{}: {unit}",
+                join(unit.roles.iter().map(|(role, _)| role), ", ")
+            ),
+            problem: None,
+        };
+        list(
+            "Instruments in the rig file",
+            &Vec::from_iter(rig.iter().flat_map(|rig| &rig.lab.units).map(named)),
+        );
+    }
+    let mut session = job::session(rig?)?;
+    console::diagnose(&session.rig.warnings);
+    let _signals = interrupt::Guard::new();
+    if arguments.characterise {
+        return characterise(
+            &mut session,
+            arguments.out.as_deref().unwrap_or(Path::new("")),
+        );
+    }
+    introduce(&session.rig);
+    if arguments.wiring {
+        wire_list(&session.rig);
+        return Ok(Status::Passed);
+    }
+    let checked = check(&mut session);
+    let faults = checked.and_then(|faults| session.close().map(|()| faults));
+    let faults = faults.unwrap_or_else(|error| vec![error.to_string()]);
+    for fault in &faults {
+        say(format!("  {BAD}fault{BAD:#} {}", printable(fault)));
+    }
+    Ok(if faults.is_empty() {
+        Status::Passed
+    } else {
+        Status::RigError
+    })
+}
+
+fn introduce(rig: &Rig) {
+    let simulated = if rig.is_simulated() {
+        " (simulated; `--rig` names a real one)"
+    } else {
+        ""
+    };
+    let (name, chip, wiring) = (printable(&rig.name), &rig.chip, &rig.wiring);
+    let adapter = wiring
+        .board
+        .map_or(wiring.model.to_string(), |board| board.to_string());
+    say(format!(
+        "Rig {name}: {} over {} on {adapter}{simulated}",
+        chip.part, chip.bus
+    ));
+}
+
+/// The checks of a run, and then the faults that the adapter's EEPROM makes.
+fn check(session: &mut Session) -> Result<Vec<String>, RigError> {
+    let ok = |shows: &str| say(format!("  {GOOD}ok{GOOD:#}    {shows}"));
+    // First, since FTDI's Windows driver opens a channel only once.
+    let hazards = session.reserve()?.stored_hazards();
+    session.ready_showing(&mut |check| ok(check.shows))?;
+    for (role, name) in &session.instruments {
+        ok(&format!("{role} is {}", printable(name)));
+    }
+    match hazards.as_deref() {
+        Some([]) => ok("the adapter's EEPROM leaves the wired pins alone"),
+        None if session.rig.wiring.model != Model::Pico => {
+            say(format!(
+                "  {ODD}skip{ODD:#}  the adapter's EEPROM could not be read"
+            ));
+        }
+        _ => {}
+    }
+    Ok(hazards.unwrap_or_default())
+}
+
+fn wire_list(rig: &Rig) {
+    let wires = rig.wires();
+    let width = |column: usize| wires.iter().map(|wire| wire[column].chars().count()).max();
+    let (left, middle) = (width(0).unwrap_or(0), width(1).unwrap_or(0) + 6);
+    for [from, through, to] in &wires {
+        let through = if through.is_empty() {
+            String::new()
+        } else {
+            format!(" {through} ")
+        };
+        say(format!("  {from:left$} {through:─^middle$} {to}"));
+    }
+    rig.wiring_advice().into_iter().for_each(say);
+}
+
+/// Only the twin goes to standard output, so that is a rig file too.
+fn characterise(session: &mut Session, folder: &Path) -> Outcome {
+    let character = Character::of(session)?;
+    let twin = character.twin(
+        &session.rig,
+        &session.identity().cloned().unwrap_or_default(),
+    );
+    say(&twin);
+    let path = save(folder, session.rig.chip.part.name, &twin).map_err(|cause| {
+        Failure::Input(format!(
+            "cannot write the twin to {}: {cause}",
+            folder.join(".").display()
+        ))
+    })?;
+    console::note(format!(
+        "this is in {}: use it with `--rig`, and send it to us",
+        path.display()
+    ));
+    session.close()?;
+    Ok(Status::Passed)
+}
+
+/// Under a name that is free, since an earlier file may be another chip's.
+fn save(folder: &Path, part: &str, twin: &str) -> io::Result<PathBuf> {
+    std::fs::create_dir_all(folder)?;
+    let mut number = 0;
+    loop {
+        number += 1;
+        let path = folder.join(format!("twin-{part}-{number}.yaml"));
+        match File::create_new(&path) {
+            Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {}
+            file => return writeln!(file?, "{twin}").map(|()| path),
+        }
+    }
+}
+
+fn list(title: &str, attached: &[Attached]) {
+    say(format!(
+        "{title}{}",
+        if attached.is_empty() { ": none" } else { "" }
+    ));
+    for Attached {
+        description,
+        problem,
+    } in attached
+    {
+        say(format!("  {}", printable(description)));
+        if let Some(problem) = problem {
+            say(format!("    {ODD}{}{ODD:#}", printable(problem)));
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! `hil flash`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{Failure, Outcome};
+use crate::engine::job::{self, OneRig};
+use crate::equipment::adapter::flash::{self, Firmware, Flashed};
+use crate::equipment::adapter::wiring::Model;
+use crate::results::record::{Status, StoreError};
+use crate::results::report::console::say;
+use crate::rig::session::RigError;
+
+#[derive(Debug, Args)]
+pub(super) struct Arguments {
+    /// The bridge firmware; by default the one that the rig names, or else the one that a release has built in
+    elf: Option<PathBuf>,
+    /// The debug probe, if there are several; by default the one that the rig names
+    #[arg(long, value_name = "VID:PID[:SERIAL]")]
+    probe: Option<String>,
+    /// Write a UF2 file instead, to copy to a Pico that was plugged in with BOOTSEL held
+    #[arg(long, value_name = "FILE", conflicts_with = "probe")]
+    uf2: Option<PathBuf>,
+    #[command(flatten)]
+    rig: OneRig,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let mut session = job::session(arguments.rig.find()?)?;
+    let rig = session.rig.clone();
+    let elf = arguments.elf.clone().or(rig.firmware.clone());
+    if elf.is_none() && flash::BUILT_IN.is_empty() {
+        return Err(Failure::Input("name the firmware's ELF, or a rig that has `firmware`; only a release's `hil` has it built in".to_owned()));
+    }
+    if let Some(path) = &arguments.uf2 {
+        let image = flash::uf2(elf.as_deref()).map_err(RigError::from)?;
+        std::fs::write(path, image).map_err(StoreError::write(path))?;
+        say(format!("wrote {}", path.display()));
+        return Ok(Status::Passed);
+    }
+    // A bridge that is not there to be found is in nobody's use.
+    if rig.wiring.model == Model::Pico
+        && session.site.is_lasting()
+        && rig.labgrid.is_none()
+        && let Err(held @ RigError::Lock(_)) = session.reserve()
+    {
+        return Err(held.into());
+    }
+    let firmware = Firmware {
+        elf,
+        probe: arguments.probe.clone().or(rig.probe.clone()),
+    };
+    let flashed = flash::flash(&firmware).map_err(RigError::from)?;
+    let build = flash::build_id(firmware.elf.as_deref()).map_err(RigError::from)?;
+    say(match flashed {
+        Flashed::Written => format!("flashed and verified build {build}"),
+        Flashed::Identical => format!("the identical build {build} was there already"),
+    });
+    Ok(Status::Passed)
+}

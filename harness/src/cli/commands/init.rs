@@ -1,0 +1,85 @@
+//! `hil init` and `hil export`
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::Outcome;
+use super::schema::{self, Kind};
+use crate::results::record::{Status, StoreError};
+use crate::results::report::console::say;
+use crate::scenario;
+use crate::system::files;
+
+#[derive(Debug, Args)]
+pub(super) struct Arguments {
+    /// Where to start the project. Nothing there is overwritten
+    #[arg(default_value = ".")]
+    folder: PathBuf,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let files = [
+        (
+            "rigs/bench.yaml",
+            include_str!("../../../templates/bench.yaml"),
+        ),
+        (
+            "scenarios/example.yaml",
+            include_str!("../../../templates/example.yaml"),
+        ),
+        (".hil/scenario.schema.json", &schema::of(Kind::Scenario)),
+        (".hil/rig.schema.json", &schema::of(Kind::Rig)),
+        (
+            ".vscode/settings.json",
+            include_str!("../../../templates/vscode.json"),
+        ),
+        (
+            ".github/workflows/hil.yml",
+            include_str!("../../../templates/github.yml"),
+        ),
+        (
+            ".gitlab/hil.yml",
+            include_str!("../../../templates/gitlab.yml"),
+        ),
+    ];
+    write_new(
+        &arguments.folder,
+        files.map(|(name, text)| (Path::new(name), text.as_bytes())),
+    )?;
+    say("\nIn that folder, try: hil run scenarios --rig bench");
+    Ok(Status::Passed)
+}
+
+pub(super) fn export(folder: &Path) -> Outcome {
+    write_new(folder, scenario::built_in_files())?;
+    say(format!("\nRun them with: hil run {}", folder.display()));
+    Ok(Status::Passed)
+}
+
+fn write_new<'a>(
+    folder: &Path,
+    files: impl IntoIterator<Item = (&'a Path, &'a [u8])>,
+) -> Result<(), StoreError> {
+    for (name, contents) in files {
+        let path = folder.join(name);
+        match create(&path, contents).map_err(StoreError::write(&path))? {
+            true => say(format!("wrote  {}", name.display())),
+            false => say(format!(
+                "kept   {}, which was there already",
+                name.display()
+            )),
+        }
+    }
+    Ok(())
+}
+
+/// Says whether the file is new.
+fn create(path: &Path, contents: &[u8]) -> io::Result<bool> {
+    match files::create_new(path, contents) {
+        Ok(()) => Ok(true),
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(false),
+        Err(error) => Err(error),
+    }
+}

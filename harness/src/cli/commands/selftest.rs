@@ -1,0 +1,80 @@
+//! `hil selftest`
+
+use clap::Args;
+
+use super::select::Selection;
+use super::{Failure, Outcome};
+use crate::base::text::printable;
+use crate::chip::part::Family;
+use crate::engine::job::OneRig;
+use crate::engine::plan::Case;
+use crate::engine::selftest;
+use crate::results::record::Status;
+use crate::results::report::console;
+use crate::rig::simulated::catalogue::Lot;
+
+#[derive(Debug, Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    rig: OneRig,
+    /// Name every case, survivor and missing wire
+    #[arg(long, short)]
+    verbose: bool,
+    /// Stop each faulty chip at the first case that catches it, and try the tag `smoke` first
+    #[arg(long)]
+    quick: bool,
+    /// Instead of the catalogue, N faulty chips that are made up from a seed
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
+    generated: Option<u64>,
+    /// What they are made up from
+    #[arg(long, env = "HIL_SEED", default_value_t = 1, value_name = "N")]
+    seed: u64,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let rig = arguments.rig.find()?;
+    // A real rig lends only its wiring, which shows what a green run on it is worth.
+    let job = arguments.selection.plan(Ok(rig.twin()))?;
+    console::diagnose(&job.warnings);
+    console::diagnose(&arguments.selection.unmatched(job.cases.iter()));
+    let mut cases = arguments.selection.choose(&job.cases);
+    cases.retain(|case| case.skip.is_none());
+    if cases.is_empty() {
+        return Err(Failure::Input(
+            "no case can run on this rig; `hil list` says why".to_owned(),
+        ));
+    }
+    let lot = match arguments.generated {
+        None => Lot::Catalogue,
+        Some(count) if rig.chip.part.family == Family::Registers => Lot::Generated {
+            seed: arguments.seed,
+            count,
+        },
+        Some(_) => {
+            return Err(Failure::Input(format!(
+                "faults are generated in registers that can be read, and the {} has none",
+                rig.chip.part
+            )));
+        }
+    };
+    let outcome = selftest::run(&job.session.rig, &cases, lot, arguments.quick)?;
+    let is_barred = |case: &&&Case| {
+        case.scenario
+            .permit
+            .is_some_and(|permit| !rig.permits(permit))
+    };
+    for case in cases.iter().filter(is_barred) {
+        console::say(format!(
+            "{} ran here, but the real rig skips it for want of a `permit`",
+            printable(&case.id)
+        ));
+    }
+    selftest::print(&outcome, arguments.verbose);
+    Ok(if outcome.is_good() {
+        Status::Passed
+    } else {
+        Status::Failed
+    })
+}

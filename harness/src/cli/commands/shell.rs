@@ -1,0 +1,23 @@
+//! `hil shell`
+
+use clap::Args;
+
+use super::Outcome;
+use super::schema::{self, Kind};
+use crate::cli::shell;
+use crate::engine::job::{self, OneRig};
+use crate::results::report::console;
+use crate::system::interrupt;
+
+#[derive(Debug, Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    rig: OneRig,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let session = job::session(arguments.rig.find()?)?;
+    console::diagnose(&session.rig.warnings);
+    let _signals = interrupt::Guard::new();
+    Ok(shell::run(session, &schema::value(Kind::Scenario))?)
+}

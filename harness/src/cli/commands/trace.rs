@@ -1,0 +1,250 @@
+//! `hil trace`
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::{Failure, Outcome};
+use crate::base::parse::Scalar;
+use crate::base::text::{join, printable};
+use crate::base::wire::{Bus, Closing, Opening};
+use crate::chip::device::Memory;
+use crate::chip::part::Part;
+use crate::engine::job;
+use crate::results::record::{ANALYSER, Record, RigRecord, RunRecord, Status, StoreError};
+use crate::results::report;
+use crate::results::report::console::{self, Console};
+use crate::rig::config::Rig;
+use crate::system::os;
+use crate::trace::capture::{self, Capture, seconds};
+use crate::trace::channels::{Channels, Role};
+use crate::trace::{self, Event, Judge, Replay, Story, Subject};
+
+#[derive(Debug, Args)]
+pub(super) struct Arguments {
+    /// A sigrok session, a VCD, a CSV, or a file or the folder of Logic 2's binary export
+    file: PathBuf,
+    /// The chip on the bus
+    #[arg(long, default_value = "PCF8551A", value_parser = <&Part>::read, conflicts_with = "rig")]
+    part: &'static Part,
+    /// Instead: a rig file, for its part, address, PORE, limits and glass. No hardware is touched
+    #[arg(long, value_name = "NAME|FILE")]
+    rig: Option<String>,
+    /// Which channel is scl, sda, sdio, ce, clk, rst or vdd. May be repeated
+    #[arg(long, value_name = "PIN=NAME", value_parser = channel)]
+    channel: Vec<(Role, String)>,
+    /// Judge nothing, and print only the transfers, for any address
+    #[arg(long, conflicts_with = "scenario")]
+    decode: bool,
+    /// Write the chip's traffic as a scenario that sends it again
+    #[arg(long, value_name = "OUT")]
+    scenario: Option<PathBuf>,
+    /// The folder for the reports
+    #[arg(long, env = "HIL_OUT", default_value = report::DEFAULT_FOLDER, value_name = "DIR")]
+    out: PathBuf,
+}
+
+fn channel(text: &str) -> Result<(Role, String), String> {
+    let (role, name) = text.split_once('=').ok_or("write it like scl=D0")?;
+    Ok((Role::read(role)?, name.to_owned()))
+}
+
+pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let _folder = (!arguments.decode)
+        .then(|| report::hold(&arguments.out, None))
+        .transpose()?;
+    if !arguments.decode {
+        // The capture may be a VCD in this folder.
+        report::clear_reports(&arguments.out)?;
+    }
+    let rig = arguments.rig.as_deref().map(Rig::find).transpose()?;
+    let part = rig.as_ref().map_or(arguments.part, |rig| rig.chip.part);
+    let own = rig
+        .as_ref()
+        .map_or(part.buses.to_vec(), |rig| vec![rig.chip.bus]);
+    let bad = |cause| arguments.refusal(cause);
+    let capture = capture::open(&arguments.file).map_err(bad)?;
+    let buses = if own[0] == Bus::I2c {
+        [Bus::I2c, Bus::Spi]
+    } else {
+        [Bus::Spi, Bus::I2c]
+    };
+    let mut channels = Channels::find(&*capture, &arguments.channel, &buses).map_err(bad)?;
+    if arguments.decode {
+        channels
+            .found
+            .retain(|(role, ..)| ![Role::Clk, Role::Rst, Role::Vdd].contains(role));
+        return print(&*capture, &channels, part).map_err(bad);
+    }
+    if !own.contains(&channels.bus) {
+        return Err(bad(format!(
+            "has {}, and the {part} is on {}: name the chip with `--part`, or the lines with `--channel`",
+            channels.bus.title(),
+            own[0].title()
+        )));
+    }
+    channels.guess_clock(&*capture).map_err(bad)?;
+    let layout = capture.layout();
+    let subject = Subject {
+        sees_reads: !channels.misses_reads,
+        has_times: !layout.is_untimed,
+        sample: layout.sample.unwrap_or(0),
+        ..rig
+            .as_ref()
+            .map_or_else(|| Subject::new(part, channels.bus), job::subject)
+    };
+    let mut record = judge(arguments, &*capture, &channels, subject)?;
+    record.rig.glass = rig.and_then(|rig| rig.glass);
+
+    console::say("");
+    record.warnings.iter().for_each(console::note);
+    let console = Console::new(None);
+    // On a terminal, the console shows only what has failed.
+    record
+        .cases
+        .iter()
+        .for_each(|case| console.finished("", case));
+    drop(console);
+    report::write(&arguments.out, &record)?;
+    console::summary(&record, &arguments.out);
+    Ok(Record::status(&[record]))
+}
+
+impl Arguments {
+    fn refusal(&self, cause: String) -> Failure {
+        Failure::Input(format!("{} {cause}", self.file.display()))
+    }
+}
+
+/// A line for each transfer. A closed pipe is no error.
+fn print(capture: &dyn Capture, channels: &Channels, part: &Part) -> Result<Status, String> {
+    let (mut out, mut is_open) = (BufWriter::new(io::stdout().lock()), false);
+    let survey = trace::decode(capture, channels, part, &mut |event| {
+        if let Event::Message(seen) = event {
+            let goes_on = is_open && seen.message.opening == Opening::Restart;
+            let start = if goes_on {
+                String::new()
+            } else {
+                format!("{}{}", if is_open { "\n" } else { "" }, seconds(seen.at))
+            };
+            is_open = seen.message.closing == Closing::Restart;
+            let _ = write!(
+                out,
+                "{start} {}{}",
+                seen.message,
+                if is_open { "" } else { "\n" }
+            );
+        }
+    });
+    let _ = out
+        .write_all(if is_open { b"\n" } else { b"" })
+        .and_then(|()| out.flush());
+    let survey = survey?;
+    survey
+        .caveats
+        .iter()
+        .for_each(|(_, text)| console::note(text));
+    match survey.messages {
+        0 => Err(format!(
+            "has no {} transfer, where {}",
+            channels.bus.title(),
+            channels.describe(capture)
+        )),
+        _ => Ok(Status::Passed),
+    }
+}
+
+fn judge(
+    arguments: &Arguments,
+    capture: &dyn Capture,
+    channels: &Channels,
+    subject: Subject,
+) -> Result<Record, Failure> {
+    let (part, name) = (
+        subject.chip.part,
+        arguments
+            .file
+            .file_name()
+            .unwrap_or(arguments.file.as_os_str())
+            .display()
+            .to_string(),
+    );
+    let mut facts = vec![
+        ("format".to_owned(), capture.layout().format.to_owned()),
+        ("channels".to_owned(), channels.describe(capture)),
+    ];
+    facts.extend(channels.misses_reads.then(|| {
+        (
+            "reads".to_owned(),
+            "not judged, as they may be on MISO; `--channel sdio=NAME` names the chip's own pin"
+                .to_owned(),
+        )
+    }));
+    facts
+        .iter()
+        .for_each(|(title, fact)| console::say(format!("{title:<13} {}", printable(fact))));
+
+    let mut judge = Judge::new(subject, Memory::unknown(part));
+    let (mut story, mut replay) = (
+        Story::default(),
+        arguments.scenario.as_ref().map(|_| Replay::default()),
+    );
+    let mut out = BufWriter::new(io::stdout().lock());
+    let survey = trace::decode(capture, channels, part, &mut |event| {
+        let account = judge.take(event);
+        replay
+            .iter_mut()
+            .for_each(|replay| replay.add(event, account.as_ref(), &judge));
+        if let Some(account) = account {
+            let _ = writeln!(out, "{}", story.add(event, &account, &judge));
+        }
+    });
+    drop(out);
+    let survey = survey.map_err(|cause| arguments.refusal(cause))?;
+
+    let words = std::env::args_os()
+        .skip(1)
+        .map(|word| os::quote(&word.to_string_lossy()));
+    let command = join(words, " ");
+    let rig = RigRecord {
+        name: name.clone(),
+        part: part.to_string(),
+        bus: channels.bus.to_string(),
+        adapter: ANALYSER.to_owned(),
+        ..RigRecord::default()
+    };
+    let mut record = Record::new(
+        RunRecord::starting_now(format!("hil {command}")),
+        rig,
+        Vec::new(),
+    );
+    story.finish(&mut record, &judge, &survey, facts);
+    if !judge.has_seen_chip(survey.end) {
+        record.warnings.iter().for_each(console::note);
+        return Err(arguments.refusal(format!(
+            "has no transfer that a {part} answers, among {} messages; `--decode` shows those",
+            survey.messages
+        )));
+    }
+    if let Some((replay, path)) = replay.zip(arguments.scenario.as_deref()) {
+        let (text, gaps) = replay.finish(&name, &judge, &judge.scores(survey.end, None));
+        save(path, &text, &arguments.file)?;
+        gaps.iter()
+            .for_each(|gap| console::note(format!("{}: {gap}", path.display())));
+    }
+    Ok(record)
+}
+
+fn save(path: &Path, scenario: &str, capture: &Path) -> Result<(), Failure> {
+    if path.canonicalize().ok() == capture.canonicalize().ok() {
+        return Err(Failure::Input(format!(
+            "the scenario would overwrite {}",
+            capture.display()
+        )));
+    }
+    let folder = path.parent().unwrap_or(Path::new(""));
+    Ok(std::fs::create_dir_all(folder)
+        .and_then(|()| std::fs::write(path, scenario))
+        .map_err(StoreError::write(path))?)
+}

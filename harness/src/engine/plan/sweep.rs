@@ -1,0 +1,60 @@
+//! Compiles the steps that stand for many others.
+
+use std::ops::RangeInclusive;
+
+use super::action::{self, Kind};
+use super::compiler::{Compiled, Compiler};
+use crate::base::input::Node;
+use crate::chip::device::Memory;
+use crate::chip::part::Family;
+use crate::chip::part::registers::{END, RAM};
+use crate::scenario::step::Explore;
+
+const DEFAULT_MEASURE: f64 = 5.0;
+const MOST_STEPS: usize = 10_000_000;
+
+impl Compiler<'_> {
+    pub fn every_value(&mut self, registers: RangeInclusive<u8>) -> Compiled {
+        let image = self.registers("readable registers")?.image;
+        if *registers.start() < RAM {
+            return Err(self.mistake("only the display registers, 0x04..0x17, take every value"));
+        }
+        for at in registers {
+            for value in (0..=u8::MAX).chain([image[usize::from(at)]]) {
+                self.send(self.rig.chip.write(at, &[value]));
+                self.verify(at..=at)?;
+            }
+            self.verify(0..=END - 1)?;
+        }
+        Ok(())
+    }
+
+    /// It starts from a reset chip, and leaves one.
+    pub fn explore(&mut self, step: &Explore, node: &Node) -> Compiled {
+        let steps = step.steps.0;
+        let measure = step.measure.map_or(DEFAULT_MEASURE, |percent| percent.0) / 100.0;
+        if !(1..=MOST_STEPS).contains(&steps) {
+            return Err(node
+                .under("steps")
+                .flaw(format!("it takes 1 to {MOST_STEPS} steps"))
+                .into());
+        }
+        if measure > 1.0 {
+            return Err(node
+                .under("measure")
+                .flaw("a share is at most 100 %")
+                .into());
+        }
+        let part = self.rig.chip.part;
+        if self.rig.taps().next().is_none()
+            && self.rig.wiring.clk.is_none()
+            && part.family == Family::Registers
+        {
+            self.gaps
+                .push("by readback alone, for want of `clk` and taps");
+        }
+        (self.memory, self.driven_clock, self.checks) = (Memory::after_reset(part), None, true);
+        self.push(Kind::Explore(action::Explore { steps, measure }));
+        Ok(())
+    }
+}

@@ -1,0 +1,113 @@
+//! The record of a run before any case: the rig, and what each scenario can show.
+
+use std::collections::BTreeSet;
+
+use crate::base::wire::Op;
+use crate::chip::part::Family;
+use crate::chip::part::requirements::Requirement;
+use crate::engine::plan::Case;
+use crate::engine::plan::action::{Checked, Kind};
+use crate::equipment::instrument::Role;
+use crate::results::record::{Record, RigRecord, RunRecord, ScenarioRecord};
+use crate::rig::config::Rig;
+use crate::rig::session::Session;
+
+pub(super) fn header(session: &Session, all: &[Case], run: RunRecord) -> Record {
+    let rig = &session.rig;
+    let scenario = |cases: &[Case]| {
+        let about = &cases[0].scenario;
+        let id = |requirement: &&Requirement| requirement.id.to_owned();
+        let is_unjudged = |requirement: &&&Requirement| {
+            cases
+                .iter()
+                .any(|case| case.skip.is_none() && !case.judges(requirement))
+        };
+        ScenarioRecord {
+            id: about.id.clone(),
+            file: about.file.to_string(),
+            name: about.name.clone(),
+            sha256: about.sha256.clone(),
+            uses: about.uses.clone(),
+            description: about.description.clone(),
+            tags: about.tags.clone(),
+            covers: about.covers.iter().map(id).collect(),
+            assumes: about.assumes.clone(),
+            unjudged: about.covers.iter().filter(is_unjudged).map(id).collect(),
+            gaps: cases
+                .last()
+                .into_iter()
+                .flat_map(|case| &case.gaps)
+                .map(|gap| (*gap).to_owned())
+                .collect(),
+            applicable: cases.iter().filter(|case| case.is_applicable()).count(),
+            corners: Vec::from_iter(BTreeSet::from_iter(
+                cases
+                    .iter()
+                    .flat_map(|case| &case.actions)
+                    .flat_map(|action| corners(&action.kind, rig)),
+            )),
+            uses_taps: cases
+                .iter()
+                .flat_map(|case| &case.actions)
+                .any(|action| matches!(action.kind, Kind::LcdOff | Kind::Lcd(_) | Kind::Blink(_))),
+        }
+    };
+    let rig = RigRecord {
+        name: rig.name.clone(),
+        part: rig.chip.part.to_string(),
+        simulated: rig.is_simulated(),
+        bus: rig.chip.bus.to_string(),
+        adapter: rig.wiring.model.to_string(),
+        taps: rig.outputs().iter().map(ToString::to_string).collect(),
+        scan: rig.scans(),
+        glass: rig.glass.clone(),
+        straps: rig.straps.iter().map(ToString::to_string).collect(),
+        subaddresses: rig
+            .chip
+            .subaddresses
+            .iter()
+            .copied()
+            .filter(|_| rig.chip.part.family == Family::Cascade)
+            .collect(),
+        ..RigRecord::default()
+    };
+    Record::new(
+        run,
+        rig,
+        all.chunk_by(|a, b| a.scenario.id == b.scenario.id)
+            .map(scenario)
+            .collect(),
+    )
+}
+
+/// The corners of the data sheet that an action goes to, by the names that requirements use.
+fn corners(kind: &Kind, rig: &Rig) -> Vec<String> {
+    let range = rig.chip.part.supply;
+    let end = |role: Role, volts: f64| {
+        (volts <= range.min)
+            .then(|| format!("{role}-lowest"))
+            .or((volts >= range.max).then(|| format!("{role}-highest")))
+    };
+    let one = match kind {
+        Kind::Supply(levels) => {
+            return Role::SUPPLIES
+                .into_iter()
+                .filter_map(|role| end(role, levels[role]))
+                .collect();
+        }
+        Kind::Op(Checked {
+            op: Op::Timing(timing),
+            ..
+        }) => &timing.corner.to_string(),
+        Kind::Op(Checked {
+            op: Op::Power(false),
+            ..
+        }) if rig.lab.switched.vlcd => "rails-together",
+        Kind::Dip(_, rise) if !rise.is_zero() => "ramp",
+        Kind::Dip(..) if rig.lab.has(Role::Vlcd) => "rails-in-turn",
+        Kind::Current(role, _) => &role.to_string(),
+        Kind::Lcd(check) if check.accuracy.is_some() => "accuracy",
+        _ => return Vec::new(),
+    };
+    vec![one.to_owned()]
+}

@@ -1,0 +1,87 @@
+//! A transport fault at every round trip of a run in turn.
+
+use rstest::rstest;
+
+use super::Executor;
+use crate::base::input::Source;
+use crate::engine::job;
+use crate::engine::plan::Plan;
+use crate::results::record::Verdict;
+use crate::rig::config::Rig;
+use crate::scenario::Scenario;
+
+/// Each kind of step, in two cases that both fail a chip with the fault below.
+const SCENARIO: &str = "
+name: s
+matrix: {mux: [static, 1:4]}
+steps:
+  - show: canary
+  - power: cycle
+  - show: ones
+  - configure: {mux: $mux, frame: 128 Hz, clock_out: true, display: true}
+  - measure_clock: datasheet
+  - verify: 0x00..0x04
+  - wait: 20 ms
+  - verify: all
+";
+const FAULT: &str = "faults: ['ram-bit-stuck-low@0x09.0']";
+
+/// The verdicts, and how many round trips the run took.
+fn run(chip: &str, adapter: &str, simulate: &str) -> (Vec<Verdict>, u64) {
+    let source = |text: &str| Source::new("file", text.as_bytes()).unwrap();
+    let text =
+        format!("part: {chip}\nadapter: {adapter}\nwired: [clk, power]\nsimulate: {{{simulate}}}");
+    let rig = Rig::read(source(&text)).unwrap();
+    let plan = Plan::new(
+        &[Scenario::read("s".into(), source(SCENARIO)).unwrap()],
+        &rig,
+    );
+    assert_eq!(plan.diagnostics, []);
+    let mut executor = Executor::new(job::session(rig).unwrap());
+    let verdicts = plan
+        .cases
+        .iter()
+        .map(|case| executor.run(case).0.verdict)
+        .collect();
+    let _ = executor.session.close();
+    (verdicts, executor.session.usage().round_trips)
+}
+
+#[rstest]
+fn a_transport_fault_never_gives_a_wrong_verdict(
+    #[values("PCF8551A", "PCF8551B")] chip: &str,
+    #[values("ft232h", "ft2232h", "pico")] adapter: &str,
+    #[values(("quirks: []", Verdict::Pass), (FAULT, Verdict::Fail))] truth: (&str, Verdict),
+) {
+    let (specimen, right) = truth;
+    let (verdicts, round_trips) = run(chip, adapter, specimen);
+    assert_eq!(verdicts, [right; 2]);
+    let mut errors = 0;
+    for kind in [
+        "lost-request",
+        "lost-reply",
+        "cut-reply",
+        "noise",
+        "replug",
+        "unplug",
+    ] {
+        for at in 0..round_trips {
+            let (verdicts, _) = run(
+                chip,
+                adapter,
+                &format!("{specimen}, usb_fault: {{kind: {kind}, at: {at}}}"),
+            );
+            let wrong = verdicts.iter().filter(|verdict| **verdict != right);
+            assert!(
+                wrong.clone().all(|verdict| *verdict == Verdict::Error),
+                "{kind} at {at}: {verdicts:?}"
+            );
+            assert!(
+                kind == "unplug" || wrong.clone().count() < 2,
+                "{kind} at {at} was not recovered from"
+            );
+            errors += wrong.count() as u64;
+        }
+    }
+    assert!(errors >= round_trips, "the faults did not strike");
+}

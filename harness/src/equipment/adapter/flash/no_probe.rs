@@ -1,0 +1,16 @@
+//! What stands for the probe in a build without the `flash` feature.
+
+use super::{Flashed, Image};
+use crate::equipment::adapter::Attached;
+
+pub(crate) fn probes() -> Vec<Attached> {
+    Vec::new()
+}
+
+pub(super) fn flash(_: Image, _: Option<&str>) -> Result<Flashed, String> {
+    Err(
+        "this hil was built without the `flash` feature: install it with the default features, \
+         or copy a UF2 (`hil flash ELF --uf2 FILE`) to the Pico"
+            .to_owned(),
+    )
+}

@@ -1,0 +1,174 @@
+//! I²C as MPSSE commands.
+//!
+//! AD1 only ever drives low, and a one is sent by making it an input. That gives an open-drain
+//! SDA on the FT2232H too. The engine drives SCL within a transfer, as no part of the family
+//! stretches the clock; around START and STOP it is left to its pull-up.
+
+use std::time::Duration;
+
+use super::pins::{DATA, SCL};
+use super::program::{Program, Rate};
+use crate::base::units::Hertz;
+use crate::base::wire::{Direction, Exchange, I2cMessage};
+
+/// Each half is t_LOW of fast mode, 1.3 µs, and a little for the fall.
+const SHORTEST_PERIOD: Duration = Duration::from_nanos(2700);
+/// The clocks of a byte and its acknowledge.
+const BYTE_CLOCKS: u8 = 9;
+
+/// Adds bus traffic to a program. An idle bus has both lines released.
+pub(super) struct I2c<'a> {
+    program: &'a mut Program,
+    rate: Rate,
+}
+
+impl<'a> I2c<'a> {
+    pub fn new(program: &'a mut Program, speed: Hertz) -> Self {
+        let rate = Rate::with_period(speed.periods(1.0).max(SHORTEST_PERIOD));
+        program.rate(rate);
+        Self { program, rate }
+    }
+
+    /// Its reply is read by [`decode`].
+    pub fn transfer(&mut self, messages: &[I2cMessage]) {
+        self.start();
+        for (index, message) in messages.iter().enumerate() {
+            let is_last = index + 1 == messages.len();
+            self.message(message);
+            let end = if is_last { Self::stop } else { Self::restart };
+            match message.direction {
+                Direction::Read(_) => self.insist_on(end),
+                Direction::Write(_) => end(self),
+            }
+        }
+    }
+
+    /// The last byte of its reply is the bit that follows the NACK.
+    pub fn read_past_nack(&mut self, address: u8) {
+        self.start();
+        self.message(&I2cMessage::new(address, Direction::Read(1)));
+        self.program.read_bit();
+        self.free();
+    }
+
+    /// Nine clocks with SDA released, then STOP.
+    pub fn clear(&mut self) {
+        self.program.pins(|gpio| gpio.low(SCL));
+        self.program.write_bits(0, 8);
+        self.program.write_bits(0, 1);
+        self.free();
+    }
+
+    /// Ends whatever transfer the chip believes it is in.
+    pub fn free(&mut self) {
+        self.insist_on(Self::stop);
+    }
+
+    /// A chip that is sending holds SDA low through a START or STOP, and may even go on after a
+    /// NACK. But it lets go for at least one clock in nine, so try at each. The spare ones only
+    /// reset its bus logic again, and no round trip is spent on looking.
+    fn insist_on(&mut self, condition: fn(&mut Self)) {
+        for _ in 0..BYTE_CLOCKS {
+            condition(self);
+        }
+    }
+
+    fn message(&mut self, message: &I2cMessage) {
+        let reads = matches!(message.direction, Direction::Read(_));
+        self.write(message.address << 1 | u8::from(reads));
+        match &message.direction {
+            Direction::Write(bytes) => {
+                let (whole, partial) = split_cut(bytes, message.cut);
+                whole.iter().for_each(|&byte| self.write(byte));
+                if let Some((byte, bits)) = partial {
+                    self.send_bits(byte, bits);
+                }
+            }
+            Direction::Read(count) => {
+                for byte in 1..=message.whole().1 {
+                    self.set_sda(true);
+                    self.program.read_bytes(1);
+                    self.send_bits(if byte == *count { 0x80 } else { 0x00 }, 1);
+                }
+                self.send_bits(0xFF, message.cut.unwrap_or(0));
+            }
+        }
+    }
+
+    /// With SCL high. Each wait is a whole period, which leaves room for a slow rise.
+    fn start(&mut self) {
+        self.set_sda(false);
+        self.program.clocks(1);
+        self.program.pins(|gpio| gpio.low(SCL));
+    }
+
+    fn restart(&mut self) {
+        self.raise_scl(true);
+        self.start();
+    }
+
+    fn stop(&mut self) {
+        self.program.pins(|gpio| gpio.low(SCL));
+        self.raise_scl(false);
+        self.set_sda(true);
+        self.program.clocks(1);
+    }
+
+    /// Ends a low phase with SDA at `sda`, and leaves SCL high for a period.
+    fn raise_scl(&mut self, sda: bool) {
+        self.set_sda(sda);
+        self.program.hold(self.rate.periods(1) / 2);
+        self.program.pins(|gpio| gpio.release(SCL));
+        self.program.clocks(1);
+    }
+
+    fn write(&mut self, byte: u8) {
+        self.send_bits(byte, 8);
+        self.set_sda(true);
+        self.program.read_bit();
+    }
+
+    /// Sends the top `count` bits of `byte`, with one shift for each run of equal bits.
+    fn send_bits(&mut self, mut byte: u8, mut count: u8) {
+        while count > 0 {
+            let run = (byte.leading_ones().max(byte.leading_zeros()) as u8).min(count);
+            self.set_sda(byte & 0x80 != 0);
+            self.program.write_bits(0, run);
+            byte = byte.unbounded_shl(run.into());
+            count -= run;
+        }
+    }
+
+    fn set_sda(&mut self, high: bool) {
+        let gpio = self.program.gpio();
+        let wanted = if high {
+            gpio.release(DATA)
+        } else {
+            gpio.low(DATA)
+        };
+        if wanted != gpio {
+            self.program.pins(|_| wanted);
+        }
+    }
+}
+
+/// The whole bytes of a write, and the byte that is cut with the number of its bits.
+pub(super) fn split_cut(bytes: &[u8], cut: Option<u8>) -> (&[u8], Option<(u8, u8)>) {
+    match (bytes.split_last(), cut) {
+        (Some((&last, whole)), Some(bits)) => (whole, Some((last, bits.min(8)))),
+        _ => (bytes, None),
+    }
+}
+
+/// Sorts the reply to a transfer into acknowledges and data. What it lacks was not acknowledged.
+pub(super) fn decode(messages: &[I2cMessage], reply: &[u8]) -> Exchange {
+    let mut reply = reply.iter().copied().chain(std::iter::repeat(0xFF));
+    let mut exchange = Exchange::default();
+    for message in messages {
+        let (written, read) = message.whole();
+        let acks = reply.by_ref().take(1 + written.len());
+        exchange.acks.extend(acks.map(|bit| bit & 1 == 0));
+        exchange.data.extend(reply.by_ref().take(read));
+    }
+    exchange
+}

@@ -1,0 +1,106 @@
+//! FTDI devices as libusb sees them.
+
+mod libftdi;
+
+use std::fs;
+use std::path::Path;
+
+use rusb::{Speed, UsbContext};
+
+use super::choice::{CHIPS, Found, UsbId, UsbPosition};
+use super::find::Scan;
+use super::port::{Port, UsbError};
+use crate::equipment::adapter::wiring::Channel;
+use libftdi::{LibftdiPort, PROMPT};
+
+/// Where Linux describes USB devices to every user. Elsewhere the device itself is asked.
+const SYSFS: &str = "/sys/bus/usb/devices";
+
+type UsbDevice = rusb::Device<rusb::Context>;
+
+pub(super) struct Plugged(UsbDevice);
+
+impl Plugged {
+    pub fn is_slow(&self) -> bool {
+        matches!(self.0.speed(), Speed::Low | Speed::Full)
+    }
+
+    pub fn eeprom(&self, count: u16) -> Option<Vec<u16>> {
+        const VENDOR_IN: u8 = 0xC0;
+        const READ_EEPROM: u8 = 0x90;
+        let handle = self.0.open().ok()?;
+        let word = |address| {
+            let mut bytes = [0; 2];
+            let read = handle.read_control(VENDOR_IN, READ_EEPROM, 0, address, &mut bytes, PROMPT);
+            (read == Ok(2)).then_some(u16::from_le_bytes(bytes))
+        };
+        (0..count).map(word).collect()
+    }
+
+    pub fn claim(&self, channel: Channel) -> Result<Box<dyn Port>, UsbError> {
+        Ok(Box::new(LibftdiPort::claim(&self.0, channel)?))
+    }
+
+    /// `ftdi_sio` is none: it is detached on opening.
+    pub fn obstacle(&self, found: &Found) -> Option<UsbError> {
+        let claimed = (0..2).any(|interface| {
+            let link = format!("{SYSFS}/{}:1.{interface}/driver", found.position);
+            fs::read_link(link).is_ok_and(|driver| driver.ends_with("usbfs"))
+        });
+        match self.0.open() {
+            Err(error) => Some(error.into()),
+            Ok(_) => claimed.then_some(UsbError::Busy),
+        }
+    }
+}
+
+/// Nothing on a machine without USB, where libusb cannot start.
+pub(super) fn scan(other: Option<UsbId>) -> Result<Scan, String> {
+    let Ok(all) = rusb::Context::new().and_then(|context| context.devices()) else {
+        return Ok(Scan::default());
+    };
+    let mut devices = Vec::from_iter(
+        all.iter()
+            .filter_map(|device| Some((describe(&device, other)?, Plugged(device)))),
+    );
+    devices.sort_by(|(a, _), (b, _)| a.position.0.cmp(&b.position.0));
+    Ok(Scan {
+        devices,
+        has_hidden: false,
+    })
+}
+
+fn describe(device: &UsbDevice, other: Option<UsbId>) -> Option<Found> {
+    let descriptor = device.device_descriptor().ok()?;
+    let id = UsbId(descriptor.vendor_id(), descriptor.product_id());
+    if !id.is_ftdi() && Some(id) != other {
+        return None;
+    }
+    let position = UsbPosition::new(
+        device.bus_number(),
+        &device.port_numbers().unwrap_or_default(),
+    );
+    let string = |attribute: &str, index: Option<u8>| {
+        let text = fs::read_to_string(Path::new(SYSFS).join(&position.0).join(attribute)).ok();
+        let text = text.or_else(|| {
+            device
+                .open()
+                .ok()?
+                .read_string_descriptor_ascii(index?)
+                .ok()
+        })?;
+        Some(text.trim().to_owned()).filter(|text| !text.is_empty())
+    };
+
+    Some(Found {
+        id,
+        release: CHIPS
+            .iter()
+            .map(|chip| chip.1)
+            .find(|release| rusb::Version::from_bcd(*release) == descriptor.device_version())
+            .unwrap_or(0),
+        product: string("product", descriptor.product_string_index()),
+        serial: string("serial", descriptor.serial_number_string_index()),
+        position,
+    })
+}

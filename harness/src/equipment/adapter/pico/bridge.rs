@@ -1,0 +1,283 @@
+//! An open bridge as an [`Adapter`]: packs ops into as few requests as hold them.
+
+use std::time::Duration;
+
+use pcf8551_hil_protocol::{self as wire, Outcome, Reader, Refusal, Request};
+use pcf8551_hil_protocol::{MAX_HEADER, MAX_REQUEST, MAX_RESPONSE};
+
+use super::link::{Channel, Link, senseless};
+use super::score::{self, Score};
+use super::translate;
+use crate::base::wire::timing::Timing;
+use crate::base::wire::{Op, Reply};
+use crate::equipment::adapter::wiring::Wiring;
+use crate::equipment::adapter::{Adapter, AdapterError, Identity, LineFault, Usage};
+
+/// The most work in one request, unless one op needs more. The bridge finishes a request whatever
+/// becomes of its host, so this bounds how long a killed run keeps it busy.
+const MAX_WORK: Duration = Duration::from_secs(20);
+/// Eight bits and an acknowledge.
+const CLOCKS_PER_BYTE: u64 = 9;
+
+/// A bridge with a session open.
+pub(crate) struct Pico {
+    channel: Channel,
+    identity: Identity,
+    taps: usize,
+    /// The longer of the rail's two times.
+    power_time: Duration,
+    host_silence: Duration,
+    period_nanos: u32,
+    /// While there is one, transfers are played move by move.
+    timing: Option<Timing>,
+    /// What had been spent when opening was done.
+    opening: Usage,
+    parked: bool,
+}
+
+/// What ops take of a request.
+#[derive(Clone, Copy, Default)]
+struct Load {
+    request: usize,
+    response: usize,
+    work: Duration,
+}
+
+impl Pico {
+    /// Starts a session for `wiring`.
+    pub(crate) fn open(link: Link, wiring: &Wiring) -> Result<Self, AdapterError> {
+        let Link { channel, greeting } = link;
+        let config = translate::config(wiring)?;
+        if let Some(pin) = greeting.capabilities.misfit(&config) {
+            return Err(AdapterError::Refused(format!(
+                "GP{pin} is wired twice, or to a signal that it cannot carry"
+            )));
+        }
+        let mut pico = Self {
+            channel,
+            identity: Identity {
+                serial: Some(greeting.serial),
+                firmware: Some(greeting.build),
+            },
+            taps: wiring.analog_pins().count(),
+            timing: None,
+            power_time: wiring.power_on_time.max(wiring.power_off_time),
+            host_silence: wiring.host_silence,
+            period_nanos: config.period_nanos,
+            opening: Usage::default(),
+            parked: true,
+        };
+        pico.call(Request::Open(config), &[], pico.power_time)?;
+        pico.opening = pico.usage();
+        pico.parked = false;
+        Ok(pico)
+    }
+
+    fn call(
+        &mut self,
+        request: Request,
+        ops: &[wire::Op],
+        work: Duration,
+    ) -> Result<Reader<'_>, AdapterError> {
+        let silence = self.host_silence;
+        let answer = self.channel.call(request, ops, work)?;
+        answer.map_err(|refusal| refusal_error(refusal, silence))
+    }
+
+    /// Performs an op that has no counterpart in [`Op`].
+    fn perform(&mut self, op: wire::Op) -> Result<Outcome<'_>, AdapterError> {
+        self.parked = false;
+        translate::outcome(&mut self.call(Request::Run, &[op], Duration::ZERO)?)
+    }
+
+    /// Adds `op` to `load`. It follows changes of speed, so ops must come in order.
+    fn add(&mut self, load: &mut Load, op: &wire::Op) {
+        let (request, response) = (op.size(), op.outcome_size(self.taps));
+        load.request += request;
+        load.response += response;
+        load.work += match *op {
+            wire::Op::Wait { micros }
+            | wire::Op::PulseReset { micros }
+            | wire::Op::WatchClock { micros, .. } => Duration::from_micros(micros.into()),
+            wire::Op::SampleTaps {
+                interval_micros,
+                count,
+            }
+            | wire::Op::Scan {
+                interval_micros,
+                count,
+                ..
+            } => Duration::from_micros(u64::from(interval_micros) * u64::from(count)),
+            wire::Op::Power(_) => self.power_time,
+            wire::Op::Speed { period_nanos } => {
+                self.period_nanos = period_nanos;
+                Duration::ZERO
+            }
+            _ => {
+                let clocks = request.max(response) as u64 * CLOCKS_PER_BYTE;
+                Duration::from_nanos(clocks * u64::from(self.period_nanos))
+            }
+        };
+    }
+
+    /// Fills `request` from the front of `ops`, never parting the messages of a transfer. Gives
+    /// how many ops it took, which is at least one, and their work.
+    fn pack<'a>(
+        &mut self,
+        ops: &'a [Op],
+        request: &mut Vec<wire::Op<'a>>,
+    ) -> Result<(usize, Duration), AdapterError> {
+        request.clear();
+        let mut load = Load::default();
+        for (taken, op) in ops.iter().enumerate() {
+            let (length, work) = (request.len(), load.work);
+            translate::request(op, request)?;
+            for op in &request[length..] {
+                self.add(&mut load, op);
+            }
+            let fits = MAX_HEADER + load.request <= MAX_REQUEST
+                && MAX_HEADER + load.response <= MAX_RESPONSE;
+            if taken == 0 && !fits {
+                return Err(translate::out_of_range());
+            }
+            if taken > 0 && (!fits || load.work > MAX_WORK) {
+                request.truncate(length);
+                return Ok((taken, work));
+            }
+        }
+        Ok((ops.len(), load.work))
+    }
+
+    /// Does as many of `ops` as one request holds, and adds their replies.
+    fn run(&mut self, ops: &[Op], replies: &mut Vec<Reply>) -> Result<(), AdapterError> {
+        let (taps, mut request) = (self.taps, Vec::with_capacity(2 * ops.len()));
+        let (taken, work) = self.pack(ops, &mut request)?;
+        let mut outcomes = self.call(Request::Run, &request, work)?;
+        for op in &ops[..taken] {
+            replies.push(translate::reply(op, &mut outcomes, taps)?);
+        }
+        match ops[taken - 1] {
+            Op::Timing(timing) => self.timing = Some(timing),
+            Op::Speed(_) => self.timing = None,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The same for the transfers at the start of `ops`, of which there is one at least. They end
+    /// with a read, after which the chip may have to be clocked free.
+    fn play(
+        &mut self,
+        ops: &[Op],
+        timing: Timing,
+        replies: &mut Vec<Reply>,
+    ) -> Result<(), AdapterError> {
+        let (mut score, mut moves, mut taken) = (Score::new(timing), Vec::new(), 0);
+        for op in ops {
+            let longer = score.add(op).then(|| score.bytes());
+            let fits =
+                |moves: &Vec<u8>| MAX_HEADER + wire::Op::Play { moves }.size() <= MAX_REQUEST;
+            let Some(longer) = longer.filter(fits) else {
+                break;
+            };
+            (moves, taken) = (longer, taken + 1);
+            if op.extent().1 > 0 {
+                break;
+            }
+        }
+        if taken == 0 {
+            return Err(translate::out_of_range());
+        }
+        let Outcome::Bytes(samples) = self.perform(wire::Op::Play { moves: &moves })? else {
+            return Err(senseless());
+        };
+        let mut samples = samples.iter().map(|sample| *sample != 0);
+        for op in &ops[..taken] {
+            replies.push(Reply::Exchange(
+                score::exchange(op, &mut samples).ok_or_else(senseless)?,
+            ));
+        }
+        Ok(())
+    }
+}
+
+impl Adapter for Pico {
+    fn execute(&mut self, ops: &[Op]) -> Result<Vec<Reply>, AdapterError> {
+        let mut replies = Vec::with_capacity(ops.len());
+        while let rest @ [first, ..] = &ops[replies.len()..] {
+            self.parked = false;
+            let done = match (self.timing, first) {
+                (Some(timing), Op::I2c(_) | Op::Spi(_)) => self.play(rest, timing, &mut replies),
+                (Some(_), _) => self.run(&rest[..1], &mut replies),
+                (None, _) => {
+                    let last = rest.iter().position(|op| matches!(op, Op::Timing(_)));
+                    self.run(
+                        &rest[..last.map_or(rest.len(), |last| last + 1)],
+                        &mut replies,
+                    )
+                }
+            };
+            done.inspect_err(|_| self.timing = None)?;
+        }
+        Ok(replies)
+    }
+
+    fn check_lines(&mut self) -> Result<Option<LineFault>, AdapterError> {
+        match self.perform(wire::Op::CheckLines)? {
+            Outcome::Lines(fault) => Ok(fault.map(translate::line_fault)),
+            _ => Err(senseless()),
+        }
+    }
+
+    fn answers_crossed(&mut self, address: u8) -> Result<bool, AdapterError> {
+        match self.perform(wire::Op::PingCrossed { address })? {
+            Outcome::Level(answers) => Ok(answers),
+            _ => Err(senseless()),
+        }
+    }
+
+    fn park(&mut self) -> Result<(), AdapterError> {
+        // One attempt is enough: if it fails, the bridge parks itself when the host is silent.
+        if std::mem::replace(&mut self.parked, true) {
+            return Ok(());
+        }
+        let park = [wire::Op::Park];
+        match self.channel.call(Request::Run, &park, self.power_time)? {
+            Ok(mut outcomes) => translate::outcome(&mut outcomes).map(drop),
+            Err(Refusal::Silence) => Ok(()),
+            Err(refusal) => Err(refusal_error(refusal, self.host_silence)),
+        }
+    }
+
+    fn identity(&self) -> Identity {
+        self.identity.clone()
+    }
+
+    fn usage(&self) -> Usage {
+        Usage {
+            elapsed: self.channel.now() - self.opening.elapsed,
+            round_trips: self.channel.round_trips() - self.opening.round_trips,
+        }
+    }
+}
+
+impl Drop for Pico {
+    fn drop(&mut self) {
+        // Nobody is left to tell, and the bridge's own time-out stands behind this.
+        let _ = self.park();
+    }
+}
+
+fn refusal_error(refusal: Refusal, host_silence: Duration) -> AdapterError {
+    match refusal {
+        Refusal::UnknownSession => {
+            AdapterError::Lost("the bridge restarted, or another program opened it".into())
+        }
+        Refusal::Silence => AdapterError::Link(format!(
+            "the host was silent for {host_silence:?}, so the bridge turned the display off and \
+             parked the rig; if the host needs longer, raise `timeouts.silence` in the \
+             rig file"
+        )),
+        Refusal::Invalid => translate::out_of_range(),
+    }
+}

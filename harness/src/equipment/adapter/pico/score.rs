@@ -1,0 +1,194 @@
+//! Transfers with a [`Timing`] as moves for the bridge to play, and its samples as their replies.
+
+use pcf8551_hil_protocol::{CYCLE_NANOS, Deed, LOOK_CYCLES, Line, Move};
+
+use crate::base::wire::timing::{Corner, Data, Timing};
+use crate::base::wire::{Direction, Exchange, I2cMessage, Op, SpiFrame};
+
+/// From letting go of a line to the first look at it.
+const FIRST_LOOK: u16 = 2;
+
+fn cycles(nanos: u32) -> u16 {
+    nanos.div_ceil(CYCLE_NANOS) as u16
+}
+
+fn bits(byte: u8) -> impl Iterator<Item = bool> {
+    (0..8).map(move |index| byte << index & 0x80 != 0)
+}
+
+#[derive(Clone)]
+pub(super) struct Score {
+    timing: Timing,
+    moves: Vec<Move>,
+    /// Whether we have let go of SDA.
+    is_released: bool,
+}
+
+impl Score {
+    pub fn new(timing: Timing) -> Self {
+        Self {
+            timing,
+            moves: Vec::new(),
+            is_released: true,
+        }
+    }
+
+    pub fn bytes(&self) -> Vec<u8> {
+        self.moves.iter().flat_map(|step| step.to_bytes()).collect()
+    }
+
+    /// Adds a transfer that is not cut. Tells whether `op` is one.
+    pub fn add(&mut self, op: &Op) -> bool {
+        match op {
+            Op::I2c(messages) => self.i2c(messages),
+            Op::Spi(frame) => self.spi(frame),
+            _ => return false,
+        }
+        true
+    }
+
+    fn push(&mut self, deed: Deed, line: Line, cycles: u16) {
+        self.moves.push(Move { deed, line, cycles });
+    }
+
+    /// Lets go of a line, and counts `time` from when it is seen high.
+    fn rise(&mut self, line: Line, time: u16) {
+        self.push(Deed::Release, line, 1);
+        self.push(Deed::Await, line, time - FIRST_LOOK);
+    }
+
+    fn i2c(&mut self, messages: &[I2cMessage]) {
+        let timing = self.timing;
+        for (index, message) in messages.iter().enumerate() {
+            if index > 0 {
+                self.clock(Some(true), timing.start_setup);
+            }
+            self.push(Deed::Lower, Line::Sda, cycles(timing.start_hold));
+            self.is_released = false;
+            let (written, read) = message.whole();
+            let address =
+                message.address << 1 | u8::from(matches!(message.direction, Direction::Read(_)));
+            let writes = [&address]
+                .into_iter()
+                .chain(written)
+                .flat_map(|byte| bits(*byte).map(Some).chain([None]));
+            let reads =
+                (1..=read).flat_map(|number| [None; 8].into_iter().chain([Some(number == read)]));
+            writes
+                .chain(reads)
+                .for_each(|bit| self.clock(bit, timing.high));
+        }
+        self.clock(Some(false), timing.stop_setup);
+        self.rise(Line::Sda, cycles(timing.free));
+        self.is_released = true;
+    }
+
+    /// From a fall of SCL to the end of its `high` time. Without a `bit` of ours, SDA is sampled.
+    fn clock(&mut self, bit: Option<bool>, high: u32) {
+        let (low, high) = (cycles(self.timing.low), cycles(high));
+        let setup = match self.timing.data {
+            Data::Setup(time) => cycles(time),
+            Data::Hold(time) => low - cycles(time),
+        };
+        let was_released = std::mem::replace(&mut self.is_released, bit != Some(false));
+        let moves = was_released != self.is_released;
+        self.push(
+            Deed::Lower,
+            Line::Scl,
+            if moves { low - setup } else { low },
+        );
+        // The period is to hold however slowly the lines rise, and has the slack for that.
+        let is_steady = self.timing.corner == Corner::Clock;
+        match bit {
+            _ if !moves => {}
+            Some(false) => self.push(Deed::Lower, Line::Sda, setup),
+            Some(true) if !is_steady => self.rise(Line::Sda, setup),
+            _ => self.push(Deed::Release, Line::Sda, setup),
+        }
+        let sampling = if bit.is_none() { LOOK_CYCLES } else { 0 };
+        match is_steady {
+            true => self.push(Deed::Release, Line::Scl, high - sampling),
+            false => self.rise(Line::Scl, high - sampling),
+        }
+        if bit.is_none() {
+            self.push(Deed::Sample, Line::Sda, sampling);
+        }
+    }
+
+    fn spi(&mut self, frame: &SpiFrame) {
+        let timing = self.timing;
+        let [low, high, lead, trail, free] = [
+            timing.low,
+            timing.high,
+            timing.start_hold,
+            timing.stop_setup,
+            timing.free,
+        ]
+        .map(|time| u32::from(cycles(time)));
+        let setup = match timing.data {
+            Data::Setup(time) => u32::from(cycles(time)),
+            Data::Hold(time) => low + high - u32::from(cycles(time)),
+        };
+        // Times count from the last frame's end, as the first bit may be set before CE falls.
+        let mut events = vec![(0, Deed::Raise, Line::Ce), (free, Deed::Lower, Line::Ce)];
+        let written = frame.write.iter().flat_map(|byte| bits(*byte).map(Some));
+        let (mut rise, mut last) = (free + lead, None);
+        for bit in written.chain(vec![None; 8 * frame.read]) {
+            match (bit, last) {
+                (Some(level), _) if bit != last => {
+                    let deed = if level { Deed::Raise } else { Deed::Lower };
+                    events.push((rise.saturating_sub(setup).max(1), deed, Line::Sdio));
+                }
+                // The chip may answer from the falling edge on.
+                (None, Some(_)) => events.push((rise - low - 1, Deed::Release, Line::Sdio)),
+                _ => {}
+            }
+            events.extend([
+                (rise, Deed::Raise, Line::Scl),
+                (rise + high, Deed::Lower, Line::Scl),
+            ]);
+            // The Pico sees its pins two cycles late, so this is the last moment of the high time.
+            events.extend(
+                bit.is_none()
+                    .then_some((rise + high + 1, Deed::Sample, Line::Sdio)),
+            );
+            (rise, last) = (rise + low + high, bit);
+        }
+        events.push((rise - low + trail, Deed::Raise, Line::Ce));
+        events.sort_by_key(|event| event.0);
+        // This frame's first move is the last one's last.
+        self.moves.pop();
+        let ends = events
+            .iter()
+            .skip(1)
+            .map(|next| next.0)
+            .chain([rise - low + trail]);
+        for (&(start, deed, line), end) in events.iter().zip(ends) {
+            self.push(deed, line, (end - start).max(1) as u16);
+        }
+    }
+}
+
+/// Takes the samples of the transfer `op`. `None` if there are too few.
+pub(super) fn exchange(op: &Op, samples: &mut impl Iterator<Item = bool>) -> Option<Exchange> {
+    let counts = match op {
+        Op::I2c(messages) => messages
+            .iter()
+            .map(I2cMessage::whole)
+            .map(|(written, read)| (1 + written.len(), read))
+            .collect(),
+        Op::Spi(frame) => vec![(0, frame.read)],
+        _ => return None,
+    };
+    let mut seen = Exchange::default();
+    for (acks, read) in counts {
+        for _ in 0..acks {
+            seen.acks.push(!samples.next()?);
+        }
+        for _ in 0..read {
+            seen.data
+                .push((0..8).try_fold(0, |byte, _| Some(byte << 1 | u8::from(samples.next()?)))?);
+        }
+    }
+    Some(seen)
+}

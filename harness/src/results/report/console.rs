@@ -1,0 +1,286 @@
+//! What a person sees of a run: a progress bar on a terminal, and plain lines anywhere else.
+
+use std::collections::HashSet;
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::sync::LazyLock;
+use std::sync::Mutex;
+
+use anstream::{AutoStream, ColorChoice};
+use anstyle::{AnsiColor, Style};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::base::input::Diagnostic;
+use crate::base::text::{join, printable, some_of};
+use crate::results::record::coverage::{self, Status};
+use crate::results::record::{CaseRecord, Finding, Record, SkipKind, UNEXPECTED_PASS, Verdict};
+
+pub(crate) const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub(crate) const BAD: Style = AnsiColor::Red.on_default().bold();
+pub(crate) const ODD: Style = AnsiColor::Yellow.on_default().bold();
+const INDENT: &str = "\n     ";
+/// Findings named in a summary.
+const LISTED: usize = 10;
+
+/// Prints a line, in colour only where that is wanted. A closed pipe stops no run.
+pub(crate) fn say(line: impl Display) {
+    // Asking whether it is a terminal takes a system call.
+    static COLOUR: LazyLock<ColorChoice> = LazyLock::new(|| AutoStream::choice(&std::io::stdout()));
+    let _ = AutoStream::new(std::io::stdout(), *COLOUR).write_all(format!("{line}\n").as_bytes());
+}
+
+pub(crate) fn complain(error: impl Display) {
+    let _ = writeln!(
+        anstream::stderr(),
+        "{BAD}error{BAD:#}: {}",
+        printable(&error.to_string())
+    );
+}
+
+pub(crate) fn note(text: impl Display) {
+    let _ = writeln!(
+        anstream::stderr(),
+        "{ODD}note{ODD:#}: {}",
+        printable(&text.to_string())
+    );
+}
+
+pub(crate) fn diagnose(diagnostics: &[Diagnostic]) {
+    for diagnostic in diagnostics {
+        let _ = writeln!(anstream::stderr(), "{}\n", diagnostic.render());
+    }
+}
+
+pub(crate) struct Console {
+    bar: Option<ProgressBar>,
+    /// What has been printed above the bar, so that a soak does not repeat it every round.
+    shown: Mutex<HashSet<(String, Verdict)>>,
+}
+
+impl Console {
+    /// `cases` is how many will be shown, if that is known.
+    pub fn new(cases: Option<u64>) -> Self {
+        let is_terminal = io::stdout().is_terminal() && io::stderr().is_terminal();
+        let bar = is_terminal.then(|| cases.map_or_else(ProgressBar::no_length, ProgressBar::new));
+        let template = match cases {
+            Some(_) => "[{bar:24}] {pos}/{len} {elapsed} {wide_msg}",
+            None => "{pos} done {elapsed} {wide_msg}",
+        };
+        if let (Some(bar), Ok(style)) = (&bar, ProgressStyle::with_template(template)) {
+            bar.set_style(style.progress_chars("=> "));
+        }
+        Self {
+            shown: Mutex::default(),
+            bar: bar.filter(|bar| !bar.is_hidden()),
+        }
+    }
+
+    pub fn starting(&self, id: &str) {
+        if let Some(bar) = &self.bar {
+            bar.set_message(printable(id).into_owned());
+        }
+    }
+
+    /// `prefix` tells several rigs apart.
+    pub fn finished(&self, prefix: &str, case: &CaseRecord) {
+        let is_plain =
+            matches!(case.verdict, Verdict::Pass | Verdict::Skip) && case.retried.is_empty();
+        let is_news = || {
+            let key = (format!("{prefix}{}", case.id), case.verdict);
+            self.shown.lock().is_ok_and(|mut shown| shown.insert(key))
+        };
+        match &self.bar {
+            // The summary counts these. They would bury the lines that matter.
+            _ if matches!(
+                case.skip,
+                Some(SkipKind::RigBroken | SkipKind::FailFast | SkipKind::NotApplicable)
+            ) => {}
+            None => say(entry(prefix, case)),
+            Some(_) if is_plain || !is_news() => {}
+            Some(bar) => bar.suspend(|| say(entry(prefix, case))),
+        }
+        self.bar.iter().for_each(|bar| bar.inc(1));
+    }
+}
+
+impl Drop for Console {
+    fn drop(&mut self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
+
+fn entry(prefix: &str, case: &CaseRecord) -> String {
+    let (style, word) = match case.verdict {
+        Verdict::Pass => (GOOD, "PASS"),
+        Verdict::Fail => (BAD, "FAIL"),
+        Verdict::Error => (BAD, "ERROR"),
+        Verdict::Skip => (ODD, "SKIP"),
+    };
+    format!(
+        "{style}{word}{style:#} {}{}{}",
+        printable(prefix),
+        printable(&case.id),
+        details(case)
+    )
+}
+
+/// What follows a case's id: its place, its message and its remarks.
+pub(crate) fn details(case: &CaseRecord) -> String {
+    let beside = if case.verdict == Verdict::Skip {
+        &case.message
+    } else {
+        &case.place
+    };
+    let mut text = beside
+        .as_ref()
+        .map(|beside| format!("   {}", printable(beside)))
+        .unwrap_or_default();
+    if case.verdict == Verdict::Pass && !case.retried.is_empty() {
+        text += "   passed on a retry";
+    }
+    let message = case
+        .message
+        .clone()
+        .filter(|_| case.verdict != Verdict::Skip);
+    for line in message.into_iter().chain(case.remarks()) {
+        text += INDENT;
+        text += &printable(&line);
+    }
+    text
+}
+
+pub(crate) fn summary(record: &Record, folder: &Path) {
+    let mut lines = vec![String::new()];
+    let is_foreign = |case: &CaseRecord| case.skip == Some(SkipKind::NotApplicable);
+    if record.cases.iter().all(is_foreign) {
+        lines.extend(record.cases.iter().take(LISTED).map(|case| entry("", case)));
+    }
+    let soaked = record.cases.iter().filter(|case| case.soak.is_some());
+    lines.extend(soaked.map(|case| entry("", case)));
+    let bad = |case: &&CaseRecord| case.verdict >= Verdict::Fail && !case.unfinished;
+    let mut findings = record.findings();
+    findings.retain(|finding| !finding.cases[0].unfinished);
+    lines.extend(findings.iter().take(LISTED).map(finding));
+    let unnamed: usize = findings
+        .iter()
+        .skip(LISTED)
+        .map(|finding| finding.cases.len())
+        .sum();
+    lines.extend((unnamed > 0).then(|| format!("        and {unnamed} more")));
+    let worst = record
+        .cases
+        .iter()
+        .filter(bad)
+        .min_by_key(|case| case.verdict);
+    let row = |label: &str, text: String| format!("{label:<13} {}", printable(&text));
+    let surprises = record
+        .warnings
+        .iter()
+        .filter(|warning| warning.name == UNEXPECTED_PASS);
+    lines.extend(
+        surprises
+            .take(LISTED)
+            .map(|warning| row("warning", warning.message.clone())),
+    );
+    lines.push(row("rig", record.rig.describe()));
+    lines.extend(
+        record
+            .rig
+            .instruments
+            .iter()
+            .map(|(role, name)| row(role, name.clone())),
+    );
+    lines.extend(record.run.subject().map(|subject| row("about", subject)));
+    lines.extend(
+        record
+            .capture
+            .is_none()
+            .then(|| row("requirements", requirements(record))),
+    );
+    lines.push(row(
+        "reports",
+        folder.join("report.html").display().to_string(),
+    ));
+    lines.extend(worst.map(|case| row("rerun", record.rerun(case))));
+    lines.extend(record.error.clone().map(|error| row("error", error)));
+    let totals = record.totals();
+    let retried = record
+        .cases
+        .iter()
+        .filter(|case| case.verdict == Verdict::Pass && !case.retried.is_empty());
+    let counts = [
+        (retried.count(), "of the passes on a retry"),
+        (totals.errors, "in error"),
+        (totals.skipped, "skipped"),
+        (totals.known_failures, "of them known to fail"),
+        (totals.not_applicable, "not applicable"),
+        (
+            record.warnings.len(),
+            if record.warnings.len() == 1 {
+                "warning"
+            } else {
+                "warnings"
+            },
+        ),
+    ];
+    let more = counts
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, what)| format!(", {count} {what}"));
+    let is_green =
+        Record::status(std::slice::from_ref(record)) == crate::results::record::Status::Passed;
+    let style = if is_green { GOOD } else { BAD };
+    let seconds: f64 = record.cases.iter().map(|case| case.rig_seconds).sum();
+    let kind = if record.rig.simulated {
+        "simulated rig time"
+    } else {
+        "rig time"
+    };
+    let time = match record.capture {
+        Some(_) => String::new(),
+        None => format!(" in {:.1} s of {kind}", seconds + 0.0),
+    };
+    lines.push(format!(
+        "{style}{} passed, {} failed{}{style:#}{time}",
+        totals.passed,
+        totals.failed,
+        join(more, "")
+    ));
+    say(lines.join("\n"));
+}
+
+fn finding(Finding { cause, cases }: &Finding) -> String {
+    const NAMED: usize = 3;
+    let word = if cases[0].verdict == Verdict::Fail {
+        "failed"
+    } else {
+        "error "
+    };
+    let ids = some_of(cases.iter().map(|case| printable(&case.id)), NAMED);
+    match cases.len() {
+        1 => format!("{BAD}{word}{BAD:#}  {ids}"),
+        count => format!(
+            "{BAD}{word}{BAD:#}  {count} cases, as {}\n        {ids}",
+            printable(cause)
+        ),
+    }
+}
+
+fn requirements(record: &Record) -> String {
+    let coverage = coverage::of(record);
+    let count = |status| {
+        coverage
+            .iter()
+            .filter(|requirement| requirement.status == status)
+            .count()
+    };
+    format!(
+        "{} verified, {} in part, {} failed, {} not verified, {} beyond any rig",
+        count(Status::Verified),
+        count(Status::InPart),
+        count(Status::Failed),
+        count(Status::NotVerified),
+        count(Status::Untestable)
+    )
+}

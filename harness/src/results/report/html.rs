@@ -1,0 +1,340 @@
+//! The pages: each is one file, with no script and nothing to fetch. This lays a record out for the
+//! templates, which escape every text.
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+
+use minijinja::value::Serde;
+use minijinja::{Environment, context};
+use serde::Serialize;
+
+use super::comparison::Comparison;
+use super::figure::{self, Figure};
+use super::sweep::{Grid, Sweep};
+use crate::base::text::{join, printable, some_of};
+use crate::base::units::rounded;
+use crate::results::record::{
+    CaseRecord, Finding, Record, SkipKind, State, Status, Verdict, Waveform, coverage,
+};
+
+const TEMPLATES: [(&str, &str); 4] = [
+    ("page.html", include_str!("../../../templates/page.html")),
+    ("parts.html", include_str!("../../../templates/parts.html")),
+    (
+        "report.html",
+        include_str!("../../../templates/report.html"),
+    ),
+    (
+        "compare.html",
+        include_str!("../../../templates/compare.html"),
+    ),
+];
+/// Findings shown in full. The rest are in the list of all cases.
+const DETAILED: usize = 200;
+/// Plots of passing cases, in all and of one scenario.
+const GALLERY: usize = 48;
+const GALLERY_SHARE: usize = 8;
+
+pub(super) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
+    let mut findings = record.findings();
+    findings.sort_by_key(|finding| {
+        (
+            finding.cases[0].unfinished,
+            finding.cases[0].verdict == Verdict::Fail,
+        )
+    });
+    let spoken = record
+        .cases
+        .iter()
+        .filter(|case| !case.outputs.is_empty() && case.verdict < Verdict::Fail);
+    let groups = groups(record);
+    let has_plot =
+        |case: &&&CaseRecord| case.verdict == Verdict::Pass && !case.waveforms.is_empty();
+    let plotted = groups
+        .iter()
+        .flat_map(|(_, cases)| cases.iter().filter(has_plot).take(GALLERY_SHARE));
+    let has_picture =
+        |case: &&&CaseRecord| case.verdict == Verdict::Pass && !case.pictures.is_empty();
+    let share = (GALLERY
+        / 4
+        / groups
+            .iter()
+            .filter(|(_, cases)| cases.iter().any(|case| has_picture(&case)))
+            .count()
+            .max(1))
+    .max(1);
+    let pictured = groups
+        .iter()
+        .flat_map(|(_, cases)| cases.iter().filter(has_picture).take(share));
+    let watched = record
+        .cases
+        .iter()
+        .filter(|case| !case.timeline.is_empty())
+        .take(DETAILED);
+    let outcome = match Record::status(std::slice::from_ref(record)) {
+        Status::Passed => ("pass", "Passed"),
+        Status::Failed => ("fail", "Failed"),
+        Status::RigError => ("error", "Rig error"),
+        Status::BadInput => ("skip", "Nothing ran"),
+    };
+    let started = jiff::Timestamp::from_second(record.run.started).unwrap_or_default();
+    let page = context! {
+        outcome => Serde(outcome),
+        rig => Serde(&record.rig),
+        run => Serde(&record.run),
+        error => Serde(&record.error),
+        warnings => Serde(Vec::from_iter(record.warnings.iter().map(ToString::to_string))),
+        totals => Serde(record.totals()),
+        started => started.strftime("%F %T UTC").to_string(),
+        seconds => rounded(record.cases.iter().map(|case| case.rig_seconds).sum()),
+        subject => Serde(record.run.subject()),
+        finding_count => findings.len(),
+        findings => Serde(Vec::from_iter(findings.iter().take(DETAILED).map(|finding| Card::new(finding, record)))),
+        spoken_count => spoken.clone().count(),
+        spoken => Serde(Vec::from_iter(spoken.take(DETAILED))),
+        grids => Serde(Vec::from_iter(groups.iter().filter_map(|(id, cases)| Grid::new(id, cases)))),
+        sweeps => Serde(Vec::from_iter(groups.iter().filter_map(|(id, cases)| Sweep::new(id, cases)))),
+        plotted => Serde(Vec::from_iter(plotted.take(GALLERY).map(|case| Detail::new(case, record)))),
+        pictured => Serde(Vec::from_iter(pictured.take(GALLERY).map(|case| Detail::new(case, record)))),
+        watched => Serde(Vec::from_iter(watched.map(|case| Detail::new(case, record)))),
+        requirements => Serde(coverage::of(record)),
+        groups => Serde(Vec::from_iter(groups.iter().map(|(id, cases)| Group::new(id, cases, record)))),
+        scenarios => Serde(&record.scenarios),
+        capture => Serde(&record.capture),
+        states => Serde(Vec::from_iter(record.capture.iter().flat_map(|capture| &capture.states).map(|state| held(state, record)))),
+    };
+    render("report.html", page, out)
+}
+
+pub(super) fn write_comparison(comparisons: &[Comparison], out: &mut dyn Write) -> io::Result<()> {
+    let has_regression = comparisons.iter().any(Comparison::has_regression);
+    render(
+        "compare.html",
+        context! { comparisons => Serde(comparisons), has_regression },
+        out,
+    )
+}
+
+fn render(name: &str, values: minijinja::Value, out: &mut dyn Write) -> io::Result<()> {
+    let mut templates = Environment::new();
+    for (name, text) in TEMPLATES {
+        templates
+            .add_template(name, text)
+            .map_err(io::Error::other)?;
+    }
+    let html = templates
+        .get_template(name)
+        .and_then(|page| page.render(values));
+    let html = html.map_err(io::Error::other)?;
+    html.lines()
+        .filter(|line| !line.is_empty())
+        .try_for_each(|line| writeln!(out, "{}", printable(line)))
+}
+
+/// A state's time, its label, its registers in hexadecimal, and its drawing.
+fn held<'a>(state: &'a State, record: &Record) -> (f64, &'a str, Vec<String>, Vec<Figure>) {
+    let byte = |byte: &Option<u8>| byte.map_or("··".to_owned(), |byte| format!("{byte:02X}"));
+    (
+        state.seconds,
+        &state.picture.label,
+        state.registers.iter().map(byte).collect(),
+        figure::of(&state.picture, record.rig.glass.as_ref()),
+    )
+}
+
+/// The cases of each scenario, in the order of the run.
+fn groups(record: &Record) -> Vec<(&str, Vec<&CaseRecord>)> {
+    let mut groups: Vec<(&str, Vec<&CaseRecord>)> = Vec::new();
+    let mut index = HashMap::new();
+    for case in &record.cases {
+        let at = *index.entry(&case.scenario).or_insert(groups.len());
+        match groups.get_mut(at) {
+            Some((_, cases)) => cases.push(case),
+            None => groups.push((&case.scenario, vec![case])),
+        }
+    }
+    groups
+}
+
+/// The class that colours a case, and the word for it.
+pub(super) fn badge(case: &CaseRecord) -> (&'static str, &'static str) {
+    match (case.verdict, case.skip) {
+        (Verdict::Pass, _) if !case.retried.is_empty() => ("skip", "retried"),
+        (Verdict::Pass, _) => ("pass", "pass"),
+        (Verdict::Fail, _) => ("fail", "fail"),
+        (Verdict::Error, _) => ("error", "error"),
+        (Verdict::Skip, Some(SkipKind::NotApplicable)) => ("none", "n/a"),
+        (Verdict::Skip, Some(SkipKind::KnownFailure)) => ("skip", "known"),
+        (Verdict::Skip, _) => ("skip", "skip"),
+    }
+}
+
+/// A finding: the evidence of its first case, and a line for each other.
+#[derive(Serialize)]
+struct Card<'a> {
+    cause: &'a str,
+    count: usize,
+    first: Detail<'a>,
+    /// Id, place and message.
+    others: Vec<(&'a str, Option<&'a str>, Option<&'a str>)>,
+}
+
+impl<'a> Card<'a> {
+    fn new(Finding { cause, cases }: &Finding<'a>, record: &Record) -> Self {
+        const OTHERS: usize = 50;
+        let line =
+            |case: &&'a CaseRecord| (&*case.id, case.place.as_deref(), case.message.as_deref());
+        Self {
+            cause,
+            count: cases.len(),
+            first: Detail::new(cases[0], record),
+            others: cases.iter().skip(1).take(OTHERS).map(line).collect(),
+        }
+    }
+}
+
+/// A case with all its evidence.
+#[derive(Serialize)]
+struct Detail<'a> {
+    case: &'a CaseRecord,
+    badge: (&'static str, &'static str),
+    remarks: Vec<String>,
+    rerun: String,
+    /// Name, expected, seen, and what a difference means.
+    registers: Vec<[String; 4]>,
+    plots: Vec<Plot<'a>>,
+    /// Each picture's label and drawings.
+    figures: Vec<(&'a str, Vec<Figure>)>,
+}
+
+impl<'a> Detail<'a> {
+    fn new(case: &'a CaseRecord, record: &Record) -> Self {
+        let byte = |value: u8| format!("{value:02X}");
+        let registers = case.registers.iter().map(|r| {
+            [
+                r.name.clone(),
+                byte(r.expected),
+                byte(r.seen),
+                r.meaning.clone(),
+            ]
+        });
+        // A failing measurement is the last that a case takes.
+        let shown = if case.verdict == Verdict::Pass {
+            case.waveforms.first()
+        } else {
+            case.waveforms.last()
+        };
+        Self {
+            case,
+            badge: badge(case),
+            remarks: case.remarks(),
+            rerun: record.rerun(case),
+            registers: registers.collect(),
+            plots: shown.map(Plot::new).into_iter().collect(),
+            figures: case
+                .pictures
+                .iter()
+                .filter(|picture| case.verdict == Verdict::Pass || picture.wrong().next().is_some())
+                .map(|picture| {
+                    (
+                        &*picture.label,
+                        figure::of(picture, record.rig.glass.as_ref()),
+                    )
+                })
+                .collect(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Plot<'a> {
+    label: &'a str,
+    milliseconds: f64,
+    /// Each a name and an SVG path in a box of 300 by 36.
+    traces: Vec<(&'a str, String)>,
+}
+
+impl<'a> Plot<'a> {
+    fn new(waveform: &'a Waveform) -> Self {
+        let path = |steps: &[(f64, f64)]| {
+            let y = |level: f64| 36.0 * (1.0 - level.clamp(-0.1, 1.1));
+            let start = steps.first().map_or(0.0, |step| step.1);
+            let moves = steps
+                .iter()
+                .skip(1)
+                .map(|&(at, level)| format!("H{:.1}V{:.1}", at * 300.0, y(level)));
+            format!("M0 {:.1}{}H300", y(start), join(moves, ""))
+        };
+        Self {
+            label: &waveform.label,
+            milliseconds: (waveform.seconds * 1e4).round() / 10.0,
+            traces: waveform
+                .traces
+                .iter()
+                .map(|trace| (&*trace.name, path(&trace.steps)))
+                .collect(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Group<'a> {
+    id: &'a str,
+    name: &'a str,
+    assumes: Option<&'a str>,
+    description: Option<&'a str>,
+    tags: &'a [String],
+    badge: (&'static str, &'static str),
+    passed: usize,
+    /// Class, word, id and a line of text.
+    rows: Vec<(&'static str, &'static str, &'a str, String)>,
+}
+
+impl<'a> Group<'a> {
+    fn new(id: &'a str, cases: &[&'a CaseRecord], record: &'a Record) -> Self {
+        const MEASUREMENTS: usize = 6;
+        let row = |case: &&'a CaseRecord| {
+            let amounts = case
+                .measurements
+                .iter()
+                .map(|m| format!("{} {}", m.name, m.amount()));
+            let measured = (!case.measurements.is_empty()).then(|| some_of(amounts, MEASUREMENTS));
+            let (class, word) = badge(case);
+            (
+                class,
+                word,
+                &*case.id,
+                join(
+                    case.message
+                        .clone()
+                        .into_iter()
+                        .chain(measured)
+                        .chain(case.remarks()),
+                    " · ",
+                ),
+            )
+        };
+        let weight = |case: &&&CaseRecord| {
+            ["none", "pass", "skip", "fail", "error"]
+                .iter()
+                .position(|class| *class == badge(case).0)
+        };
+        let scenario = record.scenarios.iter().find(|scenario| scenario.id == id);
+        Self {
+            id,
+            name: scenario.map_or("", |scenario| &scenario.name),
+            description: scenario.and_then(|scenario| scenario.description.as_deref()),
+            tags: scenario.map_or(&[], |scenario| &scenario.tags),
+            assumes: scenario.and_then(|scenario| scenario.assumes.as_deref()),
+            badge: cases
+                .iter()
+                .max_by_key(weight)
+                .map_or(("none", ""), |case| badge(case)),
+            passed: cases
+                .iter()
+                .filter(|case| case.verdict == Verdict::Pass)
+                .count(),
+            rows: cases.iter().map(row).collect(),
+        }
+    }
+}

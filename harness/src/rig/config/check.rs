@@ -1,0 +1,360 @@
+//! Turns a rig file into a [`Rig`], refusing what cannot be built.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::time::Duration;
+
+use super::adapter::Header;
+use super::file::{LimitsFile, RigFile, TimeoutsFile};
+use super::pins::{self, Signal, Wired};
+use super::{DISTURB, Limits, PROGRAMS, Rig, Timeouts, adapter, lab, safety};
+use crate::base::input::shape::Many;
+use crate::base::input::{self, Diagnostic, Flaw, Node, Source, environment};
+use crate::base::parse::Byte;
+use crate::base::parse::quantity::Time;
+use crate::base::text::join;
+use crate::base::units::{Bounds, Hertz};
+use crate::base::wire::Bus;
+use crate::chip::device::{Chip, SUBADDRESSES};
+use crate::chip::glass::Glass;
+use crate::chip::part::straps::{Level, Strap};
+use crate::chip::part::{Family, Part};
+use crate::equipment::adapter::scan::{self, Scan};
+use crate::equipment::adapter::wiring::{Pin, Wiring};
+use crate::system::lock;
+use crate::system::os;
+
+/// The bridge's ADC reads up to this, and is damaged not far above it.
+pub(super) const ADC_VOLTS: f64 = 3.3;
+const DEFAULT_SPI: Hertz = Hertz(1e6);
+
+impl Rig {
+    pub fn read(source: Source) -> Result<Self, Diagnostic> {
+        let mut rig = input::parse(&source.text)
+            .and_then(|root| check(&source, environment::fill(&root, &PROGRAMS)?))
+            .map_err(|flaw| source.diagnose(flaw))?;
+        if let Some(name) = rig.root.get("glass").and_then(Node::text) {
+            // A file that cannot be opened is the rig file's mistake.
+            let glass =
+                Glass::find(name, &rig.folder, rig.chip.part).map_err(|bad| match bad.spot {
+                    Some(_) => bad,
+                    None => rig.diagnose(
+                        |root| root.under("glass"),
+                        format!("{} {}", bad.file, bad.message),
+                    ),
+                });
+            rig.glass = Some(glass?);
+        }
+        Ok(rig)
+    }
+}
+
+fn check(source: &Source, root: Node) -> Result<Rig, Flaw> {
+    let mut file: RigFile = root.typed()?;
+    let chip = chip(&file, &root)?;
+    let path = Path::new(&*source.name);
+    let folder = path
+        .parent()
+        .filter(|parent| *parent != Path::new(""))
+        .unwrap_or(Path::new("."));
+    let header = adapter::check(&file, &root)?;
+    let wired = file
+        .wired
+        .take()
+        .map(|wired| pins::assign(wired, root.under("wired"), header, chip.part))
+        .transpose()?
+        .unwrap_or_default();
+    let wiring = wiring(&file, header, &wired, &chip, &root)?;
+    let lab = lab::check(&file, &wired, &root, folder)?;
+    let warnings = safety::vlcd(&file, &wiring, &lab, &root)?
+        .into_iter()
+        .chain(lab::warnings(&lab, &root));
+    let warnings = warnings.chain(safety::resting_pins(&wiring, root.under("wired"))?);
+    let warnings = warnings
+        .map(|(name, flaw)| source.diagnose(flaw).into_warning(name))
+        .collect();
+    safety::straps(&file, &chip, root.under("straps"))?;
+
+    check_hooks(&file, &root)?;
+    if file.simulate.is_some() {
+        file.hooks.entry(DISTURB.to_owned()).or_default();
+    }
+    let vlcd = lab.usual.vlcd;
+    let tap_gain = file.tap_gain.map_or(1.0, |gain| gain.0);
+    if !wiring.taps.is_empty() && vlcd * tap_gain > ADC_VOLTS + 1e-9 {
+        return Err(root.get("vlcd").unwrap_or(root.under("tap_gain")).flaw(format!(
+            "the taps would put {:.2} V on an ADC that takes {ADC_VOLTS} V: divide them down and \
+             set `tap_gain`",
+            vlcd * tap_gain
+        )));
+    }
+    Ok(Rig {
+        name: path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned(),
+        origin: source.name.to_string(),
+        pore: file.pore.or(file.simulate.is_some().then_some(Level::High)),
+        leaves_vlcd_on: safety::leaves_vlcd_on(&file, &wiring, &lab),
+        straps: file.straps.0,
+        permitted: file.permit.0,
+        warnings,
+        speed_limit: file.speed,
+        other_devices: addresses(&file.other_devices, root.under("other_devices"))?,
+        serial: file.serial,
+        usb_id: file.usb_id,
+        usb_position: file.usb_position,
+        port: file.port.map(|port| os::port_path(folder, port.as_ref())),
+        firmware: file.firmware.map(|elf| folder.join(elf)),
+        probe: file.probe,
+        // With `simulate` nothing outside is used, the lab included.
+        labgrid: file.labgrid.filter(|_| file.simulate.is_none()),
+        limits: limits(&file.limits, chip.part, root.under("limits"))?,
+        timeouts: timeouts(&file.timeouts),
+        glass: None,
+        hooks: file.hooks,
+        before_run: file.before_run.unwrap_or_default(),
+        after_run: file.after_run.unwrap_or_default(),
+        has_operator: file.operator.is_some_and(|flag| flag.0),
+        known_failures: file.known_failure,
+        simulation: file.simulate,
+        folder: folder.to_owned(),
+        source: source.clone(),
+        lab,
+        tap_gain,
+        chip,
+        wiring,
+        root,
+    })
+}
+
+fn chip(file: &RigFile, root: &Node) -> Result<Chip, Flaw> {
+    let part = file.part;
+    let bus = match (file.bus, part.buses) {
+        (Some(bus), buses) if buses.contains(&bus) => bus,
+        (Some(bus), buses) => {
+            let only = join(buses, " and ");
+            return Err(root
+                .under("bus")
+                .flaw(format!("the {part} has no {bus}; it has {only}")));
+        }
+        (None, [bus]) => *bus,
+        (None, _) => {
+            let message = format!("the {part} has both buses: add `bus: i2c` or `bus: spi`");
+            return Err(root.under("part").flaw(message));
+        }
+    };
+    let misplaced = [
+        (
+            "address",
+            bus == Bus::Spi,
+            "SPI has no addresses".to_owned(),
+        ),
+        (
+            "other_devices",
+            bus == Bus::Spi,
+            "SPI has no addresses".to_owned(),
+        ),
+        (
+            "subaddresses",
+            part.family != Family::Cascade,
+            format!("the {part} has no subaddress"),
+        ),
+        (
+            "pore",
+            part.family != Family::Registers,
+            format!("the {part} has no PORE pin"),
+        ),
+    ];
+    for (key, _, cause) in misplaced.into_iter().filter(|(_, wrong, _)| *wrong) {
+        if let Some(entry) = root.entry(key) {
+            return Err(entry.at.flaw(cause));
+        }
+    }
+    let address = file.address.map_or(*part.addresses.start(), |byte| byte.0);
+    if !part.addresses.contains(&address) {
+        let choices = join(part.addresses.clone().map(|a| format!("{a:#04X}")), ", ");
+        let cause = part.eight_bit_form(address).unwrap_or_else(|| {
+            format!("the {part} cannot have the address {address:#04X}; it has {choices}")
+        });
+        return Err(root.under("address").flaw(cause));
+    }
+    let subaddresses = match &file.subaddresses {
+        Some(Many(listed)) => subaddresses(
+            listed,
+            file.straps.0.contains(&Strap::Follower),
+            root.under("subaddresses"),
+        )?,
+        None => vec![0],
+    };
+    Ok(Chip {
+        part,
+        bus,
+        address,
+        subaddresses,
+    })
+}
+
+fn subaddresses(listed: &[Byte], first_follows: bool, node: &Node) -> Result<Vec<u8>, Flaw> {
+    for (index, subaddress) in listed.iter().enumerate() {
+        if subaddress.0 >= SUBADDRESSES || listed[..index].contains(subaddress) {
+            return Err(node
+                .item(index)
+                .flaw("each device has its own subaddress from 0 to 7"));
+        }
+    }
+    match listed.first() {
+        Some(Byte(first)) if first % 2 == 0 || first_follows => {
+            Ok(listed.iter().map(|byte| byte.0).collect())
+        }
+        _ => Err(node.flaw("the first device has the oscillator on A0, so its subaddress is even")),
+    }
+}
+
+fn addresses(listed: &Many<Byte>, node: &Node) -> Result<Vec<u8>, Flaw> {
+    match listed.0.iter().position(|address| address.0 > 0x7F) {
+        Some(index) => Err(node.item(index).flaw("an I²C address has seven bits")),
+        None => Ok(listed.0.iter().map(|byte| byte.0).collect()),
+    }
+}
+
+fn wiring(
+    file: &RigFile,
+    header: Header,
+    wired: &Wired,
+    chip: &Chip,
+    root: &Node,
+) -> Result<Wiring, Flaw> {
+    let (pins, pin) = (&wired.pins, |signal| wired.pin(signal));
+    let taps = pins.iter().filter_map(|(signal, pin)| match signal {
+        Signal::Tap(output) => Some((*output, *pin)),
+        _ => None,
+    });
+    let scan = match pin(Signal::Scan) {
+        Some(Pin::Gp(first)) => Some(Scan::new(first, chip.part.outputs())),
+        _ => None,
+    };
+    let speed = file.speed.unwrap_or(match chip.bus {
+        Bus::I2c => chip.part.fastest_i2c,
+        Bus::Spi => DEFAULT_SPI,
+    });
+    chip.part
+        .check_speed(chip.bus, speed)
+        .map_err(|cause| root.under("speed").flaw(cause))?;
+    let rail = Duration::ZERO..=Duration::from_secs(60);
+    let silence = Duration::from_millis(500)..=Duration::from_secs(3600);
+    let (power, timeouts) = (root.under("power"), root.under("timeouts"));
+    Ok(Wiring {
+        model: header.model,
+        board: header.board,
+        channel: header.channel,
+        bus: chip.bus,
+        speed,
+        clk: pin(Signal::Clk),
+        clk_drive: pin(Signal::ClkDrive),
+        power: pin(Signal::Power),
+        reset: pin(Signal::Reset),
+        taps: if scan.is_some() {
+            scan::TAPS.into()
+        } else {
+            taps.collect()
+        },
+        scan,
+        power_active_low: file.power.active == Some(Level::Low),
+        power_on_time: within(
+            or_millis(file.power.on_time, 20),
+            &rail,
+            power.under("on_time"),
+        )?,
+        power_off_time: within(
+            or_millis(file.power.off_time, 100),
+            &rail,
+            power.under("off_time"),
+        )?,
+        host_silence: within(
+            or_millis(file.timeouts.silence, 10_000),
+            &silence,
+            timeouts.under("silence"),
+        )?,
+        display_off: (chip.address, chip.display_off()),
+    })
+}
+
+fn or_millis(time: Option<Time>, default: u64) -> Duration {
+    time.map_or(Duration::from_millis(default), |time| time.0)
+}
+
+fn within(time: Duration, range: &RangeInclusive<Duration>, node: &Node) -> Result<Duration, Flaw> {
+    if range.contains(&time) {
+        return Ok(time);
+    }
+    Err(node.flaw(format!(
+        "it must be from {:?} to {:?}",
+        range.start(),
+        range.end()
+    )))
+}
+
+fn check_hooks(file: &RigFile, root: &Node) -> Result<(), Flaw> {
+    let named = file
+        .hooks
+        .iter()
+        .map(|(name, words)| (Some(words), root.under("hooks").under(name)));
+    let around = [
+        (&file.before_run, "before_run"),
+        (&file.after_run, "after_run"),
+    ];
+    let mut all = named.chain(around.map(|(words, key)| (words.as_ref(), root.under(key))));
+    match all.find(|(words, _)| words.is_some_and(Vec::is_empty)) {
+        Some((_, node)) => Err(node.flaw("a hook starts with the program to run")),
+        None => Ok(()),
+    }
+}
+
+fn limits(file: &LimitsFile, part: &Part, node: &Node) -> Result<Limits, Flaw> {
+    let limits = Limits {
+        frame: file
+            .frame
+            .and_then(|limit| limit.bounds)
+            .unwrap_or(part.frame.1),
+        clock_factor: file.clock_factor.map_or(1.0, |factor| factor.0),
+        ratio: file.ratio.map_or(5.0, |percent| percent.0) / 100.0,
+        blink: file.blink.map_or(10.0, |percent| percent.0) / 100.0,
+        drift: file.drift.map_or(2.0, |percent| percent.0) / 100.0,
+        duty: file
+            .duty
+            .and_then(|limit| limit.bounds)
+            .unwrap_or(Bounds::around(50.0, 5.0)),
+        // Each of an element's two outputs may be 100 mV off at 5 V (Table 18).
+        lcd_voltage: file.lcd_voltage.map_or(0.04, |fraction| fraction.0),
+    };
+    let usable = [
+        ("ratio", limits.ratio < 1.0, "below 100 %"),
+        ("blink", limits.blink < 1.0, "below 100 %"),
+        (
+            "clock_factor",
+            (0.25..=4.0).contains(&limits.clock_factor),
+            "from 0.25 to 4",
+        ),
+        (
+            "lcd_voltage",
+            limits.lcd_voltage <= 0.25,
+            "a fraction of VLCD, up to 0.25",
+        ),
+    ];
+    match usable.into_iter().find(|(_, is_usable, _)| !is_usable) {
+        Some((key, _, range)) => Err(node.under(key).flaw(format!("`{key}` is {range}"))),
+        None => Ok(limits),
+    }
+}
+
+fn timeouts(file: &TimeoutsFile) -> Timeouts {
+    Timeouts {
+        case: or_millis(file.case, 120_000),
+        hook: or_millis(file.hook, 30_000),
+        ask: or_millis(file.ask, 300_000),
+        lock: file.lock.map_or(lock::PATIENCE, |time| time.0),
+        reconnect: or_millis(file.reconnect, 5_000),
+    }
+}

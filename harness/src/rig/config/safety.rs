@@ -1,0 +1,112 @@
+//! Checks what a rig file says of its LCD supply, its straps, and pins that could harm the chip.
+
+use super::file::RigFile;
+use crate::base::input::{Flaw, Node};
+use crate::base::text::join;
+use crate::base::wire::Bus;
+use crate::chip::device::Chip;
+use crate::chip::part::Family;
+use crate::chip::part::straps::{Level, Strap};
+use crate::equipment::adapter::ftdi::rest::{self, Eeprom};
+use crate::equipment::adapter::wiring::Wiring;
+use crate::equipment::instrument::{Lab, Role};
+
+/// What the adapters supply, and their power switch carries.
+pub(super) const RAIL_VOLTS: f64 = 3.3;
+/// The limiting value of VLCD.
+pub(super) const RATED_VOLTS: f64 = 6.5;
+
+/// Whether VLCD stays on when the rig cuts the power.
+pub(super) fn leaves_vlcd_on(file: &RigFile, wiring: &Wiring, lab: &Lab) -> bool {
+    // A PCF8577C has one supply for both.
+    file.part.family == Family::Registers
+        && wiring.power.is_some()
+        && !lab.has(Role::Vdd)
+        && file.vlcd.is_some_and(|volts| volts.0 > RAIL_VOLTS)
+        && !file.power.cuts_vlcd.is_some_and(|flag| flag.0)
+}
+
+/// Refuses a VLCD that would damage the chip. Gives the warnings about it, each with its name.
+pub(super) fn vlcd(
+    file: &RigFile,
+    wiring: &Wiring,
+    lab: &Lab,
+    root: &Node,
+) -> Result<Vec<(&'static str, Flaw)>, Flaw> {
+    let (part, node) = (file.part, root.under("vlcd"));
+    let (volts, highest) = (
+        file.vlcd.map_or(RAIL_VOLTS, |volts| volts.0),
+        part.supply.max,
+    );
+    if volts > RATED_VOLTS {
+        return Err(node.flaw(format!(
+            "over {RATED_VOLTS} V could damage the {part}, which works up to {highest} V"
+        )));
+    }
+    let mut warnings = Vec::new();
+    if volts > highest {
+        warnings.push((
+            "vlcd-high",
+            node.flaw(format!("the {part} is specified only up to {highest} V")),
+        ));
+    }
+    if leaves_vlcd_on(file, wiring, lab) && file.simulate.is_none() {
+        let message = "VLCD stays on whenever `power` is off, which can leave DC on the glass: \
+                       switch it too, and say `power: {cuts_vlcd: true}`";
+        warnings.push(("vlcd-unswitched", node.flaw(message)));
+    }
+    Ok(warnings)
+}
+
+/// Refuses a pin that acts on the chip before the adapter is opened. Files without `board` could
+/// have such a pin in format 1 and must still run, so for them it is a warning.
+pub(super) fn resting_pins(
+    wiring: &Wiring,
+    node: &Node,
+) -> Result<Vec<(&'static str, Flaw)>, Flaw> {
+    let hazards = rest::hazards(wiring, &Eeprom::default()).into_iter();
+    let flaws = hazards.map(|(signal, message)| node.under(signal).flaw(message));
+    flaws
+        .map(|flaw| match wiring.board {
+            Some(_) => Err(flaw),
+            None => Ok(("pin-not-at-rest", flaw)),
+        })
+        .collect()
+}
+
+/// Refuses a strap that the part lacks, or that contradicts the rest of the file.
+pub(super) fn straps(file: &RigFile, chip: &Chip, node: &Node) -> Result<(), Flaw> {
+    let (listed, offered) = (&file.straps.0, chip.part.straps());
+    for (index, strap) in listed.iter().enumerate() {
+        let (agrees, with) = match strap {
+            _ if !offered.contains(strap) => (
+                false,
+                format!("this part, which has {}", join(offered, ", ")),
+            ),
+            Strap::PoreOpen => (file.pore == Some(Level::Low), "`pore: low`".into()),
+            Strap::PoreResistor => (file.pore == Some(Level::High), "`pore: high`".into()),
+            Strap::T1Open | Strap::T1Vss => (
+                !listed[..index]
+                    .iter()
+                    .any(|other| matches!(other, Strap::T1Open | Strap::T1Vss)),
+                "no other strap of T1".into(),
+            ),
+            Strap::A0Open => (chip.address & 1 == 0, "an address whose bit 0 is 0".into()),
+            Strap::A1Open => (chip.address & 2 == 0, "an address whose bit 1 is 0".into()),
+            Strap::IfsOpen => (chip.bus == Bus::I2c, "`bus: i2c`".into()),
+            Strap::Follower => (
+                chip.subaddresses.len() > 1,
+                "two or more `subaddresses`".into(),
+            ),
+        };
+        if !agrees {
+            let verb = if offered.contains(strap) {
+                "needs"
+            } else {
+                "is not for"
+            };
+            return Err(node.item(index).flaw(format!("`{strap}` {verb} {with}")));
+        }
+    }
+    Ok(())
+}

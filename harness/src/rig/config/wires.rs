@@ -1,0 +1,319 @@
+//! A rig's wire list, from the adapter's pins to the chip's.
+
+use super::Rig;
+use crate::base::wire::Bus;
+use crate::chip::part::Family;
+use crate::chip::part::straps::{Level, Strap};
+use crate::equipment::adapter::scan::{COMMON, Input, SELECTS, Scan, channel_name};
+use crate::equipment::adapter::wiring::{Model, Pin};
+use crate::equipment::instrument::Role;
+
+/// The header pins of a Pico's GP0 to GP28. It does not bring out GP23 to GP25.
+const PICO_PINS: [u8; 29] = [
+    1, 2, 4, 5, 6, 7, 9, 10, 11, 12, 14, 15, 16, 17, 19, 20, 21, 22, 24, 25, 26, 27, 29, 0, 0, 0,
+    31, 32, 34,
+];
+const RAIL: &str = "the rail";
+const LCD_RAIL: &str = "the LCD rail";
+const GROUND: &str = "ground";
+
+/// One end, what lies between, and the other end.
+pub(crate) type Wire = [String; 3];
+
+struct List<'a> {
+    rig: &'a Rig,
+    wires: Vec<Wire>,
+}
+
+impl Rig {
+    pub fn wires(&self) -> Vec<Wire> {
+        let mut list = List {
+            rig: self,
+            wires: Vec::new(),
+        };
+        list.supply();
+        list.bus();
+        list.signals();
+        match self.chip.part.family {
+            Family::Registers => list.straps(),
+            Family::Cascade => list.cascade(),
+        }
+        list.wires
+    }
+
+    /// What the wires alone do not say.
+    pub fn wiring_advice(&self) -> Vec<&'static str> {
+        let (wiring, bus) = (&self.wiring, self.chip.bus);
+        let of_board = wiring.board.iter().flat_map(|board| board.advice);
+        let of_board = of_board.filter(|(only, _)| only.is_none_or(|only| only == bus));
+        let is_cascade = self.chip.part.family == Family::Cascade;
+        let uses_a2 = self
+            .chip
+            .subaddresses
+            .iter()
+            .any(|subaddress| *subaddress >= 4);
+        let general = [
+            (
+                self.lab.has(Role::Vdd),
+                "Join the supply's minus to ground. The pull-ups stay on the rail, and only the chip and its capacitor come after a meter.",
+            ),
+            (
+                self.lab.has_level_shifter,
+                "Every wire between adapter and chip, but for the taps, goes through a level shifter whose chip side is on the rail.",
+            ),
+            (
+                self.lab.switched.vdd,
+                "The switch must discharge its output: on a TPS22918, join QOD to OUT.",
+            ),
+            (
+                !is_cascade && self.pore.is_none(),
+                "PORE is left open, as the rig file has no `pore`.",
+            ),
+            (
+                self.leaves_vlcd_on,
+                "VLCD should have a switch too, on the same enable.",
+            ),
+            (
+                self.chip.subaddresses.len() > 1,
+                "The further chips share the bus, the supply and BP1. Their A0/OSC and A1 go to ground or the rail, by their subaddresses.",
+            ),
+            (
+                self.chip.subaddresses.len() > 1 && !uses_a2,
+                "They share A2/BP2 too.",
+            ),
+            (
+                uses_a2,
+                "A2/BP2 is not shared: on a chip with a subaddress of 4 or more it goes to the rail, and on the others it stays open.",
+            ),
+            (true, "Keep the wires under about 20 cm."),
+        ];
+        let general = general.into_iter().filter(|(applies, _)| *applies);
+        of_board
+            .map(|(_, text)| *text)
+            .chain(general.map(|(_, text)| text))
+            .collect()
+    }
+}
+
+impl List<'_> {
+    fn add(&mut self, from: &str, through: &str, to: &str) {
+        self.wires.push([from, through, to].map(str::to_owned));
+    }
+
+    /// A wire to the chip's pin of this name, if it has one.
+    fn join(&mut self, from: &str, through: &str, name: &str) {
+        if let Some(number) = self.rig.chip.part.package.pin(name) {
+            self.add(from, through, &format!("{name} (pin {number})"));
+        }
+    }
+
+    fn name(&self, pin: Pin) -> String {
+        match pin {
+            Pin::Gp(number) => format!("{pin} (pin {})", PICO_PINS[usize::from(number)]),
+            _ => self.rig.wiring.label(pin).to_string(),
+        }
+    }
+
+    /// `None` for a meter that is its rail's supply.
+    fn instrument(&self, role: Role) -> Option<String> {
+        let (lab, feeder) = (&self.rig.lab, role.supply());
+        let (unit, channel) = lab
+            .find(role)
+            .filter(|own| role == feeder || Some(*own) != lab.find(feeder))?;
+        let name = &lab.units[unit].model.instrument;
+        Some(if role == feeder {
+            format!("output {channel} of the {name}")
+        } else {
+            format!("the {name}")
+        })
+    }
+
+    fn supply(&mut self) {
+        let wiring = &self.rig.wiring;
+        let (ground, supply) = match (wiring.model, wiring.board) {
+            (Model::Pico, _) => ("GND (pin 3)", "3V3 (pin 36)"),
+            (_, Some(board)) => (board.ground, board.supply.unwrap_or("a 3.3 V regulator")),
+            (_, None) => ("GND", "3.3 V"),
+        };
+        self.add(ground, "", GROUND);
+        let lab = &self.rig.lab;
+        let switch = |is_switched| if is_switched { "a load switch" } else { "" };
+        self.add(
+            &self.instrument(Role::Vdd).unwrap_or(supply.to_owned()),
+            switch(lab.switched.vdd),
+            RAIL,
+        );
+        if let Some(own) = self.instrument(Role::Vlcd) {
+            self.add(&own, switch(lab.switched.vlcd), LCD_RAIL);
+        }
+        if let Some(pin) = wiring.power.filter(|_| lab.switched.vdd) {
+            let off = if wiring.power_active_low {
+                supply
+            } else {
+                GROUND
+            };
+            self.add(&self.name(pin), "", "the switch's enable");
+            self.add(off, "4.7 kΩ", "the switch's enable");
+        }
+        self.join(GROUND, "", "VSS");
+        let lcd_supply = self.lcd_supply();
+        for (source, meter, pin) in [(RAIL, Role::Idd, "VDD"), (&lcd_supply, Role::Ilcd, "VLCD")] {
+            self.join(source, &self.instrument(meter).unwrap_or_default(), pin);
+            self.join(GROUND, "100 nF", pin);
+        }
+    }
+
+    /// An FTDI adapter is a UART until it is opened, and the 470 Ω limit what that drives.
+    fn bus(&mut self) {
+        let wiring = &self.rig.wiring;
+        let [scl, out, sense, ce] = wiring.bus_pins().map(|pin| self.name(pin));
+        let is_ftdi = wiring.model != Model::Pico;
+        let (data, out_series, scl_series) = match wiring.bus {
+            Bus::I2c => ("SDA", "", ""),
+            Bus::Spi => ("SDIO", "1 kΩ", if is_ftdi { "470 Ω" } else { "" }),
+        };
+        self.join(&scl, scl_series, "SCL");
+        self.join(&out, out_series, data);
+        if is_ftdi {
+            self.join(&sense, "470 Ω", data);
+        }
+        if wiring.bus == Bus::I2c {
+            self.join(RAIL, "2.2 kΩ", "SCL");
+            self.join(RAIL, "2.2 kΩ", "SDA");
+            return;
+        }
+        self.join(&ce, "", "CE");
+        self.join(RAIL, "10 kΩ", "CE");
+        if is_ftdi {
+            let is_pulled_up = wiring.board.is_some_and(|board| board.has_pull_ups);
+            self.add(GROUND, if is_pulled_up { "2.2 kΩ" } else { "10 kΩ" }, &scl);
+        }
+    }
+
+    fn signals(&mut self) {
+        let (rig, wiring) = (self.rig, &self.rig.wiring);
+        let clk_series = if wiring.model == Model::Ft2232h {
+            "1 kΩ"
+        } else {
+            ""
+        };
+        let signals = [
+            (wiring.clk, clk_series, "CLK"),
+            (wiring.clk_drive, "1 kΩ", "CLK"),
+            (wiring.reset, "", "RST"),
+        ];
+        for (pin, series, name) in signals {
+            if let Some(pin) = pin {
+                self.join(&self.name(pin), series, name);
+            }
+        }
+        let buffer = match rig.tap_gain {
+            1.0 => "a buffer".to_owned(),
+            gain => format!("a buffer with a gain of {gain}"),
+        };
+        for &(output, pin) in &wiring.taps {
+            self.add(&self.name(pin), &buffer, &rig.chip.part.name_of(output));
+        }
+        if let Some(scan) = &wiring.scan {
+            self.multiplexers(scan, &buffer, &self.lcd_supply());
+        }
+    }
+
+    fn multiplexers(&mut self, scan: &Scan, buffer: &str, lcd_supply: &str) {
+        let supply = if self.rig.vlcd().max(self.rig.lab.ceilings.vlcd.0) > 3.3 {
+            "a supply of VLCD or more that is always on"
+        } else {
+            "3V3 (pin 36)"
+        };
+        self.add(supply, "", "VCC of each multiplexer");
+        self.add(GROUND, "", "GND of each multiplexer");
+        self.add(&self.name(COMMON), buffer, "Z of each multiplexer");
+        let (selects, enables) = scan.lines.split_at(SELECTS);
+        for (number, &line) in selects.iter().enumerate() {
+            self.add(
+                &self.name(Pin::Gp(line)),
+                "",
+                &format!("S{number} of each multiplexer"),
+            );
+        }
+        for (number, &line) in (1..).zip(enables) {
+            let enable = format!("E of multiplexer {number}");
+            self.add(&self.name(Pin::Gp(line)), "", &enable);
+            self.add("3V3 (pin 36)", "10 kΩ", &enable);
+        }
+        let rungs = [
+            GROUND,
+            "the ladder's ¼",
+            "the ladder's ½",
+            "the ladder's ¾",
+            lcd_supply,
+        ];
+        rungs
+            .windows(2)
+            .for_each(|pair| self.add(pair[0], "10 kΩ, 1 %", pair[1]));
+        for (channel, input) in scan.inputs.iter().enumerate() {
+            let end = match *input {
+                Input::Output(output) => self.rig.chip.part.name_of(output),
+                Input::Ladder(quarters) => rungs[usize::from(quarters)].to_owned(),
+                Input::Ground => GROUND.to_owned(),
+            };
+            self.add(&channel_name(channel), "", &end);
+        }
+    }
+
+    fn lcd_supply(&self) -> String {
+        match self.rig.vlcd() == self.rig.lab.usual.vdd {
+            _ if self.rig.lab.has(Role::Vlcd) => LCD_RAIL.to_owned(),
+            true => RAIL.to_owned(),
+            false => format!("a {} V supply", self.rig.vlcd()),
+        }
+    }
+
+    fn straps(&mut self) {
+        let (rig, chip) = (self.rig, &self.rig.chip);
+        let has = |strap| rig.straps.contains(&strap);
+        let is_spi = chip.bus == Bus::Spi;
+        let levels = [
+            (
+                "PORE",
+                rig.pore == Some(Level::High),
+                rig.pore.is_none() || has(Strap::PoreOpen),
+            ),
+            ("IFS", is_spi, has(Strap::IfsOpen)),
+            ("A0", chip.address & 1 != 0, has(Strap::A0Open)),
+            ("A1", chip.address & 2 != 0, has(Strap::A1Open)),
+            ("T1", false, !has(Strap::T1Vss)),
+            // It is unused on I²C, but has no pull-down.
+            ("SDIO", false, is_spi || chip.part.buses.len() == 1),
+        ];
+        for (name, is_high, _) in levels.into_iter().filter(|(.., is_open)| !is_open) {
+            let series = if name == "PORE" && has(Strap::PoreResistor) {
+                "1 kΩ"
+            } else {
+                ""
+            };
+            self.join(if is_high { RAIL } else { GROUND }, series, name);
+        }
+    }
+
+    fn cascade(&mut self) {
+        let subaddress = self.rig.chip.first_subaddress();
+        let level = |bit: u8| {
+            if subaddress >> bit & 1 != 0 {
+                RAIL
+            } else {
+                GROUND
+            }
+        };
+        if self.rig.straps.contains(&Strap::Follower) {
+            self.join(level(0), "", "A0/OSC");
+        } else {
+            self.join(RAIL, "1 MΩ", "A0/OSC");
+            self.join(GROUND, "680 pF", "A0/OSC");
+        }
+        self.join(level(1), "", "A1");
+        if level(2) == RAIL {
+            self.join(RAIL, "", "A2/BP2");
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Moves the supplies of a link in the data sheet's order: VLCD never without VDD (§10).
+
+use std::time::Duration;
+
+use super::{Link, RigError};
+use crate::base::wire::{Op, Reply};
+use crate::chip::device::Written;
+use crate::equipment::instrument::{LEAST_VOLTS, Levels, Reading, Role};
+
+/// The size of a ramp's steps.
+const STEP_VOLTS: f64 = 0.1;
+
+impl Link {
+    /// In volts.
+    pub fn vlcd(&self) -> f64 {
+        self.instruments.levels.vlcd
+    }
+
+    /// What the ADC sees, in volts, of an output at VLCD.
+    pub fn full_scale(&self) -> f64 {
+        self.vlcd() * self.rig.tap_gain
+    }
+
+    /// Whether the chip has power, and is not in a dip.
+    pub(super) fn is_awake(&self) -> bool {
+        self.powered && self.instruments.levels.vdd >= LEAST_VOLTS
+    }
+
+    /// Turns off what a killed run has left on. Opening has cut the power of a chip with a switch.
+    pub(super) fn take_over(&mut self) -> Result<(), RigError> {
+        if !self.rig.lab.has(Role::Vdd) {
+            return Ok(());
+        }
+        if !self.rig.lab.switched.vdd && self.instruments.was_left_on(Role::Vdd)? {
+            let chip = &self.rig.chip;
+            let blanking = [chip.power_on(), vec![Op::ClearBus, chip.blank()]];
+            self.insist(&blanking.concat())?;
+        }
+        self.instruments.lower(Role::Vlcd)?;
+        self.insist(&[Op::Power(false)])?;
+        Ok(self.instruments.lower(Role::Vdd)?)
+    }
+
+    /// A rail that has a switch stays on behind it. The pins face the chip only while it has VDD.
+    pub(super) fn switch(&mut self, is_on: bool) -> Result<Vec<Reply>, RigError> {
+        let switched = self.rig.lab.switched;
+        self.adapter()?;
+        if is_on {
+            self.instruments.raise(Role::Vdd)?;
+        }
+        match (is_on, switched.vlcd) {
+            (true, true) => self.instruments.raise(Role::Vlcd)?,
+            (false, false) => self.instruments.lower(Role::Vlcd)?,
+            _ => {}
+        }
+        let replies = self.perform(vec![Op::Power(is_on)])?;
+        if is_on {
+            self.instruments.raise(Role::Vlcd)?;
+        } else if !switched.vdd {
+            self.instruments.lower(Role::Vdd)?;
+            self.wait(self.rig.wiring.power_off_time)?;
+        }
+        Ok(replies)
+    }
+
+    /// The display is off. Gives what each supply that is on then measures.
+    pub fn supply(&mut self, levels: Levels) -> Result<Vec<(Role, f64)>, RigError> {
+        self.adapter()?;
+        let mut measured = Vec::new();
+        for role in Role::SUPPLIES {
+            self.instruments.set(role, levels[role])?;
+            measured.extend(self.instruments.settle(role)?.map(|volts| (role, volts)));
+        }
+        if self.powered {
+            self.instruments.raise(Role::Vlcd)?;
+        }
+        Ok(measured)
+    }
+
+    /// Takes VDD down to `floor` and back, in one step or over `rise`. The display is off.
+    pub fn dip(&mut self, floor: f64, rise: Duration) -> Result<(), RigError> {
+        let levels = self.instruments.levels;
+        self.adapter()?;
+        self.written = Written::ALL;
+        self.instruments.lower(Role::Vlcd)?;
+        self.instruments.set(Role::Vdd, floor)?;
+        self.instruments.settle(Role::Vdd)?;
+        self.wait(self.rig.wiring.power_off_time)?;
+        let steps = if rise.is_zero() {
+            1
+        } else {
+            ((levels.vdd - floor) / STEP_VOLTS).ceil() as u32
+        };
+        for step in 1..steps {
+            self.instruments.set(
+                Role::Vdd,
+                ((floor + STEP_VOLTS * f64::from(step)) * 1e3).round() / 1e3,
+            )?;
+            self.wait(rise / (steps - 1))?;
+        }
+        self.supply(levels).map(drop)
+    }
+
+    /// With the bus idle. `None` if the rig has no such meter.
+    pub fn current(&mut self, meter: Role) -> Result<Option<Reading>, RigError> {
+        self.adapter()?;
+        let reading = self.instruments.current(meter)?;
+        // A supply that has dropped out would make any chip look frugal.
+        self.check_supplies()?;
+        Ok(reading)
+    }
+
+    pub fn last_current(&self, meter: Role) -> Reading {
+        self.instruments.currents[meter]
+    }
+
+    pub(super) fn check_supplies(&mut self) -> Result<(), RigError> {
+        Role::SUPPLIES
+            .into_iter()
+            .try_for_each(|role| Ok(self.instruments.settle(role).map(drop)?))
+    }
+
+    /// Back to the voltages that a case starts with.
+    pub(super) fn restore_supplies(&mut self) -> Result<(), RigError> {
+        if self.instruments.levels == self.rig.lab.usual {
+            return Ok(());
+        }
+        if self.is_awake() {
+            let chip = &self.rig.chip;
+            self.execute([self.usual_speed(), vec![chip.blank()]].concat())?;
+        }
+        self.supply(self.rig.lab.usual).map(drop)
+    }
+}

@@ -1,0 +1,97 @@
+//! The faulty and the conforming chips that can be put on a rig.
+
+use pcf8551_hil_sim::{self as sim, Probes, Setup};
+
+use super::simulator::{Simulator, setup};
+use crate::base::input::Diagnostic;
+use crate::equipment::instrument::Role;
+use crate::rig::config::{DISTURB, Rig};
+
+/// One simulated chip.
+pub(crate) struct Specimen {
+    pub name: String,
+    /// What it does wrong, where its kind does not say.
+    pub about: Option<String>,
+    /// What the rig would need to see its fault.
+    pub lacks: Option<String>,
+    setup: Setup,
+}
+
+pub(crate) struct FaultKind {
+    pub name: String,
+    pub about: String,
+    /// One for each position that the fault can have.
+    pub specimens: Vec<Specimen>,
+}
+
+impl Specimen {
+    pub fn fit(&self, rig: &Rig) -> Result<Simulator, Diagnostic> {
+        Simulator::with(rig, &self.setup)
+    }
+}
+
+pub(crate) fn conforming(rig: &Rig) -> Vec<Specimen> {
+    let specimen = |(name, setup)| Specimen {
+        name,
+        about: None,
+        lacks: None,
+        setup,
+    };
+    sim::conforming(&setup(rig))
+        .into_iter()
+        .map(specimen)
+        .collect()
+}
+
+/// Which faulty chips.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Lot {
+    Catalogue,
+    Generated { seed: u64, count: u64 },
+}
+
+pub(crate) fn faulty(rig: &Rig, lot: Lot) -> Vec<FaultKind> {
+    let good = setup(rig);
+    let wiring = &rig.wiring;
+    let probes = Probes {
+        clk: wiring.clk.is_some(),
+        clk_drive: wiring.clk_drive.is_some(),
+        power: wiring.power.is_some(),
+        reset: wiring.reset.is_some(),
+        pore_high: good.pore_high,
+        taps: rig.outputs().into_iter().map(Into::into).collect(),
+    };
+    let instruments = sim::Instruments {
+        sweeps: rig.sweeps(),
+        own_vlcd: rig.lab.has(Role::Vlcd),
+        idd: rig.lab.resolves(Role::Idd),
+        ilcd: rig.lab.resolves(Role::Ilcd),
+    };
+    let kind = |kind: sim::FaultKind| {
+        let needs_hook = kind.name.starts_with("emc-") && !rig.hooks.contains_key(DISTURB);
+        let needs_bridge = kind.name == "fails-at-corner" && !rig.reaches_corners();
+        let specimen = |variant: &sim::Variant| Specimen {
+            name: variant.spec.clone(),
+            about: variant.about.clone(),
+            lacks: variant
+                .lacks_with(&probes, instruments)
+                .or(needs_hook.then(|| format!("the hook `{DISTURB}`")))
+                .or(needs_bridge.then(|| "a Pico with no lower `speed`".to_owned())),
+            setup: Setup {
+                faults: vec![variant.spec.clone()],
+                ..good.clone()
+            },
+        };
+        let specimens = kind.variants.iter().map(specimen).collect();
+        FaultKind {
+            name: kind.name.to_string(),
+            about: kind.about.to_string(),
+            specimens,
+        }
+    };
+    let kinds = match lot {
+        Lot::Catalogue => sim::catalogue(&good),
+        Lot::Generated { seed, count } => sim::generated(&good, seed, count),
+    };
+    kinds.into_iter().map(kind).collect()
+}

@@ -1,0 +1,128 @@
+//! A rig's instruments on the simulated bench, at the far end of a stream of bytes.
+
+use std::collections::VecDeque;
+use std::io::{self, Read};
+use std::sync::{MutexGuard, PoisonError};
+use std::time::Duration;
+
+use pcf8551_hil_sim::instrument::{Instrument, Leads};
+use pcf8551_hil_sim::{Bench, Feed, Rail, SharedBench};
+
+use crate::base::input::Diagnostic;
+use crate::base::units::Rails;
+use crate::equipment::instrument::{Address, Role, Unit};
+use crate::rig::config::Rig;
+use crate::system::stream::Stream;
+
+/// What a line and its answer cost.
+const ROUND_TRIP: Duration = Duration::from_millis(1);
+
+pub(super) struct Rack {
+    bench: SharedBench,
+    instruments: Vec<(Address, Instrument)>,
+}
+
+pub(super) fn lock(bench: &SharedBench) -> MutexGuard<'_, Bench> {
+    bench.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Rack {
+    pub fn fit(rig: &Rig, bench: &SharedBench) -> Result<Self, Diagnostic> {
+        let lab = &rig.lab;
+        if lab.has(Role::Vdd) {
+            lock(bench).fit_supplies(Feed {
+                switches_vdd: lab.switched.vdd,
+                switches_vlcd: lab.switched.vlcd,
+                has_vlcd: lab.has(Role::Vlcd),
+                has_level_shifter: lab.has_level_shifter,
+            });
+        }
+        let rail = |role: &Role| {
+            Rails {
+                vdd: Rail::Vdd,
+                vlcd: Rail::Vlcd,
+            }[*role]
+        };
+        let fit = |unit: &Unit| {
+            let (outputs, meters): (Vec<(Role, u8)>, Vec<_>) = unit
+                .roles
+                .iter()
+                .partition(|(role, _)| Role::SUPPLIES.contains(role));
+            let leads = Leads {
+                outputs: outputs
+                    .iter()
+                    .map(|(role, channel)| (*channel, rail(role)))
+                    .collect(),
+                meter: meters.first().map(|(role, _)| rail(role)),
+            };
+            let instrument = unit
+                .model
+                .identity
+                .0
+                .iter()
+                .find_map(|name| Instrument::new(name, leads.clone(), bench));
+            instrument
+                .map(|instrument| (unit.address.clone(), instrument))
+                .ok_or_else(|| {
+                    rig.diagnose(
+                        |root| root.under("instruments"),
+                        format!(
+                            "the simulator has no {}: leave `instruments` out to get its own",
+                            unit.model.instrument
+                        ),
+                    )
+                })
+        };
+        Ok(Self {
+            instruments: lab.units.iter().map(fit).collect::<Result<_, _>>()?,
+            bench: bench.clone(),
+        })
+    }
+
+    pub fn open(&self, unit: &Unit) -> io::Result<Box<dyn Stream>> {
+        let (_, instrument) = self
+            .instruments
+            .iter()
+            .find(|(address, _)| *address == unit.address)
+            .ok_or(io::ErrorKind::NotFound)?;
+        Ok(Box::new(Cable {
+            instrument: instrument.clone(),
+            bench: self.bench.clone(),
+            answers: VecDeque::new(),
+        }))
+    }
+}
+
+struct Cable {
+    instrument: Instrument,
+    bench: SharedBench,
+    answers: VecDeque<u8>,
+}
+
+impl Stream for Cable {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.answers.extend(
+            self.instrument
+                .exchange(bytes)
+                .ok_or(io::ErrorKind::ConnectionReset)?,
+        );
+        Ok(())
+    }
+
+    fn receive(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
+        self.pause(if self.answers.is_empty() {
+            timeout
+        } else {
+            ROUND_TRIP
+        });
+        self.answers.read(buffer)
+    }
+
+    fn now(&self) -> Duration {
+        Duration::from_nanos(lock(&self.bench).now())
+    }
+
+    fn pause(&mut self, time: Duration) {
+        lock(&self.bench).advance(time.as_nanos() as u64);
+    }
+}

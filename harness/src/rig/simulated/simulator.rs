@@ -1,0 +1,202 @@
+//! The simulated bench that a rig file describes.
+
+use std::io;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use pcf8551_hil_sim::usb::{self, Usb};
+use pcf8551_hil_sim::{self as sim, Bench, List, Setup, SetupError, SharedBench, ViolationKind};
+
+use super::instruments::{Rack, lock};
+use super::{ftdi, pico};
+use crate::base::input::Diagnostic;
+use crate::base::text::suggest;
+use crate::chip::device::Hazard;
+use crate::chip::part::straps::Level;
+use crate::equipment::adapter::Located;
+use crate::equipment::adapter::wiring::Model;
+use crate::equipment::instrument::Unit;
+use crate::rig::config::simulate::{Obstacle, Simulation, UsbFaultKind};
+use crate::rig::config::{DISTURB, Rig};
+use crate::rig::session::{RigError, Site};
+use crate::system::stream::Stream;
+
+pub(crate) struct Simulator {
+    bench: SharedBench,
+    usb: Usb,
+    rack: Rack,
+    /// A faulty chip can itself break the bench's rules, which is then not the rig's error.
+    is_chip_sound: bool,
+}
+
+impl Simulator {
+    /// `None` for a real rig.
+    pub fn of(rig: &Rig) -> Result<Option<Self>, Diagnostic> {
+        rig.is_simulated()
+            .then(|| Self::with(rig, &setup(rig)))
+            .transpose()
+    }
+
+    pub(super) fn with(rig: &Rig, setup: &Setup) -> Result<Self, Diagnostic> {
+        let bench = Arc::new(Mutex::new(
+            Bench::new(setup).map_err(|error| diagnose(rig, setup, error))?,
+        ));
+        Ok(Self {
+            rack: Rack::fit(rig, &bench)?,
+            bench,
+            usb: link(rig, &rig.simulation.clone().unwrap_or_default()),
+            is_chip_sound: setup.faults.is_empty(),
+        })
+    }
+
+    fn bench(&self) -> MutexGuard<'_, Bench> {
+        lock(&self.bench)
+    }
+}
+
+impl Site for Simulator {
+    fn adapter(&self, rig: &Rig) -> Result<Box<dyn Located>, RigError> {
+        Ok(match rig.wiring.model {
+            Model::Pico => pico::locate(&self.bench, &rig.wiring, rig.tap_gain, &self.usb),
+            Model::Ft232h | Model::Ft2232h => {
+                let unit = ftdi::unit(
+                    rig.simulation
+                        .as_ref()
+                        .map(|keys| keys.mpsse)
+                        .unwrap_or_default(),
+                );
+                ftdi::locate(&self.bench, &rig.wiring, &self.usb, unit)
+            }
+        })
+    }
+
+    fn instrument(&self, unit: &Unit) -> io::Result<Box<dyn Stream>> {
+        self.rack.open(unit)
+    }
+
+    fn is_lasting(&self) -> bool {
+        false
+    }
+
+    fn hook_started(&self, name: &str) {
+        if name == DISTURB {
+            self.bench().disturb();
+        }
+    }
+
+    fn objection(&self, meant: &[Hazard]) -> Option<String> {
+        let is_meant = |kind| match kind {
+            ViolationKind::DisplayWithoutClock => meant.contains(&Hazard::NoClock),
+            ViolationKind::Contention => meant.contains(&Hazard::ClockContention),
+            _ => false,
+        };
+        let violations = self.bench().take_violations();
+        let first = violations
+            .into_iter()
+            .find(|violation| !is_meant(violation.kind));
+        first
+            .filter(|_| self.is_chip_sound)
+            .map(|violation| violation.to_string())
+    }
+
+    fn record_wires(&self) -> bool {
+        self.bench().start_trace();
+        true
+    }
+
+    fn write_wires(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        self.bench()
+            .take_trace()
+            .map_or(Ok(()), |trace| trace.write_vcd(out))
+    }
+}
+
+pub(super) fn setup(rig: &Rig) -> Setup {
+    let simulation = rig.simulation.clone().unwrap_or_default();
+    Setup {
+        part: rig.chip.part.name.to_owned(),
+        bus: rig.chip.bus.into(),
+        address: rig.chip.address,
+        subaddresses: rig.chip.subaddresses.clone(),
+        pore_high: rig.pore != Some(Level::Low),
+        switched: rig.wiring.power.is_some(),
+        power_active_low: rig.wiring.power_active_low,
+        vlcd: rig.vlcd(),
+        oscillator: simulation.oscillator.map_or(1.0, |factor| factor.0),
+        faults: simulation.faults.0,
+        quirks: simulation.quirks.0,
+        wiring_faults: simulation.wiring_faults.0,
+    }
+}
+
+fn link(rig: &Rig, simulation: &Simulation) -> Usb {
+    let default = Usb::default();
+    let fault = |kind| match kind {
+        UsbFaultKind::LostRequest => usb::UsbFault::LostRequest,
+        UsbFaultKind::LostReply => usb::UsbFault::LostReply,
+        UsbFaultKind::CutReply => usb::UsbFault::CutReply,
+        UsbFaultKind::Noise => usb::UsbFault::Noise,
+        UsbFaultKind::Replug => usb::UsbFault::Replug,
+        UsbFaultKind::Unplug => usb::UsbFault::Unplug,
+    };
+    Usb {
+        serial: rig.serial.clone().unwrap_or(default.serial),
+        round_trip: simulation
+            .round_trip
+            .map_or(default.round_trip, |time| time.0),
+        pin_command: simulation
+            .pin_command
+            .map_or(default.pin_command, |time| time.0),
+        fault: simulation
+            .usb_fault
+            .map(|planned| (planned.at.0 as u64, fault(planned.kind))),
+        obstacle: simulation.obstacle.map(|obstacle| match obstacle {
+            Obstacle::NoPermission => usb::Obstacle::NoPermission,
+            Obstacle::KernelDriver => usb::Obstacle::KernelDriver,
+            Obstacle::Busy => usb::Obstacle::Busy,
+        }),
+    }
+}
+
+fn diagnose(rig: &Rig, setup: &Setup, error: SetupError) -> Diagnostic {
+    match error {
+        SetupError::Field { field, reason } => rig.diagnose(
+            |root| {
+                root.get(field)
+                    .unwrap_or(root.under("simulate").under(field))
+            },
+            reason,
+        ),
+        SetupError::Entry {
+            list,
+            index,
+            mut reason,
+        } => {
+            let entries = match list {
+                List::Faults => &setup.faults,
+                List::Quirks => &setup.quirks,
+                List::WiringFaults => &setup.wiring_faults,
+            };
+            let name = entries[index].split('@').next().unwrap_or_default().trim();
+
+            if reason.starts_with("unknown") {
+                let is_in = |list: &List| {
+                    sim::names(*list, setup)
+                        .iter()
+                        .any(|known| known.eq_ignore_ascii_case(name))
+                };
+                let advice = match [List::Faults, List::Quirks, List::WiringFaults]
+                    .into_iter()
+                    .find(is_in)
+                {
+                    Some(home) => format!("it belongs under `{home}`"),
+                    None => suggest(name, sim::names(list, setup)),
+                };
+                reason = format!("{reason}: {advice}");
+            }
+            rig.diagnose(
+                |root| root.under("simulate").under(&list.to_string()).item(index),
+                reason,
+            )
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! Holds SIGINT, SIGTERM and SIGHUP back while a rig is in use, so that it can be made safe.
+
+use std::sync::atomic::Ordering;
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+use crate::system::os::{self, Signals};
+
+static GUARDS: Mutex<usize> = Mutex::new(0);
+static STATE: LazyLock<Signals> = LazyLock::new(|| {
+    let signals = Signals::default();
+    signals.unguarded.store(true, Ordering::SeqCst);
+    os::catch(&signals);
+    signals
+});
+
+/// The signal that arrived under a [`Guard`], if one has.
+pub(crate) fn received() -> Option<u8> {
+    u8::try_from(STATE.received.load(Ordering::Relaxed))
+        .ok()
+        .filter(|signal| *signal != 0)
+}
+
+/// While one exists, a signal is only noted. When the last is dropped after a signal, the process
+/// exits with 128 plus its number.
+pub(crate) struct Guard(());
+
+impl Guard {
+    pub fn new() -> Self {
+        let mut guards = GUARDS.lock().unwrap_or_else(PoisonError::into_inner);
+        *guards += 1;
+        STATE.unguarded.store(false, Ordering::SeqCst);
+        Self(())
+    }
+}
+
+impl Drop for Guard {
+    fn drop(&mut self) {
+        let mut guards = GUARDS.lock().unwrap_or_else(PoisonError::into_inner);
+        *guards -= 1;
+        if *guards == 0 {
+            STATE.unguarded.store(true, Ordering::SeqCst);
+            if let Some(signal) = received() {
+                std::process::exit(128 + i32::from(signal));
+            }
+        }
+    }
+}

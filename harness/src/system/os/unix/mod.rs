@@ -1,0 +1,109 @@
+//! Linux and macOS.
+
+mod family;
+pub(crate) mod lock;
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::Access;
+use rustix::io::Errno;
+use rustix::termios::{self, OptionalActions, Termios};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::flag;
+
+use super::{Signals, Typed};
+pub(crate) use family::{Family, heir};
+
+pub(crate) fn catch(signals: &Signals) {
+    for signal in [SIGINT, SIGTERM]
+        .into_iter()
+        .chain((!ignores_hangup()).then_some(SIGHUP))
+    {
+        // Registering fails only for signals that cannot be caught, which these are not.
+        let _ = flag::register_conditional_default(signal, signals.unguarded.clone());
+        let _ = flag::register_usize(signal, signals.received.clone(), signal as usize);
+    }
+}
+
+/// Whether the process was started to outlive its terminal, as by `nohup`.
+#[allow(unsafe_code)]
+fn ignores_hangup() -> bool {
+    // SAFETY: zeroes are a valid `sigaction`, and with no new action the call only fills it in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(SIGHUP, std::ptr::null(), &raw mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// One byte, so that nothing is taken from the next reader.
+pub(crate) fn typed(patience: Duration) -> Typed {
+    let (stdin, mut byte) = (io::stdin(), [0]);
+    if poll(
+        &mut [PollFd::new(&stdin, PollFlags::IN)],
+        Timespec::try_from(patience).ok().as_ref(),
+    ) != Ok(1)
+    {
+        return Typed::NothingYet;
+    }
+    match rustix::io::read(&stdin, &mut byte) {
+        Ok(1) => Typed::Byte(byte[0]),
+        Err(Errno::INTR) => Typed::NothingYet,
+        _ => Typed::End,
+    }
+}
+
+/// The settings of the terminal on standard input, which are put back on drop.
+pub(crate) struct Terminal(Termios);
+
+impl Terminal {
+    pub fn save() -> Option<Self> {
+        termios::tcgetattr(io::stdin()).ok().map(Self)
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        let _ = termios::tcsetattr(io::stdin(), OptionalActions::Now, &self.0);
+    }
+}
+
+/// As one word for the shell.
+pub(crate) fn quote(word: &str) -> String {
+    shlex::try_quote(word).unwrap_or_default().into_owned()
+}
+
+pub(crate) fn host_name() -> Option<String> {
+    Some(
+        rustix::system::uname()
+            .nodename()
+            .to_string_lossy()
+            .into_owned(),
+    )
+}
+
+pub(crate) fn user_name() -> String {
+    std::env::var("USER").unwrap_or_else(|_| rustix::process::getuid().as_raw().to_string())
+}
+
+/// The serial port that a file in `folder` names.
+pub(crate) fn port_path(folder: &Path, name: &Path) -> PathBuf {
+    folder.join(name)
+}
+
+/// The name under which a port is listed.
+pub(crate) fn canonical_port(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// A path that we may not look at is for opening to explain.
+pub(crate) fn port_exists(path: &Path) -> bool {
+    path.try_exists().unwrap_or(true)
+}
+
+pub(crate) fn may_use_port(path: &Path) -> bool {
+    rustix::fs::access(path, Access::READ_OK | Access::WRITE_OK) != Err(Errno::ACCESS)
+}

@@ -1,0 +1,1 @@
+//! `hil` deletes and replaces only the files that it wrote.

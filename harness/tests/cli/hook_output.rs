@@ -1,0 +1,1 @@
+//! What a hook prints: its measurements, and the limit on its size.

@@ -1,0 +1,1 @@
+//! Scenario and rig files that earlier releases refused or misread.

@@ -1,0 +1,1 @@
+//! `hil flash --uf2` replaces only its own earlier output.

@@ -1,0 +1,1 @@
+//! A failure survives retries, reruns, shards and merges.
