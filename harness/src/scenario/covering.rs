@@ -18,6 +18,11 @@ impl Group {
     }
 }
 
+/// Returns the message that refuses an array with more than [`MAX_TUPLES`] tuples.
+pub(super) fn too_many_tuples() -> String {
+    format!("this is over the limit of {MAX_TUPLES} combinations to cover")
+}
+
 /// The rows for columns with these numbers of values, the same on each call.
 pub(super) fn rows(sizes: &[usize], strength: usize) -> Result<Vec<Vec<usize>>, String> {
     if !(1..=sizes.len()).contains(&strength) || sizes.len() > MAX_COLUMNS {
@@ -29,12 +34,11 @@ pub(super) fn rows(sizes: &[usize], strength: usize) -> Result<Vec<Vec<usize>>, 
     let (mut groups, mut tuples) = (Vec::new(), 0);
     for set in choices {
         let columns = Vec::from_iter((0..sizes.len()).filter(|column| set >> column & 1 == 1));
-        let count = columns.iter().map(|column| sizes[*column]).product();
-        tuples += count;
+        let column_sizes = columns.iter().map(|column| sizes[*column]);
+        let count = column_sizes.fold(1, usize::saturating_mul);
+        tuples = count.saturating_add(tuples);
         if tuples > MAX_TUPLES {
-            return Err(format!(
-                "this is over the limit of {MAX_TUPLES} combinations to cover"
-            ));
+            return Err(too_many_tuples());
         }
         groups.push(Group {
             columns,

@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+use super::known_failure;
 use super::step::Step;
 use crate::base::input::shape::{Many, ShortOr};
 use crate::base::parse::quantity::Time;
@@ -33,6 +34,7 @@ pub(crate) struct ScenarioFile {
     #[serde(default)]
     pub tags: Many<String>,
     /// Why it is expected to fail. A failure is then a skip, and a pass a warning.
+    #[serde(default, deserialize_with = "known_failure::deserialize")]
     pub known_failure: Option<String>,
     /// It is no case, but steps for other files to `use`.
     pub shared: Option<Flag>,

@@ -3,6 +3,7 @@
 mod covering;
 pub(crate) mod electrical;
 pub(crate) mod file;
+mod known_failure;
 mod matrix;
 mod outline;
 pub(crate) mod pattern;
@@ -16,12 +17,23 @@ mod variables;
 pub(crate) use suite::{ROOT, built_in_files, find, is_rig_file, load};
 pub(crate) use unroll::{Around, Unrolled};
 
+use std::path::{Path, PathBuf};
+
 use crate::base::input::{self, Diagnostic, Flaw, Node, Source};
 use file::ScenarioFile;
 use shared::{Origin, Uses};
 
 /// The keys whose values are steps.
 const STEP_LISTS: [&str; 2] = ["steps", "finally"];
+
+/// A YAML file that has been found and decoded, but not yet parsed.
+pub(crate) struct FoundFile {
+    /// The id that the file has as a scenario.
+    pub id: String,
+    /// The real path. [`Source::name`] is only for display, and loses bytes that are not UTF-8.
+    pub path: PathBuf,
+    pub source: Source,
+}
 
 /// A scenario whose outline has been checked. Its steps get their types case by case, once their
 /// variables have values.
@@ -37,12 +49,14 @@ pub(crate) struct Scenario {
 
 impl Scenario {
     pub fn read(id: String, source: Source) -> Result<Self, Diagnostic> {
-        Self::read_from(Origin::Disk, id, source)
+        let path = Path::new(&*source.name).to_owned();
+        Self::read_from(Origin::Disk, FoundFile { id, path, source })
     }
 
-    fn read_from(origin: Origin, id: String, source: Source) -> Result<Self, Diagnostic> {
+    fn read_from(origin: Origin, file: FoundFile) -> Result<Self, Diagnostic> {
+        let FoundFile { id, path, source } = file;
         let (header, root) = header(&source, 0).map_err(|flaw| source.diagnose(flaw))?;
-        let uses = Uses::load(origin, &source, &root)?;
+        let uses = Uses::load(origin, &path, &source, &root)?;
         Ok(Self {
             id,
             source,

@@ -153,7 +153,8 @@ impl<'a> Reader<'a, '_> {
             }
             FOR_EACH => {
                 entry.node.typed::<ForEach>()?;
-                let (declarations, variables) = self.variables(entry, &["steps"])?;
+                let (declarations, variables) =
+                    self.variables(entry, &["steps"], Variables::read)?;
                 let times = times.saturating_mul(variables.count());
                 let items = self.body(
                     body,
@@ -165,7 +166,8 @@ impl<'a> Reader<'a, '_> {
             }
             COVERING => {
                 let strength = entry.node.typed::<Covering>()?.strength.0;
-                let (declarations, variables) = self.variables(entry, &["steps", "strength"])?;
+                let (declarations, variables) =
+                    self.variables(entry, &["steps", "strength"], Variables::read_for_covering)?;
                 let rows = variables
                     .covering(strength)
                     .map_err(|cause| entry.node.under("strength").flaw(cause))?;
@@ -252,10 +254,11 @@ impl<'a> Reader<'a, '_> {
         &mut self,
         entry: &'a Entry,
         others: &[&str],
+        read: fn(&[&Entry], Domain) -> Result<Variables, Flaw>,
     ) -> Result<(Vec<&'a Entry>, Variables), Flaw> {
         let entries = entry.node.entries().iter();
         let declarations = Vec::from_iter(entries.filter(|entry| !others.contains(&&*entry.key)));
-        let variables = Variables::read(&declarations, self.domain)?;
+        let variables = read(&declarations, self.domain)?;
         self.loop_values += variables.values();
         if self.loop_values > MAX_COMBINATIONS {
             let message =

@@ -52,9 +52,14 @@ impl Origin {
 }
 
 impl Uses {
-    pub fn load(origin: Origin, source: &Source, root: &Node) -> Result<Self, Diagnostic> {
+    pub fn load(
+        origin: Origin,
+        path: &Path,
+        source: &Source,
+        root: &Node,
+    ) -> Result<Self, Diagnostic> {
         let mut uses = Self::default();
-        uses.follow(origin, source, root, &mut Vec::new())?;
+        uses.follow(origin, path, source, root, &mut Vec::new())?;
         Ok(uses)
     }
 
@@ -67,6 +72,7 @@ impl Uses {
     fn follow(
         &mut self,
         origin: Origin,
+        own: &Path,
         source: &Source,
         root: &Node,
         chain: &mut Vec<(PathBuf, String)>,
@@ -75,7 +81,6 @@ impl Uses {
         if steps.is_empty() {
             return Ok(());
         }
-        let own = Path::new(&*source.name);
         chain.push((origin.identity(own), source.name.to_string()));
         for step in steps {
             let (ShortOr::Short(name) | ShortOr::Full(Use { file: name, .. })) =
@@ -126,7 +131,7 @@ impl Uses {
                 root: root.clone(),
                 identity,
             });
-            self.follow(origin, &used, &root, chain)?;
+            self.follow(origin, &path, &used, &root, chain)?;
         }
         chain.pop();
         Ok(())

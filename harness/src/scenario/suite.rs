@@ -6,8 +6,8 @@ use std::path::{Component, Path, PathBuf};
 use include_dir::{Dir, include_dir};
 use walkdir::WalkDir;
 
-use super::Scenario;
 use super::shared::Origin;
+use super::{FoundFile, Scenario};
 use crate::base::input::{Diagnostic, Node, Source};
 use crate::base::text::join;
 
@@ -18,11 +18,11 @@ static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
 pub(crate) fn load(paths: &[PathBuf]) -> (Vec<Scenario>, Vec<Diagnostic>) {
     let (origin, sources) = match paths {
         [] => (Origin::BuiltIn, built_in()),
-        _ => (Origin::Disk, find(paths)),
+        _ => (Origin::Disk, find_files(paths)),
     };
     let (mut scenarios, mut errors) = (Vec::new(), Vec::new());
     for found in sources {
-        match found.and_then(|(id, source)| Scenario::read_from(origin, id, source)) {
+        match found.and_then(|file| Scenario::read_from(origin, file)) {
             Ok(scenario) if scenario.is_shared() => {}
             Ok(scenario) => scenarios.push(scenario),
             // Several may use the same bad file.
@@ -33,7 +33,7 @@ pub(crate) fn load(paths: &[PathBuf]) -> (Vec<Scenario>, Vec<Diagnostic>) {
     (scenarios, errors)
 }
 
-type Found = Result<(String, Source), Diagnostic>;
+type Found = Result<FoundFile, Diagnostic>;
 
 /// Each with its path below the scenario root.
 pub(crate) fn built_in_files() -> Vec<(&'static Path, &'static [u8])> {
@@ -48,8 +48,10 @@ pub(crate) fn built_in_files() -> Vec<(&'static Path, &'static [u8])> {
 
 fn built_in() -> Vec<Found> {
     let read = |(path, contents): (&Path, _)| {
-        let source = Source::new(&format!("{ROOT}/{}", slashed(path)), contents)?;
-        Ok((slashed(&path.with_extension("")), source))
+        let id = slashed(&path.with_extension(""));
+        let path = Path::new(ROOT).join(path);
+        let source = Source::new(&slashed(&path), contents)?;
+        Ok(FoundFile { id, path, source })
     };
     built_in_files().into_iter().map(read).collect()
 }
@@ -64,8 +66,14 @@ pub(super) fn built_in_file(path: &Path) -> Result<Source, Diagnostic> {
     Source::new(&slashed(path), file.contents())
 }
 
+/// Returns the id and the text of each file that [`find_files`] finds.
+pub(crate) fn find(paths: &[PathBuf]) -> Vec<Result<(String, Source), Diagnostic>> {
+    let without_path = |found: Found| found.map(|file| (file.id, file.source));
+    find_files(paths).into_iter().map(without_path).collect()
+}
+
 /// The YAML files in `paths`, each once, with the id that it has as a scenario.
-pub(crate) fn find(paths: &[PathBuf]) -> Vec<Found> {
+fn find_files(paths: &[PathBuf]) -> Vec<Found> {
     let mut found: Vec<Result<(&Path, PathBuf), Diagnostic>> = Vec::new();
     let mut seen = HashMap::new();
     for given in paths {
@@ -94,7 +102,10 @@ pub(crate) fn find(paths: &[PathBuf]) -> Vec<Found> {
             }
         }
     }
-    let read = |(given, path): (&Path, PathBuf)| Ok((id(given, &path), Source::read(&path)?));
+    let read = |(given, path): (&Path, PathBuf)| {
+        let (id, source) = (id(given, &path), Source::read(&path)?);
+        Ok(FoundFile { id, path, source })
+    };
     found
         .into_iter()
         .map(|entry| entry.and_then(read))

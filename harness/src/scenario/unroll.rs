@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
+use super::known_failure;
 use super::outline::{COMPOUND, Item, Outline};
 use super::step::Step;
-use super::variables::Bindings;
+use super::variables::{Bindings, reference};
 use crate::base::input::{Entry, Flaw, Node, Value};
 
 /// A step with its variables replaced.
@@ -72,6 +73,20 @@ impl Outline<'_> {
     /// The parameters of each case.
     pub fn cases(&self) -> impl Iterator<Item = Bindings> {
         self.matrix.cases()
+    }
+
+    /// Returns why `case` is expected to fail. If `known_failure` names one of the case's
+    /// variables, the reason is that variable's value.
+    #[expect(
+        dead_code,
+        reason = "the planner still reads the header's literal text"
+    )]
+    pub fn known_failure(&self, case: &Bindings) -> Option<String> {
+        let text = self.scenario.header.known_failure.as_ref()?;
+        match reference(text).and_then(|(name, _)| case.get(&name)) {
+            Some(value) => value.text().and_then(known_failure::reason),
+            None => Some(text.clone()),
+        }
     }
 
     /// Shows each of a case's `steps` to `visit`, in order.

@@ -42,15 +42,36 @@ impl Variables {
             .collect())
     }
 
-    /// Reads a variable from each entry.
+    /// Reads a variable from each entry, for a matrix or a loop that takes every combination.
     pub fn read(entries: &[&Entry], domain: Domain) -> Result<Self, Flaw> {
+        Self::read_within(entries, domain, |earlier, values| {
+            (earlier.count().saturating_mul(values) > MAX_COMBINATIONS)
+                .then(|| format!("over the limit of {MAX_COMBINATIONS} combinations"))
+        })
+    }
+
+    /// Reads a variable from each entry, for [`Variables::covering`]. Their product is unlimited
+    /// and may overflow, so [`Variables::count`] must not be called on the result.
+    pub fn read_for_covering(entries: &[&Entry], domain: Domain) -> Result<Self, Flaw> {
+        // This only bounds memory. `covering::rows` applies the exact limit, which is stricter.
+        Self::read_within(entries, domain, |earlier, values| {
+            (earlier.values() + values > MAX_COMBINATIONS).then(covering::too_many_tuples)
+        })
+    }
+
+    /// Reads a variable from each entry. `limit_error` gets the earlier variables and the number
+    /// of values that the current one has so far, and returns a message if that is too many.
+    fn read_within(
+        entries: &[&Entry],
+        domain: Domain,
+        limit_error: impl Fn(&Self, usize) -> Option<String>,
+    ) -> Result<Self, Flaw> {
         let mut variables = Self(Vec::new());
         for entry in entries {
             let mut values = Vec::new();
             for item in entry.node.items() {
                 values.extend(expand(&entry.key, item, domain)?);
-                if values.len().saturating_mul(variables.count()) > MAX_COMBINATIONS {
-                    let message = format!("over the limit of {MAX_COMBINATIONS} combinations");
+                if let Some(message) = limit_error(&variables, values.len()) {
                     return Err(entry.at.flaw(message));
                 }
             }
@@ -248,6 +269,12 @@ impl Bindings {
         })
     }
 
+    /// Returns the value of the innermost variable with this name.
+    pub(super) fn get(&self, name: &str) -> Option<&Node> {
+        let binding = self.0.iter().rfind(|(known, _)| **known == *name);
+        binding.map(|(_, value)| value)
+    }
+
     pub(super) fn and(&self, inner: &Self) -> Self {
         Self([self.0.as_slice(), &inner.0].concat())
     }
@@ -258,9 +285,9 @@ impl Bindings {
             let Some((name, tolerance)) = reference(text) else {
                 return Ok(None);
             };
-            match self.0.iter().rev().find(|(known, _)| **known == name) {
-                Some((_, value)) if tolerance.is_empty() => Ok(Some(value.clone())),
-                Some((_, value)) => {
+            match self.get(&name) {
+                Some(value) if tolerance.is_empty() => Ok(Some(value.clone())),
+                Some(value) => {
                     let limit = format!("{} {tolerance}", value.on_one_line().trim_matches('"'));
                     Ok(Some(Node {
                         at: scalar.at,
