@@ -72,9 +72,16 @@ fn grow(
         row[column] = Some(tuple % sizes[column]);
         tuple /= sizes[column];
     }
+    let is_strength_one = groups[leader].columns.len() == 1;
     for column in (0..sizes.len()).map(|column| (column + turn) % sizes.len()) {
         if row[column].is_none() {
-            let values = (0..sizes[column]).map(|value| (value + turn) % sizes[column]);
+            // At strength 1 the last candidate always wins, and a search would take quadratic time.
+            let first = if is_strength_one {
+                sizes[column] - 1
+            } else {
+                0
+            };
+            let values = (first..sizes[column]).map(|value| (value + turn) % sizes[column]);
             let best = values.max_by_key(|value| {
                 row[column] = Some(*value);
                 let affected = groups
@@ -104,6 +111,15 @@ mod tests {
     use std::collections::HashSet;
 
     use super::*;
+
+    #[test]
+    fn strength_one_takes_as_many_rows_as_the_largest_column_has_values() {
+        let sizes = [3, 10_000, 9_000];
+        let rows = rows(&sizes, 1).unwrap();
+        let distinct = |column: usize| HashSet::<_>::from_iter(rows.iter().map(|row| row[column]));
+        assert_eq!([0, 1, 2].map(|column| distinct(column).len()), sizes);
+        assert_eq!(rows.len(), 10_000);
+    }
 
     #[test]
     fn any_three_columns_show_all_their_combinations_in_far_fewer_rows_than_the_product() {
