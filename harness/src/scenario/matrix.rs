@@ -1,7 +1,7 @@
 //! A scenario's cases: its `cases` times the combinations of its matrix, less `exclude` and with `include`.
 
-use super::STEP_LISTS;
 use super::file::Lint;
+use super::header::STEP_LISTS;
 use super::variables::{Bindings, Domain, MAX_COMBINATIONS, Variables, reference};
 use crate::base::input::{Entry, Flaw, Node};
 

@@ -3,12 +3,13 @@
 use std::cell::OnceCell;
 
 use super::file::{Covering, ForEach, Lint, Repeat};
+use super::header::STEP_LISTS;
 use super::matrix::Matrix;
+use super::parsed::Scenario;
 use super::scope::Scope;
 use super::shared::{MAX_DEPTH, USE};
 use super::step::Step;
 use super::variables::{Bindings, Domain, MAX_COMBINATIONS, Variables, reference};
-use super::{STEP_LISTS, Scenario};
 use crate::base::input::{Entry, Flaw, Node};
 use crate::base::parse::{Count, Scalar};
 use crate::base::wire::MAX_TRANSFER;

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::built_in::built_in_file;
 use super::file::Use;
-use super::suite::{built_in_file, without_dots};
-use super::{STEP_LISTS, header};
+use super::header::{self, STEP_LISTS};
+use super::paths::without_dots;
 use crate::base::input::shape::ShortOr;
 use crate::base::input::{Diagnostic, Entry, Node, Position, Source};
 use crate::base::text::join;
@@ -118,8 +119,8 @@ impl Uses {
                 Some(_) => bad,
                 None => refuse(format!("{} {}", bad.file, bad.message)),
             })?;
-            let (header, root) =
-                header(&used, self.files.len() as u16 + 1).map_err(|flaw| used.diagnose(flaw))?;
+            let (header, root) = header::parse(&used, self.files.len() as u16 + 1)
+                .map_err(|flaw| used.diagnose(flaw))?;
             if !header.is_shared() {
                 return Err(refuse(format!(
                     "{} is a case of its own: give it `shared: true`",

@@ -1,18 +1,15 @@
 //! Finds scenario files, on disk or built in, and gives each its id.
 
 use std::collections::HashMap;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use include_dir::{Dir, include_dir};
 use walkdir::WalkDir;
 
+use super::built_in::{ROOT, built_in_files};
+use super::parsed::{FoundFile, Scenario};
+use super::paths::{is_yaml, slashed, without_dots};
 use super::shared::Origin;
-use super::{FoundFile, Scenario};
-use crate::base::input::{Diagnostic, Node, Source};
-use crate::base::text::join;
-
-pub(crate) const ROOT: &str = "scenarios";
-static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
+use crate::base::input::{Diagnostic, Source};
 
 /// The scenarios in `paths`, or the built-in ones if there are none, and every file's error.
 pub(crate) fn load(paths: &[PathBuf]) -> (Vec<Scenario>, Vec<Diagnostic>) {
@@ -35,17 +32,6 @@ pub(crate) fn load(paths: &[PathBuf]) -> (Vec<Scenario>, Vec<Diagnostic>) {
 
 type Found = Result<FoundFile, Diagnostic>;
 
-/// Each with its path below the scenario root.
-pub(crate) fn built_in_files() -> Vec<(&'static Path, &'static [u8])> {
-    fn below(folder: &'static Dir) -> Vec<(&'static Path, &'static [u8])> {
-        let own = folder.files().map(|file| (file.path(), file.contents()));
-        own.filter(|(path, _)| is_yaml(path))
-            .chain(folder.dirs().flat_map(below))
-            .collect()
-    }
-    below(&BUILT_IN)
-}
-
 fn built_in() -> Vec<Found> {
     let read = |(path, contents): (&Path, _)| {
         let id = slashed(&path.with_extension(""));
@@ -54,16 +40,6 @@ fn built_in() -> Vec<Found> {
         Ok(FoundFile { id, path, source })
     };
     built_in_files().into_iter().map(read).collect()
-}
-
-/// `path` starts with the scenario root.
-pub(super) fn built_in_file(path: &Path) -> Result<Source, Diagnostic> {
-    let file = path
-        .strip_prefix(ROOT)
-        .ok()
-        .and_then(|below| BUILT_IN.get_file(below));
-    let file = file.ok_or_else(|| Diagnostic::about(path.display(), "is not built in"))?;
-    Source::new(&slashed(path), file.contents())
 }
 
 /// Returns the id and the text of each file that [`find_files`] finds.
@@ -154,18 +130,6 @@ fn yaml_files(path: &Path) -> Vec<Result<PathBuf, Diagnostic>> {
     files
 }
 
-pub(crate) fn is_rig_file(root: &Node) -> bool {
-    root.get("steps").is_none()
-        && ["part", "adapter", "board"]
-            .iter()
-            .any(|key| root.get(key).is_some())
-}
-
-fn is_yaml(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml")
-}
-
 /// The root is the nearest folder named `scenarios` at or above what was given, so that a case
 /// keeps its id when it is run alone. Without one, it is the folder that was given.
 fn id(given: &Path, file: &Path) -> String {
@@ -191,20 +155,4 @@ fn id(given: &Path, file: &Path) -> String {
             .ok()
     });
     slashed(&within.unwrap_or(Path::new("")).join(below))
-}
-
-/// The absolute path, with no link followed.
-pub(super) fn without_dots(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for part in std::path::absolute(path).unwrap_or_default().components() {
-        match part {
-            Component::ParentDir => _ = plain.pop(),
-            _ => plain.push(part),
-        }
-    }
-    plain
-}
-
-fn slashed(path: &Path) -> String {
-    join(path.iter().map(|part| part.to_string_lossy()), "/")
 }

@@ -3,8 +3,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::reader::{Capture, Halt, Layout, Player};
 use super::text::{Lines, decimal, quote};
-use super::{Capture, Halt, Layout, NANO, Player, SECOND, period, rate, sample_time};
+use super::time::{NANO, SECOND, period, rate, sample_time};
 
 /// The channels in a column of hexadecimal numbers.
 const PACKED: usize = 16;

@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use super::{Capture, Halt, Layout, NANO, Player, SECOND, period, rate, unreadable};
+use super::reader::{Capture, Halt, Layout, Player, unreadable};
+use super::time::{NANO, SECOND, period, rate};
 
 pub(super) const MAGIC: &[u8] = b"<SALEAE>";
 

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 
 use zip::ZipArchive;
 
-use super::{Capture, Halt, Layout, Player, period, rate, sample_time, unreadable};
+use super::reader::{Capture, Halt, Layout, Player, unreadable};
+use super::time::{period, rate, sample_time};
 
 const MAX_UNPACKED: u64 = 16 << 30;
 const MAX_METADATA: u64 = 1 << 16;

@@ -2,6 +2,7 @@
 //! `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make a fuzzer of them.
 
 use std::io::{Cursor, Write};
+use std::ops::ControlFlow;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;

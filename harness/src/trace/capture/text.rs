@@ -6,7 +6,7 @@ use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::unreadable;
+use super::reader::unreadable;
 
 const MAX_LINE: u64 = 1 << 20;
 

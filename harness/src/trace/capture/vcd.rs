@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use super::reader::{Capture, Halt, Layout, Player};
 use super::text::{Lines, decimal, quote};
-use super::{Capture, Halt, Layout, MILLI, NANO, Picos, Player, period, rate};
+use super::time::{MILLI, NANO, Picos, period, rate};
 
 const MAX_HEADER: usize = 8 << 20;
 

@@ -1,0 +1,43 @@
+//! Parses a scenario file and checks its top-level keys.
+
+use super::file::ScenarioFile;
+use crate::base::input::{self, Flaw, Node, Source};
+
+/// The keys whose values are steps.
+pub(super) const STEP_LISTS: [&str; 2] = ["steps", "finally"];
+
+impl ScenarioFile {
+    pub(super) fn is_shared(&self) -> bool {
+        self.shared.is_some_and(|flag| flag.0)
+    }
+}
+
+pub(super) fn parse(source: &Source, number: u16) -> Result<(ScenarioFile, Node), Flaw> {
+    const OF_SHARED: [&str; 5] = ["format", "name", "description", "shared", "steps"];
+    let root = input::parse_as(&source.text, number)?;
+    if is_rig_file(&root) {
+        return Err(root.flaw("this is a rig file, not a scenario: give it to `--rig`"));
+    }
+    let header: ScenarioFile = root.typed()?;
+    match root
+        .entries()
+        .iter()
+        .find(|entry| !OF_SHARED.contains(&&*entry.key))
+    {
+        Some(entry) if header.is_shared() => Err(entry.at.flaw(format!(
+            "a shared file is no case, so `{}` belongs in the scenario that uses it",
+            entry.key
+        ))),
+        _ if !header.is_shared() && root.get("name").is_none() => {
+            Err(root.flaw("`name` is missing"))
+        }
+        _ => Ok((header, root)),
+    }
+}
+
+pub(crate) fn is_rig_file(root: &Node) -> bool {
+    root.get("steps").is_none()
+        && ["part", "adapter", "board"]
+            .iter()
+            .any(|key| root.get(key).is_some())
+}
