@@ -21,12 +21,12 @@ relink hil with your own copies, build it from its source as docs/ftdi.md descri
 
 
 def cargo(*arguments: str) -> str:
-    """The output of a cargo command."""
+    """Returns the output of a cargo command."""
     return subprocess.check_output(["cargo", *arguments, "--locked"], text=True)
 
 
 def linked_packages(manifest: str, target: str) -> list[dict[str, Any]]:
-    """The registry packages that a manifest's own package depends on at run time."""
+    """Returns the registry packages that a manifest's package needs at run time."""
     where = ("--manifest-path", manifest)
     shape = ("--edges=normal", "--prefix=none", "--format={p}")
     tree = cargo("tree", *where, *shape, f"--target={target}")

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Installs the witnesses of the FTDI path: sigrok-cli, umockdev and pyftdi. Sourced as root.
+# Installs the tools that check the FTDI code: sigrok-cli, umockdev and pyftdi. Source it as root.
 
 DEBIAN_FRONTEND=noninteractive apt-get install --yes --quiet --no-install-recommends \
     sigrok-cli umockdev gir1.2-umockdev-1.0 python3-gi python3-venv

@@ -1,14 +1,8 @@
 # shellcheck shell=bash
-# The linters, and the tools around a run: validators, Chromium, labgrid and cargo-nextest.
+# Installs the programs that harness/tests/outside/host runs, such as Chromium, ser2net and
+# cargo-nextest. python.sh installs those that are written in Python. Source it as root.
 
 DEBIAN_FRONTEND=noninteractive apt-get install --yes --quiet --no-install-recommends \
-    chromium iproute2 libxml2-utils procps python3-venv ser2net shellcheck util-linux bsdutils
-
-tools_venv=${XDG_CACHE_HOME:-$HOME/.cache}/pcf8551-hil/tools
-[[ -x $tools_venv/bin/pip ]] || /usr/bin/python3 -m venv --clear "$tools_venv"
-"$tools_venv/bin/pip" install --quiet --disable-pip-version-check \
-    check-jsonschema==0.40.0 labgrid==26.0.1 mypy==2.5.0 ruff==0.17.8
-export PATH=$PATH:$tools_venv/bin
-unset tools_venv
+    chromium iproute2 procps ser2net util-linux bsdutils
 
 cargo nextest --version || cargo install --locked cargo-nextest

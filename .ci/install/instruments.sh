@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# Other people's drivers for the instruments that we simulate: PyMeasure and QCoDeS.
+# Installs PyMeasure and QCoDeS, which have drivers for the instruments that we simulate.
+# Source it after ftdi.sh or python.sh, which install python3-venv.
 
 drivers_venv=${XDG_CACHE_HOME:-$HOME/.cache}/pcf8551-hil/drivers
 export DRIVERS_PYTHON=$drivers_venv/bin/python

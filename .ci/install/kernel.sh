@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# QEMU, and a tiny Debian to boot in it: the kernel with its USB drivers, udev and busybox. Sourced as root.
+# Installs QEMU, and unpacks a minimal Debian for it to boot: the kernel with its USB drivers, udev
+# and busybox. Source it as root.
 
 DEBIAN_FRONTEND=noninteractive apt-get install --yes --quiet --no-install-recommends \
     cpio libkmod2 qemu-system-x86

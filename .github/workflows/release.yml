@@ -17,8 +17,8 @@ jobs:
       - uses: actions/checkout@v4
       - run: sudo apt-get update && sudo apt-get install --yes gcc-mingw-w64-x86-64-win32 zip
       - run: rustup target add thumbv6m-none-eabi x86_64-pc-windows-gnu
-      - run: PROFILE=dist .ci/release ${{ matrix.packages }}
-      - name: The tag is the crate's version
+      - run: .ci/release ${{ matrix.packages }}
+      - name: Check that the tag matches the crate's version
         run: ls dist/pcf8551-hil-"${GITHUB_REF_NAME#v}"-*.tar.gz
       - uses: actions/upload-artifact@v4
         with: {name: "${{ matrix.runner }}", path: dist}
