@@ -1,4 +1,4 @@
-//! A folder of scenarios as tests: `cargo run --example scenarios`.
+//! Runs a folder of scenarios as Rust tests: `cargo run --example scenarios`.
 //!
 //! In your own crate this is `tests/hil.rs`, with this in `Cargo.toml`:
 //!

@@ -7,7 +7,7 @@ from openhtf.output.callbacks import json_factory
 
 
 def nothing() -> None:
-    """A case."""
+    """An empty test phase."""
 
 
 def main() -> None:

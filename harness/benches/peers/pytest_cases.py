@@ -7,4 +7,4 @@ import pytest
 
 @pytest.mark.parametrize("number", range(int(os.environ["CASES"])))
 def test_nothing(target: object, number: int) -> None:
-    """A case, on labgrid's target."""
+    """An empty case that requests labgrid's target fixture."""

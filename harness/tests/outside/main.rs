@@ -1,11 +1,19 @@
-//! Tools that others wrote check the simulation, and the paths that only real hardware takes.
+//! Tests that check `hil` and the simulator against tools that other people wrote.
+//!
+//! These tests also reach the code that otherwise only real hardware runs: libftdi and libusb, the
+//! Linux kernel's drivers, the firmware's ELF, and D2XX under Wine. A test that needs a tool is
+//! ignored, and its `ignore` reason names the tool. `.ci/run` installs the tools and runs the tests
+//! in its stages `outside`, `windows` and `public-files`.
 
-mod captures;
+#![cfg(unix)]
+
 mod ftdi;
 mod host;
 mod instruments;
 mod kernel;
 mod pico;
+mod public_files;
+mod sigrok;
 #[path = "../cli/support.rs"]
 mod support;
 mod windows;

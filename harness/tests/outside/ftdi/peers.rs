@@ -1,4 +1,6 @@
-//! Two other I²C masters on the MPSSE model: each writes 21 bytes, then writes 1 and reads 24.
+//! Runs two other I²C drivers, pyftdi and ftdi-embedded-hal, on the MPSSE model.
+//!
+//! Each driver writes 21 bytes, then writes 1 byte and reads 24.
 
 use std::io;
 use std::process::Command;
@@ -12,39 +14,39 @@ use pcf8551_hil_sim::ftdi::{Channel, Ftdi, Handle, Hookup, Model, Request};
 use pcf8551_hil_sim::usb::Usb;
 use pcf8551_hil_sim::{Bench, Bus, Setup};
 
-use super::usb_server::{self, Socket};
+use super::usb_server::{self, UsbDevice};
 
 const ADDRESS: u8 = 0x38;
 const RAM: u8 = 0x04;
-/// The whole RAM. Every fifth byte has only four bits.
+/// Data that fills the display RAM. Every fifth RAM byte stores only four bits.
 pub const DATA: [u8; 20] = [
     0xA5, 0x5A, 0xFF, 0x00, 0x01, 0x80, 0x7F, 0x12, 0x34, 0x0E, 0xC3, 0x3C, 0x55, 0xAA, 0x07, 0xFE,
     0x01, 0x69, 0x96, 0x08,
 ];
 
-/// What a peer saw, and the round trips that the model counted.
+/// What a driver read, and the round trips that the model counted.
 #[derive(Debug, serde::Deserialize)]
 pub struct Session {
     pub write_round_trips: u64,
     pub read_round_trips: u64,
     pub read: Vec<u8>,
     /// Whether a write to the next address was reported as not acknowledged.
-    pub stranger_refused: bool,
+    pub other_address_nacked: bool,
 }
 
-/// Unmodified pyftdi, in the Python that `PYFTDI_PYTHON` names or else `python3`.
+/// Runs unmodified pyftdi, in the Python that `PYFTDI_PYTHON` names or else in `python3`.
 pub fn pyftdi(model: Model) -> Session {
     let python = std::env::var_os("PYFTDI_PYTHON").unwrap_or("python3".into());
     let result = tempfile::NamedTempFile::new().unwrap();
     let mut command = Command::new(python);
     command.arg(usb_server::script("pyftdi_peer.py"));
     command.arg(usb_server::hex(&burst())).arg(result.path());
-    let outcome = usb_server::serve(&mut command, &mut [Socket::new(adapter(model))]);
+    let outcome = usb_server::serve(&mut command, &mut [UsbDevice::new(adapter(model))]);
     assert!(outcome.status.success(), "{}", outcome.output);
     serde_json::from_reader(result.as_file()).unwrap()
 }
 
-/// The I²C of ftdi-embedded-hal, as it comes.
+/// Runs the unmodified I²C driver of ftdi-embedded-hal.
 pub fn stock_hal(model: Model) -> Session {
     let ftdi = adapter(model);
     let handle = ftdi.claim(Channel::A).unwrap();
@@ -61,7 +63,7 @@ pub fn stock_hal(model: Model) -> Session {
         write_round_trips: written - opened,
         read_round_trips: round_trips() - written,
         read,
-        stranger_refused: i2c.write(ADDRESS + 1, &[RAM]).is_err(),
+        other_address_nacked: i2c.write(ADDRESS + 1, &[RAM]).is_err(),
     }
 }
 
@@ -69,13 +71,13 @@ fn burst() -> Vec<u8> {
     [&[RAM][..], &DATA].concat()
 }
 
-/// An adapter with a PCF8551A on its bus.
+/// Returns a simulated adapter with a PCF8551A on its bus.
 fn adapter(model: Model) -> Ftdi {
     let bench = Arc::new(Mutex::new(Bench::new(&Setup::default()).unwrap()));
     Ftdi::new(model, &Hookup::bus_only(Bus::I2c), &bench, &Usb::default())
 }
 
-/// Stands where libftdi would.
+/// Connects ftdi-embedded-hal to the model, in place of libftdi.
 struct Executor {
     ftdi: Ftdi,
     handle: Handle,

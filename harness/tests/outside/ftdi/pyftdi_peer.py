@@ -1,4 +1,4 @@
-"""Unmodified pyftdi as an I²C master, over a pyusb backend that leads to the MPSSE model.
+"""Runs unmodified pyftdi as an I²C master, with the MPSSE model as its pyusb backend.
 
 Usage: pyftdi_peer.py BYTES_TO_WRITE_IN_HEX RESULT_FILE
 """
@@ -23,27 +23,27 @@ INTERFACE_WITH_ENDPOINTS = INTERFACE + 2 * ENDPOINT
 
 
 def parse(data: bytes, layout: str, names: str, **more: object) -> SimpleNamespace:
-    """A descriptor with the field names of the USB specification."""
+    """Parse a descriptor, using the field names of the USB specification."""
     fields = ["bLength", "bDescriptorType", *names.split()]
     values = struct.unpack_from("<BB" + layout, data)
     return SimpleNamespace(**dict(zip(fields, values)), **more, extra_descriptors=[])
 
 
 def interface_bytes(number: int) -> bytes:
-    """The descriptors from this interface on."""
+    """Return the configuration's bytes from this interface's descriptor onwards."""
     start = HEADER + number * INTERFACE_WITH_ENDPOINTS
     return ADAPTER.descriptor(CONFIGURATION)[start:]
 
 
 def fill(buffer: "array[int]", data: bytes) -> int:
-    """Hand data to pyusb."""
+    """Copy data into pyusb's buffer, and return the number of bytes copied."""
     data = data[: len(buffer)]
     buffer[: len(data)] = array("B", data)
     return len(data)
 
 
 class Backend(IBackend):  # type: ignore
-    """What pyusb asks of libusb. It passes every argument by position."""
+    """Replaces pyusb's libusb backend. pyusb passes every argument by position."""
 
     def enumerate_devices(self) -> list[int]:
         return [ADAPTER.number]
@@ -90,7 +90,7 @@ class Backend(IBackend):  # type: ignore
         return False
 
     def succeed(self, *_: int) -> int:
-        """Stands for what the kernel would do. The only configuration is number 1."""
+        """Accept a call that the kernel would handle. 1 is the only configuration."""
         return 1
 
     open_device = close_device = get_configuration = set_configuration = succeed
@@ -102,12 +102,12 @@ get_backend = Backend
 
 
 def round_trips() -> int:
-    """As the model counts them."""
-    return int.from_bytes(ADAPTER.ask("round-trips", 0), "big")
+    """Return the number of USB round trips that the model has counted."""
+    return int.from_bytes(ADAPTER.request("round-trips", 0), "big")
 
 
 def is_refused(controller: Any, address: int) -> bool:
-    """Whether nothing answers at this address."""
+    """Return whether a write to this address is not acknowledged."""
     try:
         controller.get_port(address).write([0])
     except I2cNackError:
@@ -128,7 +128,7 @@ def main() -> None:
         "write_round_trips": written - opened,
         "read_round_trips": round_trips() - written,
         "read": list(read),
-        "stranger_refused": is_refused(controller, ADDRESS + 1),
+        "other_address_nacked": is_refused(controller, ADDRESS + 1),
     }
     controller.close()
     Path(sys.argv[2]).write_text(json.dumps(session))

@@ -1,4 +1,5 @@
-//! The unmodified `hil` binary on real libftdi and libusb, with the MPSSE model as its USB device.
+//! Runs the unmodified `hil` binary on the real libftdi and libusb. umockdev presents the MPSSE
+//! model to it as a USB device.
 
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -8,15 +9,15 @@ use pcf8551_hil_sim::usb::{Usb, UsbFault};
 use pcf8551_hil_sim::{Bench, Bus, Net, Setup, SharedBench};
 use rstest::rstest;
 
-use super::usb_server::{self, Owner, Socket};
+use super::usb_server::{self, Owner, UsbDevice};
 use crate::support::{Project, Run};
 
 const RIG_ERROR: i32 = 3;
 
-/// A switched PCF8551 with CLK wired, and the rig file that describes it.
+/// A simulated PCF8551 with its power switch and CLK wired, and the rig file that describes it.
 pub struct Rig {
     pub bench: SharedBench,
-    pub socket: Socket,
+    pub device: UsbDevice,
     pub file: String,
 }
 
@@ -50,7 +51,7 @@ impl Rig {
         };
         let bench = Arc::new(Mutex::new(Bench::new(&setup).unwrap()));
         Self {
-            socket: Socket::new(Ftdi::new(model, &hookup, &bench, &usb)),
+            device: UsbDevice::new(Ftdi::new(model, &hookup, &bench, &usb)),
             bench,
             file: format!(
                 "part: {part}\nadapter: {model:?}\nserial: {serial}\nwired: [{wired}]\n\
@@ -59,9 +60,9 @@ impl Rig {
         }
     }
 
-    /// Leaves channel A as a killed run might: replies unread, in the middle of a command.
-    fn abandon(&mut self) {
-        let ftdi = &mut self.socket.ftdi;
+    /// Leaves channel A as a killed run might: with unread replies and an incomplete command.
+    fn leave_mid_command(&mut self) {
+        let ftdi = &mut self.device.ftdi;
         let handle = ftdi.claim(Channel::A).unwrap();
         ftdi.control(handle, Request::enter_mpsse(0)).unwrap();
         let commands = [0x20, 0xFF, 0xFF, 0x82, 0x01];
@@ -70,7 +71,7 @@ impl Rig {
 }
 
 /// Runs the built-in suite on a machine that has these adapters.
-fn hil_run(project: &Project, rig_file: &str, sockets: &mut [Socket]) -> Run {
+fn hil_run(project: &Project, rig_file: &str, devices: &mut [UsbDevice]) -> Run {
     let mut command = project
         .write("rig.yaml", rig_file)
         .command("umockdev-wrapper");
@@ -79,10 +80,10 @@ fn hil_run(project: &Project, rig_file: &str, sockets: &mut [Socket]) -> Run {
         .arg("/usr/bin/python3")
         .arg(usb_server::script("usbfs.py"));
     command
-        .arg(sockets.len().to_string())
+        .arg(devices.len().to_string())
         .arg(env!("CARGO_BIN_EXE_hil"));
     command.args(["run", "--require-hardware", "--rig", "rig.yaml"]);
-    let outcome = usb_server::serve(&mut command, sockets);
+    let outcome = usb_server::serve(&mut command, devices);
     Run {
         project: None,
         status: outcome.status.code(),
@@ -91,7 +92,8 @@ fn hil_run(project: &Project, rig_file: &str, sockets: &mut [Socket]) -> Run {
     }
 }
 
-/// Beside another adapter, after a killed run, with stale bytes on the way and a stuttering link.
+/// The conditions are hard on purpose: a second adapter is plugged in, the last run was killed,
+/// stale bytes are in transit, and some replies arrive in fragments.
 #[rstest]
 #[case(Model::Ft232h, Bus::I2c)]
 #[case(Model::Ft232h, Bus::Spi)]
@@ -101,12 +103,12 @@ fn hil_run(project: &Project, rig_file: &str, sockets: &mut [Socket]) -> Run {
 fn the_suite_passes_on_the_adapter_with_the_right_serial(#[case] model: Model, #[case] bus: Bus) {
     let other = Rig::new(model, bus, "FT6OTHER", None);
     let mut rig = Rig::new(model, bus, "FT6ABCDE", None);
-    rig.abandon();
-    rig.socket.stutter = Some(7);
-    rig.socket.unread[0].push_back(vec![0x32, 0x60, 0xFA, 0xAB, 0xFA, 0xAA, 0x00]);
-    let mut sockets = [other.socket, rig.socket];
+    rig.leave_mid_command();
+    rig.device.fragment_every = Some(7);
+    rig.device.in_transit[0].push_back(vec![0x32, 0x60, 0xFA, 0xAB, 0xFA, 0xAA, 0x00]);
+    let mut devices = [other.device, rig.device];
     let project = Project::new();
-    let run = hil_run(&project, &rig.file, &mut sockets);
+    let run = hil_run(&project, &rig.file, &mut devices);
 
     assert_eq!(run.status, Some(0), "{}", run.text);
     assert_eq!((run.ids("fail").len(), run.ids("error").len()), (0, 0));
@@ -115,9 +117,9 @@ fn the_suite_passes_on_the_adapter_with_the_right_serial(#[case] model: Model, #
     let mut bench = rig.bench.lock().unwrap();
     assert_eq!(bench.take_violations(), []);
     assert!(!bench.level(Net::Power));
-    assert_eq!(sockets[0].ftdi.round_trips(), 0);
+    assert_eq!(devices[0].ftdi.round_trips(), 0);
     assert_eq!(
-        sockets.map(|socket| socket.owners),
+        devices.map(|device| device.owners),
         [[Owner::FtdiSio; 2]; 2]
     );
 }
@@ -134,7 +136,7 @@ fn a_broken_link_gives_errors_and_no_failure(
 ) {
     let rig = Rig::new(model, Bus::I2c, "FT6ABCDE", Some((40, fault)));
     let project = Project::new();
-    let run = hil_run(&project, &rig.file, &mut [rig.socket]);
+    let run = hil_run(&project, &rig.file, &mut [rig.device]);
     assert_eq!(run.status, Some(RIG_ERROR), "{}", run.text);
     assert!(run.text.contains(cause), "{}", run.text);
     assert!(!run.ids("pass").is_empty() && run.ids("fail").is_empty());
@@ -149,26 +151,26 @@ fn a_broken_link_gives_errors_and_no_failure(
 fn an_adapter_that_is_held_is_left_alone(
     #[case] owner: Owner,
     #[case] serial: &str,
-    #[case] cure: &str,
+    #[case] advice: &str,
 ) {
     let mut rig = Rig::new(Model::Ft232h, Bus::I2c, serial, None);
-    (rig.socket.owners[0], rig.socket.driver_is_stuck) = (owner, true);
-    let mut sockets = [rig.socket];
+    (rig.device.owners[0], rig.device.driver_is_stuck) = (owner, true);
+    let mut devices = [rig.device];
     let project = Project::new();
-    let run = hil_run(&project, &rig.file, &mut sockets);
+    let run = hil_run(&project, &rig.file, &mut devices);
     assert_eq!(run.status, Some(RIG_ERROR), "{}", run.text);
-    assert!(run.text.contains(cure), "{}", run.text);
-    assert_eq!(sockets[0].owners[0], owner);
-    assert_eq!(sockets[0].ftdi.round_trips(), 0);
+    assert!(run.text.contains(advice), "{}", run.text);
+    assert_eq!(devices[0].owners[0], owner);
+    assert_eq!(devices[0].ftdi.round_trips(), 0);
 }
 
 #[test]
 #[ignore = "needs umockdev"]
-fn a_missing_adapter_lists_those_that_are_there() {
+fn the_error_for_a_missing_adapter_lists_the_attached_ones() {
     let rig = Rig::new(Model::Ft232h, Bus::I2c, "FT6GONE", None);
     let other = Rig::new(Model::Ft2232h, Bus::I2c, "FT6OTHER", None);
     let project = Project::new();
-    let run = hil_run(&project, &rig.file, &mut [other.socket]);
+    let run = hil_run(&project, &rig.file, &mut [other.device]);
     assert_eq!(run.status, Some(RIG_ERROR), "{}", run.text);
     let listed = "Found: FT2232H with serial FT6OTHER at USB 1-1";
     assert!(run.text.contains(listed), "{}", run.text);

@@ -1,4 +1,4 @@
-"""The simulated adapters that usb_server.rs offers on standard input and output."""
+"""A client for the simulated adapters of usb_server.rs, over stdin and stdout."""
 
 import errno
 import sys
@@ -16,8 +16,10 @@ class Adapter:
 
     number: int
 
-    def ask(self, verb: str, interface: int, *numbers: int, data: bytes = b"") -> bytes:
-        """Make one request. A refusal is an OSError."""
+    def request(
+        self, verb: str, interface: int, *numbers: int, data: bytes = b""
+    ) -> bytes:
+        """Make one request. Raise OSError if the server refuses it."""
         print(
             verb, self.number, interface, *numbers, end=f":{data.hex()}\n", flush=True
         )
@@ -29,7 +31,7 @@ class Adapter:
     def control(self, kind: int, request: int, value: int, index: int) -> bytes:
         """Make a control transfer. FTDI's own requests count the channels from 1."""
         channel = max(index & 0xFF, 1) - 1 if kind & VENDOR_REQUEST else 0
-        return self.ask("control", channel, kind, request, value)
+        return self.request("control", channel, kind, request, value)
 
     def descriptor(self, kind: int, index: int = 0) -> bytes:
         """Read a descriptor."""
@@ -37,8 +39,8 @@ class Adapter:
 
     def bulk_out(self, endpoint: int, data: bytes) -> None:
         """Write to endpoint 02h or 04h."""
-        self.ask("out", endpoint // 2 - 1, data=data)
+        self.request("out", endpoint // 2 - 1, data=data)
 
     def bulk_in(self, endpoint: int, length: int) -> bytes:
         """Read packets from endpoint 81h or 83h."""
-        return self.ask("in", (endpoint & 0x0F) // 2, length)
+        return self.request("in", (endpoint & 0x0F) // 2, length)

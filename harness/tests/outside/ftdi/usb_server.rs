@@ -1,4 +1,4 @@
-//! Serves simulated adapters to a child process, which asks through `usb_client.py`.
+//! Serves simulated adapters to a child process, which sends its requests with `usb_client.py`.
 //!
 //! A request is a line: a verb, the device's number, an interface, numbers, and data in hex.
 //! The answer is `ok` with data in hex, or the name of an errno.
@@ -13,7 +13,8 @@ use pcf8551_hil_sim::ftdi::{Channel, Ftdi, Handle, LinkError, Request};
 
 const PACKET: usize = 512;
 const STATUS: usize = 2;
-/// A long wait would give a status-only packet every 16 ms, which is slow to pass on.
+/// During a long wait the adapter sends a status-only packet every 16 ms. Forwarding each one is
+/// slow, so a read skips up to this many.
 const POLLS_PER_READ: usize = 64;
 
 type Errno = &'static str;
@@ -23,20 +24,20 @@ type Errno = &'static str;
 pub enum Owner {
     Nobody,
     FtdiSio,
-    /// The child, or another process if it is so from the start.
+    /// The child process. A test that sets this beforehand simulates another process.
     Program,
 }
 
-/// An adapter, and the kernel's view of it.
-pub struct Socket {
+/// A simulated adapter, and the state that the kernel would keep for it.
+pub struct UsbDevice {
     pub ftdi: Ftdi,
     pub owners: [Owner; 2],
     /// Whether `ftdi_sio` refuses to be detached.
     pub driver_is_stuck: bool,
-    /// Every so many replies come as a status-only packet and then in pieces.
-    pub stutter: Option<u64>,
-    /// Transfers that are on their way to the host, where no purge reaches them.
-    pub unread: [VecDeque<Vec<u8>>; 2],
+    /// With `Some(n)`, every nth reply arrives as a status-only packet followed by fragments.
+    pub fragment_every: Option<u64>,
+    /// Transfers that have left the adapter but not reached the host. A purge does not remove them.
+    pub in_transit: [VecDeque<Vec<u8>>; 2],
 }
 
 /// How the child ended, and what it wrote to its standard error.
@@ -50,8 +51,8 @@ pub fn script(name: &str) -> PathBuf {
     folder.join(name)
 }
 
-/// Answers `command` until it ends.
-pub fn serve(command: &mut Command, sockets: &mut [Socket]) -> Outcome {
+/// Starts `command` and answers its requests until it exits.
+pub fn serve(command: &mut Command, devices: &mut [UsbDevice]) -> Outcome {
     let log = tempfile::NamedTempFile::new().unwrap();
     command.env("PYTHONDONTWRITEBYTECODE", "1");
     command.stdin(Stdio::piped()).stdout(Stdio::piped());
@@ -60,7 +61,7 @@ pub fn serve(command: &mut Command, sockets: &mut [Socket]) -> Outcome {
     answer_all(
         child.stdout.take().unwrap(),
         child.stdin.take().unwrap(),
-        sockets,
+        devices,
     );
     Outcome {
         status: child.wait().unwrap(),
@@ -68,12 +69,12 @@ pub fn serve(command: &mut Command, sockets: &mut [Socket]) -> Outcome {
     }
 }
 
-pub fn answer_all(requests: impl Read, mut answers: impl Write, sockets: &mut [Socket]) {
+pub fn answer_all(requests: impl Read, mut answers: impl Write, devices: &mut [UsbDevice]) {
     for line in BufReader::new(requests).lines().map_while(Result::ok) {
         let (head, data) = line.split_once(':').unwrap();
         let (verb, numbers) = head.split_once(' ').unwrap();
         let numbers: Vec<usize> = numbers.split(' ').map(|n| n.parse().unwrap()).collect();
-        let answer = match sockets[numbers[0]].answer(verb, numbers[1], &numbers[2..], data) {
+        let answer = match devices[numbers[0]].answer(verb, numbers[1], &numbers[2..], data) {
             Ok(data) => format!("ok {}\n", hex(&data)),
             Err(errno) => format!("{errno} \n"),
         };
@@ -81,15 +82,15 @@ pub fn answer_all(requests: impl Read, mut answers: impl Write, sockets: &mut [S
     }
 }
 
-impl Socket {
-    /// Just plugged in, so `ftdi_sio` has it.
+impl UsbDevice {
+    /// Returns an adapter that has just been plugged in, so `ftdi_sio` owns its interfaces.
     pub fn new(ftdi: Ftdi) -> Self {
         Self {
             ftdi,
             owners: [Owner::FtdiSio; 2],
             driver_is_stuck: false,
-            stutter: None,
-            unread: Default::default(),
+            fragment_every: None,
+            in_transit: Default::default(),
         }
     }
 
@@ -122,7 +123,8 @@ impl Socket {
         result.map_err(errno)
     }
 
-    /// As Linux's usbfs does it. Gives the name of the driver that had the interface.
+    /// Claims, releases, attaches or detaches an interface as Linux's usbfs does. Returns the name
+    /// of the driver that owned the interface before.
     fn change_owner(&mut self, verb: &str, interface: usize) -> Result<Vec<u8>, Errno> {
         let owner = &mut self.owners[interface];
         let before = *owner;
@@ -144,7 +146,7 @@ impl Socket {
     }
 
     fn read(&mut self, handle: Handle, index: usize, length: usize) -> Result<Vec<u8>, LinkError> {
-        if let Some(piece) = self.unread[index].pop_front() {
+        if let Some(piece) = self.in_transit[index].pop_front() {
             return Ok(piece);
         }
         let mut packets = Vec::new();
@@ -156,7 +158,7 @@ impl Socket {
         }
         let count = self.ftdi.round_trips();
         if self
-            .stutter
+            .fragment_every
             .is_none_or(|every| !count.is_multiple_of(every))
         {
             return Ok(packets);
@@ -164,7 +166,7 @@ impl Socket {
         let (first, rest) = packets.split_at(packets.len().min(PACKET));
         let (status, payload) = first.split_at(STATUS);
         let (head, tail) = payload.split_at(count as usize % (payload.len() + 1));
-        let pieces = &mut self.unread[index];
+        let pieces = &mut self.in_transit[index];
         pieces.extend([head, &[], tail].map(|part| [status, part].concat()));
         pieces.extend((!rest.is_empty()).then(|| rest.to_vec()));
         Ok(status.to_vec())

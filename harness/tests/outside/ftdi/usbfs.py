@@ -32,13 +32,13 @@ TO_HOST = 0x80
 SERIAL_INDEX = 3
 
 
-def integer(data: Any, offset: int = 0) -> int:
-    """An int in the program's memory."""
+def read_int(data: Any, offset: int = 0) -> int:
+    """Read an int from the program's memory."""
     return int(struct.unpack_from("i", bytes(data.retrieve()), offset)[0])
 
 
-def store(data: Any, offset: int, value: int) -> None:
-    """Change an int in the program's memory."""
+def write_int(data: Any, offset: int, value: int) -> None:
+    """Write an int to the program's memory."""
     data.update(offset, struct.pack("i", value))
 
 
@@ -82,7 +82,7 @@ class Node:
         return True
 
     def perform(self, client: Any) -> int:
-        """Give the ioctl's result."""
+        """Perform the ioctl, and return its result."""
         number, argument = client.get_request() & 0xFF, client.get_arg()
         if number == SUBMIT_URB:
             self.completed[client].append(self.transfer(argument.resolve(0, URB_SIZE)))
@@ -91,17 +91,18 @@ class Node:
                 raise OSError(errno.EAGAIN, "nothing to reap")
             argument.resolve(0, 8).set_ptr(0, self.completed[client].popleft())
         elif number == GET_CAPABILITIES:
-            store(argument.resolve(0, 4), 0, ALL_CAPABILITIES)
+            write_int(argument.resolve(0, 4), 0, ALL_CAPABILITIES)
         elif number == GET_DRIVER:
             query = argument.resolve(0, 4 + 256)
-            query.update(4, self.adapter.ask("driver", integer(query)) + b"\0")
+            query.update(4, self.adapter.request("driver", read_int(query)) + b"\0")
         elif number in (CLAIM, RELEASE):
             verb = "claim" if number == CLAIM else "release"
-            self.adapter.ask(verb, integer(argument.resolve(0, 4)))
+            self.adapter.request(verb, read_int(argument.resolve(0, 4)))
         elif number == DRIVER_IOCTL:
             command = argument.resolve(0, 8)
-            verb = {DISCONNECT: "detach", CONNECT: "attach"}[integer(command, 4) & 0xFF]
-            self.adapter.ask(verb, integer(command))
+            code = read_int(command, 4) & 0xFF
+            verb = {DISCONNECT: "detach", CONNECT: "attach"}[code]
+            self.adapter.request(verb, read_int(command))
             return int(verb == "attach")
         else:
             raise OSError(errno.ENOTTY, "not an ioctl that libftdi needs")
@@ -110,7 +111,7 @@ class Node:
     def transfer(self, urb: Any) -> Any:
         """Carry out a USB request block at once."""
         kind, endpoint = urb.retrieve()[:2]
-        length = integer(urb, URB_LENGTH)
+        length = read_int(urb, URB_LENGTH)
         buffer = urb.resolve(URB_BUFFER, length)
         if kind == CONTROL_URB:
             setup = struct.unpack_from("<BBHH", bytes(buffer.retrieve()))
@@ -122,8 +123,8 @@ class Node:
         else:
             data = bytes(buffer.retrieve())
             self.adapter.bulk_out(endpoint, data)
-        store(urb, URB_STATUS, 0)
-        store(urb, URB_ACTUAL, len(data))
+        write_int(urb, URB_STATUS, 0)
+        write_int(urb, URB_ACTUAL, len(data))
         return urb
 
 

@@ -1,11 +1,12 @@
-//! The pages in headless Chromium, on a phone's width, in light and in dark.
+//! Opens the HTML reports in headless Chromium, at a phone's width, in the light and dark themes.
 
 use rstest::rstest;
 use serde_json::Value;
 
 use crate::support::{Project, SMALL, scanning, with_rig};
 
-/// Shows the report with everything unfolded, and writes what it finds into its own page.
+/// A page that loads the report in a frame and expands every section. It then replaces its own
+/// text with JSON that describes what was rendered.
 const FRAME: &str = r#"<!doctype html><body><iframe src="hil-report/report.html" width="375" height="700" onload="
   const page = contentDocument, style = contentWindow.getComputedStyle(page.body);
   page.querySelectorAll('details').forEach(details => details.open = true);
@@ -13,16 +14,17 @@ const FRAME: &str = r#"<!doctype html><body><iframe src="hil-report/report.html"
   document.body.textContent = 'FOUND' + JSON.stringify({
     heading: page.querySelector('h1').innerText, text: page.body.innerText.replace(/[<>&]/g, ''),
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-    paper: style.backgroundColor, ink: style.color,
-    outside: count('[src], link, script') + contentWindow.performance.getEntriesByType('resource').length,
-    gauges: count('.gauge'), rows: count('.cases tr'), moments: count('.timeline li'),
+    background: style.backgroundColor, foreground: style.color,
+    external: count('[src], link, script') + contentWindow.performance.getEntriesByType('resource').length,
+    gauges: count('.gauge'), rows: count('.cases tr'), events: count('.timeline li'),
     waves: [...page.querySelectorAll('.wave')].filter(wave => {
       const drawn = contentWindow.getComputedStyle(wave), box = wave.getBoundingClientRect();
       return box.height > 10 && box.height < 100 && drawn.fill == 'none' && drawn.stroke != 'none';
     }).length,
   }) + 'FOUND'"></iframe>"#;
 
-fn look(project: &Project, page: &str, dark: bool) -> Value {
+/// Renders `page` and returns the JSON that [`FRAME`] produces.
+fn render(project: &Project, page: &str, dark: bool) -> Value {
     let frame = FRAME.replace("report.html", page);
     let mut command = project.write("frame.html", frame).command("chromium");
     command.args([
@@ -56,11 +58,12 @@ fn look(project: &Project, page: &str, dark: bool) -> Value {
     serde_json::from_str(run.text.split("FOUND").nth(1).unwrap()).unwrap()
 }
 
-/// The same, for a page that must fit, load nothing and have good contrast.
-fn open(project: &Project, page: &str, dark: bool) -> Value {
-    let found = look(project, page, dark);
+/// Like [`render`], but also asserts that the page fits the width, loads no other resource and has
+/// good contrast.
+fn render_and_check(project: &Project, page: &str, dark: bool) -> Value {
+    let found = render(project, page, dark);
     assert_eq!(
-        (&found["overflow"], &found["outside"]),
+        (&found["overflow"], &found["external"]),
         (&0.into(), &0.into())
     );
     let red = |colour: &str| {
@@ -72,23 +75,28 @@ fn open(project: &Project, page: &str, dark: bool) -> Value {
             .unwrap()
     };
     let contrast = if dark {
-        red("ink") - red("paper")
+        red("foreground") - red("background")
     } else {
-        red("paper") - red("ink")
+        red("background") - red("foreground")
     };
-    assert!(contrast > 180, "{} on {}", found["ink"], found["paper"]);
+    assert!(
+        contrast > 180,
+        "{} on {}",
+        found["foreground"],
+        found["background"]
+    );
     found
 }
 
 #[rstest]
 #[ignore = "needs chromium"]
-fn a_passing_report(#[values(false, true)] dark: bool) {
+fn a_passing_report_shows_the_rig_and_its_plots(#[values(false, true)] dark: bool) {
     let project = Project::new();
     let results = project.hil("run").exits(0).results();
-    let found = open(&project, "report.html", dark);
+    let found = render_and_check(&project, "report.html", dark);
     assert_eq!(found["heading"], "Passed: PCF8551A on sim");
     assert_eq!(found["gauges"], 32);
-    assert!(found["waves"].as_u64() >= Some(24) && found["moments"].as_u64() >= Some(4));
+    assert!(found["waves"].as_u64() >= Some(24) && found["events"].as_u64() >= Some(4));
     for fact in [
         &results["rig"]["serial"],
         &results["rig"]["firmware"],
@@ -106,13 +114,13 @@ fn a_passing_report(#[values(false, true)] dark: bool) {
 
 #[rstest]
 #[ignore = "needs chromium"]
-fn a_failing_report(#[values(false, true)] dark: bool) {
+fn a_failing_report_shows_its_failures_in_order(#[values(false, true)] dark: bool) {
     let project = with_rig(
         "pico",
         "faults: [pointer-wraps, emc-stops-clock, bias-ignored]",
     );
     project.hil("run --rig rig.yaml").exits(1);
-    let found = open(&project, "report.html", dark);
+    let found = render_and_check(&project, "report.html", dark);
     assert_eq!(found["heading"], "Failed: PCF8551A on rig");
     let text = found["text"].as_str().unwrap();
     let order = [
@@ -128,19 +136,22 @@ fn a_failing_report(#[values(false, true)] dark: bool) {
 
 #[test]
 #[ignore = "needs chromium"]
-fn a_report_of_two_thousand_cases() {
+fn a_report_lists_two_thousand_cases() {
     let project = Project::new();
     project
         .write("s.yaml", format!("{SMALL}matrix: {{n: 1..2000}}"))
         .hil("run s.yaml")
         .exits(0);
-    assert_eq!(open(&project, "report.html", false)["rows"], 2000);
+    assert_eq!(
+        render_and_check(&project, "report.html", false)["rows"],
+        2000
+    );
 }
 
 #[test]
 #[ignore = "needs chromium"]
 fn the_plots_survive_jenkins_default_policy() {
-    // As Jenkins sends it, less `sandbox`, which only a header can carry.
+    // This is the policy that Jenkins sends, without `sandbox`, which only a header can carry.
     const POLICY: &str = r#"<head><meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src 'self'; style-src 'self'">"#;
     let project = Project::new();
     project
@@ -151,30 +162,31 @@ fn the_plots_survive_jenkins_default_policy() {
         "hil-report/jenkins.html",
         page.replacen("<head>", POLICY, 1),
     );
-    let [own, bare] = ["report.html", "jenkins.html"].map(|page| look(&project, page, false));
+    let [styled, unstyled] =
+        ["report.html", "jenkins.html"].map(|page| render(&project, page, false));
     assert_ne!(
-        own["ink"], bare["ink"],
+        styled["foreground"], unstyled["foreground"],
         "the policy has not dropped the styles"
     );
-    assert!(own["waves"].as_u64() > Some(0));
-    assert_eq!(bare["waves"], own["waves"]);
+    assert!(styled["waves"].as_u64() > Some(0));
+    assert_eq!(unstyled["waves"], styled["waves"]);
 }
 
 #[rstest]
 #[ignore = "needs chromium"]
-fn a_comparison(#[values(false, true)] dark: bool) {
+fn a_comparison_shows_the_regressions(#[values(false, true)] dark: bool) {
     let project = with_rig("pico", "faults: ['divider-wrong@1:3/96Hz']");
     project.hil("run --filter modes/ --out first").exits(0);
     project.hil("run --filter modes/ --rig rig.yaml").exits(1);
     project.hil("compare first hil-report").exits(1);
-    let found = open(&project, "compare.html", dark);
+    let found = render_and_check(&project, "compare.html", dark);
     assert_eq!(found["heading"], "Regressions from A to B");
     assert!(found["gauges"].as_u64() >= Some(32));
 }
 
 #[test]
 #[ignore = "needs chromium"]
-fn a_report_with_pictures() {
+fn a_report_shows_the_expected_and_measured_display() {
     let project = scanning(
         "PCF8553",
         "bus: i2c\nglass: example\nsimulate: {faults: [element-stuck-on@com3/seg0]}",
@@ -182,7 +194,7 @@ fn a_report_with_pictures() {
     project
         .hil("run --rig rig.yaml --filter lcd/codes")
         .exits(1);
-    let found = open(&project, "report.html", true);
+    let found = render_and_check(&project, "report.html", true);
     let text = found["text"].as_str().unwrap();
     assert!(
         ["Meant, with MUX 1:4", "Measured", "battery", "seg32"]

@@ -1,5 +1,7 @@
-//! A real labgrid coordinator and exporter serve simulated bridges, in a network namespace that
-//! has only loopback, since ser2net listens on every address.
+//! A real labgrid coordinator and exporter serve simulated bridges.
+//!
+//! They run in a network namespace that has only loopback, because ser2net listens on every
+//! address.
 
 use std::process::Command;
 use std::sync::{Arc, Mutex};
@@ -12,11 +14,12 @@ use rustix::process::Signal;
 use crate::support::{Project, Run, Running, SMALL, wait_for};
 
 const COORDINATOR: &str = "127.0.0.1:20408";
-/// ser2net resolves its listening address only if there is one beside 127.0.0.1.
+/// Sets up the namespace and starts the coordinator. ser2net can resolve its listening address only
+/// if the machine has an address besides 127.0.0.1.
 const NAMESPACE: &str =
     "ip link set lo up && ip addr add 127.0.0.2/8 dev lo && exec labgrid-coordinator -l \"$0\"";
 
-struct Lab {
+struct Labgrid {
     project: Project,
     benches: Vec<SharedBench>,
     coordinator: Running,
@@ -24,7 +27,7 @@ struct Lab {
     _ports: Vec<PtyServer>,
 }
 
-impl Lab {
+impl Labgrid {
     fn new(places: &[&str]) -> Self {
         let project = Project::new();
         let (mut benches, mut ports, mut exports) = (Vec::new(), Vec::new(), String::new());
@@ -102,10 +105,10 @@ impl Lab {
     fn start_exporter(&mut self) {
         let export =
             format!("labgrid-exporter -c {COORDINATOR} -n lab --hostname 127.0.0.1 exports.yaml");
-        self.exporter = Some(self.project.start(&mut self.inside(&export)));
+        self.exporter = Some(self.project.start(&mut self.in_namespace(&export)));
     }
 
-    /// Interrupted, it ends the ser2net processes that it started.
+    /// Sends SIGINT, so that the exporter also ends the ser2net processes that it started.
     fn stop_exporter(&mut self) {
         if let Some(exporter) = self.exporter.take() {
             exporter.signal(Signal::INT);
@@ -113,7 +116,7 @@ impl Lab {
         }
     }
 
-    fn inside(&self, command_line: &str) -> Command {
+    fn in_namespace(&self, command_line: &str) -> Command {
         let mut command = self.project.command("nsenter");
         command
             .args(["--net", "--target", &self.coordinator.id().to_string()])
@@ -123,14 +126,14 @@ impl Lab {
 
     fn client(&self, arguments: &str) -> Run {
         self.project
-            .run(&mut self.inside(&format!("labgrid-client -x {COORDINATOR} {arguments}")))
+            .run(&mut self.in_namespace(&format!("labgrid-client -x {COORDINATOR} {arguments}")))
             .exits(0)
     }
 
     fn hil(&self, arguments: &str) -> Running {
         let hil = env!("CARGO_BIN_EXE_hil");
         self.project
-            .start(&mut self.inside(&format!("'{hil}' run --rig rig.yaml {arguments}")))
+            .start(&mut self.in_namespace(&format!("'{hil}' run --rig rig.yaml {arguments}")))
     }
 
     fn is_holding(&self, run: &Running) -> bool {
@@ -152,7 +155,7 @@ impl Lab {
     }
 }
 
-impl Drop for Lab {
+impl Drop for Labgrid {
     fn drop(&mut self) {
         self.stop_exporter();
     }
@@ -161,7 +164,7 @@ impl Drop for Lab {
 #[test]
 #[ignore = "needs labgrid, ser2net and root"]
 fn three_runs_share_two_places() {
-    let lab = Lab::new(&["A", "B"]);
+    let lab = Labgrid::new(&["A", "B"]);
     let families = ["pointer", "modes", "por"]
         .map(|family| format!("'{}/scenarios/{family}'", crate::support::ROOT))
         .join(" ");
@@ -184,16 +187,16 @@ fn three_runs_share_two_places() {
 
 #[test]
 #[ignore = "needs labgrid, ser2net and root"]
-fn a_place_is_given_back_on_a_signal_and_a_wait_has_its_limit() {
-    let lab = Lab::new(&["A"]);
+fn a_signal_releases_a_place_and_a_wait_times_out() {
+    let lab = Labgrid::new(&["A"]);
     for (signal, status) in [(Signal::INT, 130), (Signal::TERM, 143)] {
         let holder = lab.hil("hold.yaml --out holder");
         wait_for("the place to be held", || lab.is_holding(&holder));
-        let (impatient, cancelled) = (
+        let (timed_out, cancelled) = (
             lab.hil("s.yaml --lock-timeout 1s"),
             lab.hil("s.yaml --out cancelled"),
         );
-        impatient
+        timed_out
             .finish()
             .exits(3)
             .says("no place with chip=pcf8551a came free within 1s");
@@ -211,9 +214,9 @@ fn a_place_is_given_back_on_a_signal_and_a_wait_has_its_limit() {
 #[test]
 #[ignore = "needs labgrid, ser2net and root"]
 fn a_users_own_place_and_state_are_ignored() {
-    let lab = Lab::new(&["A"]);
+    let lab = Labgrid::new(&["A"]);
     let hil = env!("CARGO_BIN_EXE_hil");
-    let mut command = lab.inside(&format!("'{hil}' run --rig rig.yaml s.yaml"));
+    let mut command = lab.in_namespace(&format!("'{hil}' run --rig rig.yaml s.yaml"));
     let variables = ["PLACE", "LG_PLACE", "STATE", "LG_STATE", "LG_INITIAL_STATE"];
     lab.project
         .run(command.envs(variables.map(|name| (name, "other"))))
@@ -223,7 +226,7 @@ fn a_users_own_place_and_state_are_ignored() {
 #[test]
 #[ignore = "needs labgrid, ser2net and root"]
 fn a_bridge_is_found_again_on_another_port() {
-    let mut lab = Lab::new(&["A"]);
+    let mut lab = Labgrid::new(&["A"]);
     let run = lab.hil("hold.yaml s.yaml");
     wait_for("the place to be held", || lab.is_holding(&run));
     lab.stop_exporter();
@@ -242,7 +245,7 @@ fn a_bridge_is_found_again_on_another_port() {
 #[test]
 #[ignore = "needs labgrid, ser2net and root"]
 fn the_next_run_frees_the_place_of_one_that_was_killed() {
-    let lab = Lab::new(&["A"]);
+    let lab = Labgrid::new(&["A"]);
     let holder = lab.hil("hold.yaml --out holder");
     wait_for("the place to be held", || lab.is_holding(&holder));
     holder.signal(Signal::KILL);

@@ -1,4 +1,5 @@
-//! The tools around a run: validators, a browser, test runners, a terminal and a lab.
+//! Tests with the tools that surround a run on the host: validators, a browser, test runners, a
+//! terminal and labgrid.
 
 mod browser;
 mod labgrid;

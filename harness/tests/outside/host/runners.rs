@@ -1,4 +1,4 @@
-//! The suite as tests, under `cargo test` and under cargo-nextest.
+//! Runs the built-in suite as Rust tests, under `cargo test` and under cargo-nextest.
 
 use std::process::Command;
 
@@ -44,7 +44,8 @@ fn cases_are_listed_and_filtered_by_id() {
 fn a_runner_gives_the_verdicts_of_hil_run(
     #[values("test", "nextest run --no-fail-fast")] runner: &str,
 ) {
-    // With a serial, all the processes of cargo-nextest share one rig. The hook notices an overlap.
+    // The rig has a serial number, so all of cargo-nextest's processes must lock the same rig.
+    // The hook fails if two of them use it at once.
     let project = Project::new();
     let hook = "hooks: {disturb: [sh, -c, 'mkdir busy && sleep 0.2 && rmdir busy']}";
     project.write(
@@ -86,7 +87,7 @@ fn a_missing_adapter_fails_every_test_that_needs_it() {
 
 #[test]
 #[ignore = "runs cargo"]
-fn variables_choose_and_name_a_run() {
+fn environment_variables_select_cases_and_label_the_run() {
     let project = Project::new();
     project.write(
         "rig.yaml",

@@ -1,4 +1,4 @@
-//! What needs a terminal, a second user or a small disk.
+//! Tests that need a terminal, a second user, or mounts of their own.
 
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
@@ -33,7 +33,8 @@ fn a_terminal_gets_a_progress_bar_and_only_the_failures() {
 fn the_lock_holds_between_users() {
     let project = Project::new();
     std::fs::set_permissions(project.path(""), std::fs::Permissions::from_mode(0o1777)).unwrap();
-    // Copied by this process, it could still be open for writing in another test's fork.
+    // Copy with `cp`. If this process wrote the file, a child that another test forks could inherit
+    // the open descriptor, and then the file could not be executed.
     project
         .run(project.command("cp").args([HIL, "hil"]))
         .exits(0);
@@ -45,7 +46,7 @@ fn the_lock_holds_between_users() {
     project
         .write("hold.yaml", format!("{SMALL}  - hook: hold"))
         .write("s.yaml", SMALL);
-    let start = |user: u32, scenario: &str, patience: &str| {
+    let start = |user: u32, scenario: &str, lock_timeout: &str| {
         let mut command = project.command("./hil");
         command.args([
             "run",
@@ -53,7 +54,7 @@ fn the_lock_holds_between_users() {
             "--rig",
             "rig.yaml",
             "--lock-timeout",
-            patience,
+            lock_timeout,
             "--out",
             &user.to_string(),
         ]);

@@ -1,72 +1,8 @@
-//! What we write is read by the validators and decoders of others.
+//! Other people's validators and decoders read the schemas, CI files and VCDs that `hil` writes.
 
 use rstest::rstest;
 
-use crate::support::{
-    FAILING, Project, ROOT, SMALL, awkward_scenario, manual_rigs, manual_scenarios, rig,
-};
-
-fn assert_valid_junit(project: &Project) {
-    let schema = std::env::var("JUNIT_XSD").expect("JUNIT_XSD names Jenkins' junit-10.xsd");
-    project
-        .run(project.command("xmllint").args([
-            "--noout",
-            "--schema",
-            &schema,
-            "hil-report/junit.xml",
-        ]))
-        .exits(0);
-}
-
-#[rstest]
-#[case::passing("", 0)]
-#[case::failing("--rig bad.yaml --retries 1 --dut <7> --label a=&", 1)]
-#[case::missing_adapter("--rig absent.yaml", 3)]
-#[case::several_rigs(
-    "--rig sim --rig bad.yaml --rig absent.yaml --filter pointer/ --repeat 2",
-    3
-)]
-#[ignore = "needs xmllint and JUNIT_XSD"]
-fn junit_validates_against_jenkins_schema(#[case] arguments: &str, #[case] status: i32) {
-    let project = Project::new();
-    project.write(
-        "bad.yaml",
-        rig("PCF8551B", "spi", "ft232h", "faults: pointer-wraps"),
-    );
-    project.write(
-        "absent.yaml",
-        "part: PCF8551A\nadapter: ft232h\nserial: NOSUCH1",
-    );
-    project.hil(&format!("run {arguments}")).exits(status);
-    assert_valid_junit(&project);
-}
-
-#[test]
-#[ignore = "needs xmllint and JUNIT_XSD"]
-fn awkward_text_and_awkward_times_come_through_junit() {
-    let project = Project::new();
-    project
-        .write("s]]>.yaml", awkward_scenario())
-        .hil("run 's]]>.yaml'")
-        .exits(1);
-    assert_valid_junit(&project);
-    let query = ["--xpath", "string(//failure)", "hil-report/junit.xml"];
-    project
-        .run(project.command("xmllint").args(query))
-        .exits(0)
-        .says("s]]>.yaml:5")
-        .says(r#"<script>&\"]]>\\u{1b}"#);
-    // 1 + 0.136 is not the double nearest to 1.136.
-    let case = r#"{"id":"a","verdict":"pass","message":null,"rig_seconds":1.136,"round_trips":4,"measurements":[]}"#;
-    project
-        .write(
-            "r.json",
-            format!(r#"{{"format":1,"rig":{{}},"cases":[{case}]}}"#),
-        )
-        .hil("report r.json")
-        .exits(0);
-    assert_valid_junit(&project);
-}
+use crate::support::{FAILING, Project, ROOT, SMALL, manual_rigs, manual_scenarios, rig};
 
 #[rstest]
 #[case("scenario", "scenarios", SMALL.replace("verify", "verfy"))]
@@ -76,7 +12,7 @@ fn awkward_text_and_awkward_times_come_through_junit() {
 fn every_shipped_file_fits_its_schema(
     #[case] kind: &str,
     #[case] folder: &str,
-    #[case] misfit: String,
+    #[case] invalid: String,
 ) {
     let project = Project::new();
     project.hil("init").exits(0);
@@ -107,8 +43,8 @@ fn every_shipped_file_fits_its_schema(
                 .args(files),
         )
         .exits(0);
-    project.write("misfit.yaml", misfit);
-    check(&["--schemafile", "schema.json", "misfit.yaml"]).exits(1);
+    project.write("invalid.yaml", invalid);
+    check(&["--schemafile", "schema.json", "invalid.yaml"]).exits(1);
 }
 
 #[rstest]

@@ -1,4 +1,5 @@
-//! PyMeasure's and QCoDeS's drivers read what we read.
+//! PyMeasure's and QCoDeS's drivers must get the same readings from the simulated instruments as
+//! `hil` does.
 
 use pcf8551_hil_sim::instrument::Server;
 use rstest::rstest;

@@ -1,7 +1,10 @@
-//! The unmodified `hil` with simulated instruments on sockets and terminals, and a bridge on another.
+//! Runs the unmodified `hil` against simulated supplies and meters.
+//!
+//! A [`Lab`] serves the instruments on sockets or pseudo-terminals, and a simulated bridge on
+//! another pseudo-terminal. `hil` treats them as real hardware, so these tests take real time.
 
 mod drivers;
-mod mishaps;
+mod faults;
 
 use std::sync::{Arc, Mutex};
 
@@ -17,7 +20,8 @@ const E36312A: (&str, &str) = ("e36312a", "Keysight Technologies,E36312A");
 const TRUEVOLT: (&str, &str) = ("34465a", "Keysight Technologies,34465A");
 const RUN: &str = "run s.yaml --rig rig.yaml --require-hardware";
 
-/// A PCF8551A with no power switch, on two channels of a supply, and a meter in each line.
+/// A PCF8551A with no power switch. Two channels of a supply feed VDD and VLCD, each through a
+/// meter.
 struct Lab {
     project: Project,
     bench: SharedBench,
@@ -108,8 +112,9 @@ impl Lab {
             .any(|output| output.is_on)
     }
 
-    /// Whether no output has ever been on without its limits, or above the chip's range.
-    fn was_guarded(&self) -> bool {
+    /// Returns whether every output that was ever on had its current limit and over-voltage
+    /// protection set, and stayed within the chip's voltage range.
+    fn stayed_within_limits(&self) -> bool {
         self.instruments[0].history().iter().all(|output| {
             output.volts <= 5.5
                 && output.limit <= 0.02
@@ -119,14 +124,14 @@ impl Lab {
 
     #[track_caller]
     fn assert_safe(&self) {
-        assert!(!self.is_on() && self.was_guarded());
+        assert!(!self.is_on() && self.stayed_within_limits());
         assert_eq!(self.bench.lock().unwrap().take_violations(), []);
     }
 }
 
 #[test]
 #[ignore = "takes real time"]
-fn the_family_passes_over_sockets() {
+fn the_supply_cases_pass_over_sockets() {
     let lab = Lab::new(DP832, TRUEVOLT, &[], Server::on_socket);
     let run = lab
         .project
@@ -144,7 +149,7 @@ fn the_family_passes_over_sockets() {
 
 #[test]
 #[ignore = "takes real time"]
-fn serial_ports_and_usbtmc_files_serve_too() {
+fn instruments_work_over_serial_ports_and_usbtmc_files() {
     let lab = Lab::new(DP832, TRUEVOLT, &[], Server::on_terminal);
     std::os::unix::fs::symlink(lab.servers[1].address(), lab.project.path("usbtmc0")).unwrap();
     let project = lab.edit(&format!("'{}'", lab.servers[1].address()), "./usbtmc0");
@@ -157,10 +162,10 @@ fn serial_ports_and_usbtmc_files_serve_too() {
 
 #[test]
 #[ignore = "takes real time"]
-fn another_instrument_is_only_asked_its_name() {
+fn the_wrong_instrument_is_sent_only_the_identity_query() {
     let lab = Lab::new(E36312A, TRUEVOLT, &[], Server::on_socket);
-    let heard = Arc::new(Mutex::new(Vec::new()));
-    let lines = heard.clone();
+    let received = Arc::new(Mutex::new(Vec::new()));
+    let lines = received.clone();
     lab.instruments[0].plan(move |line| {
         lines.lock().unwrap().push(line.to_owned());
         None
@@ -169,9 +174,9 @@ fn another_instrument_is_only_asked_its_name() {
         .hil(RUN)
         .exits(3)
         .says("says that it is `Keysight Technologies,E36312A");
-    let mut heard = heard.lock().unwrap();
-    heard.dedup();
-    assert_eq!(*heard, ["*IDN?"]);
+    let mut received = received.lock().unwrap();
+    received.dedup();
+    assert_eq!(*received, ["*IDN?"]);
 }
 
 #[test]

@@ -18,7 +18,8 @@ const VENDOR: u8 = 0x40;
 const CLASS_OUT: u8 = 0x21;
 const READ_EEPROM: u8 = 0x90;
 
-/// FTDI's own requests count the channels from 1, and so do the pairs of endpoints.
+/// Claims the channel with this number. FTDI's vendor requests and the endpoint pairs both count
+/// the channels from 1.
 fn handle(ftdi: &Ftdi, number: u8) -> Handle {
     ftdi.claim(if number == 2 { Channel::B } else { Channel::A })
         .unwrap()
@@ -51,7 +52,8 @@ impl Device for Ftdi {
             .unwrap();
     }
 
-    /// A long wait would give a status-only packet every 16 ms, which is slow to pass on.
+    /// During a long wait the adapter sends a status-only packet every 16 ms. Forwarding each one
+    /// is slow, so this skips up to 64 of them.
     fn read(&mut self, endpoint: u8, length: usize) -> Option<Vec<u8>> {
         let handle = handle(self, (endpoint & 0x0F).div_ceil(2));
         let mut polls = std::iter::repeat_with(|| self.bulk_in(handle, length).unwrap());
@@ -60,7 +62,8 @@ impl Device for Ftdi {
     }
 }
 
-/// The descriptors are the firmware's own. rp2040js has enumerated it, and passes its data on.
+/// The emulated Pico as a USB device. rp2040js has already enumerated it, so this type only fetches
+/// the firmware's descriptors and forwards the serial data.
 pub struct Bridge {
     pico: Arc<Emulator>,
     port: TTYPort,
@@ -96,9 +99,9 @@ impl Device for Bridge {
                 self.pico
                     .with(move |machine| machine.descriptor(descriptor, index)),
             ),
-            // Asked on waking from autosuspend.
+            // The kernel sends this request when it wakes the device from autosuspend.
             (STANDARD_IN, GET_STATUS) => Some(vec![0, 0]),
-            // The line's settings, which the firmware ignores.
+            // These requests carry the serial line's settings, which the firmware ignores.
             (CLASS_OUT, _) => Some(Vec::new()),
             _ => None,
         }
@@ -108,7 +111,7 @@ impl Device for Bridge {
         self.port.write_all(data).unwrap();
     }
 
-    /// In the firmware's short packets, each of which ends a transfer.
+    /// Returns at most 32 bytes, like the firmware's short packets, each of which ends a transfer.
     fn read(&mut self, _: u8, _: usize) -> Option<Vec<u8>> {
         let mut packet = [0; 32];
         let count = self.port.read(&mut packet).ok()?;

@@ -1,4 +1,5 @@
-//! Debian's kernel in QEMU, with the unmodified `hil`, a project, and USB ports to plug into.
+//! A QEMU virtual machine that runs Debian's kernel. It holds the unmodified `hil` and a project,
+//! and has two USB ports.
 
 use std::io::Write;
 use std::os::unix::net::UnixListener;
@@ -18,17 +19,17 @@ const QEMU: &str = "-accel tcg -m 768 -nic none -nodefaults -display none -seria
 const END: &str = "@@ ";
 
 pub struct Guest {
-    /// At 1-1 and 1-2.
+    /// The USB ports at the positions 1-1 and 1-2.
     pub ports: [Port; 2],
     qemu: Child,
-    keyboard: ChildStdin,
+    console_input: ChildStdin,
     folder: Project,
-    /// How much of the console's output has been taken.
-    taken: usize,
+    /// The number of bytes of console output that earlier commands produced.
+    consumed: usize,
 }
 
 impl Guest {
-    /// `files` are in the folder where commands start.
+    /// Boots the guest, with `files` in the working directory of its commands.
     pub fn boot(files: &[(&str, &str)]) -> Self {
         let guest = std::env::var("GUEST").expect("GUEST is not set: source .ci/install/kernel.sh");
         let folder = Project::new();
@@ -53,47 +54,50 @@ impl Guest {
             .stderr(console.try_clone().unwrap())
             .stdout(console);
         let mut qemu = qemu.spawn().expect("QEMU is missing");
-        let keyboard = qemu.stdin.take().unwrap();
+        let console_input = qemu.stdin.take().unwrap();
         let mut guest = Self {
             ports,
             qemu,
-            keyboard,
+            console_input,
             folder,
-            taken: 0,
+            consumed: 0,
         };
         guest.finish().exits(0);
         guest
     }
 
-    pub fn root(&mut self, command: &str) -> Run {
-        writeln!(self.keyboard, "{command}").unwrap();
+    pub fn run_as_root(&mut self, command: &str) -> Run {
+        writeln!(self.console_input, "{command}").unwrap();
         self.finish()
     }
 
-    /// As a user whose only privilege is the group plugdev.
-    pub fn user(&mut self, command: &str) -> Run {
-        self.root(&format!("su tester -c '{command}'"))
+    /// Runs `command` as a user whose only privilege is membership of the group plugdev.
+    pub fn run_as_user(&mut self, command: &str) -> Run {
+        self.run_as_root(&format!("su tester -c '{command}'"))
     }
 
-    /// Waits for a file, and for udev to be done.
+    /// Waits until the file exists and udev has handled all its events.
     #[track_caller]
     pub fn await_file(&mut self, path: &str) {
-        self.root(&format!(
+        self.run_as_root(&format!(
             "timeout 300 sh -c 'until [ -e {path} ]; do sleep 0.2; done' && udevadm settle"
         ))
         .exits(0);
     }
 
-    /// As the top of the rules file says.
+    /// Installs our udev rules by the instructions at the top of the rules file.
     pub fn install_rules(&mut self) {
         self.change_rules("cp /60-pcf8551-hil.rules /etc/udev/rules.d/");
-        self.root("udevadm trigger && udevadm settle").exits(0);
+        self.run_as_root("udevadm trigger && udevadm settle")
+            .exits(0);
     }
 
-    /// On a busy host udevd can miss the request to reload. It also looks for new rules by itself,
-    /// at the first event that comes 3 s after its last look.
+    /// Runs a `command` that changes the udev rules, and makes udevd load them.
+    ///
+    /// On a busy host udevd can miss the request to reload. It also checks for new rules at the
+    /// first event that comes 3 s after its last check, so this waits 4 s.
     pub fn change_rules(&mut self, command: &str) {
-        self.root(&format!("{command} && udevadm control --reload && sleep 4"))
+        self.run_as_root(&format!("{command} && udevadm control --reload && sleep 4"))
             .exits(0);
     }
 
@@ -104,14 +108,14 @@ impl Guest {
                 String::from_utf8_lossy(&std::fs::read(self.folder.path("console")).unwrap())
                     .replace('\r', "");
             assert_eq!(self.qemu.try_wait().unwrap(), None, "{console}");
-            let parts = console[self.taken..].split_once(END);
+            let parts = console[self.consumed..].split_once(END);
             ended = parts.and_then(|(text, rest)| {
                 Some((text.to_owned(), rest.split_once('\n')?.0.to_owned()))
             });
             ended.is_some()
         });
         let (text, status) = ended.unwrap();
-        self.taken += text.len() + END.len() + status.len() + 1;
+        self.consumed += text.len() + END.len() + status.len() + 1;
         Run {
             project: None,
             status: status.parse().ok(),

@@ -1,5 +1,8 @@
-//! The unmodified `hil`, run by a user who is not root, on Debian's kernel with its own usbfs,
-//! sysfs, `ftdi_sio`, `cdc_acm` and udev. The models are its USB devices.
+//! Runs the unmodified `hil` as an ordinary user on Debian's kernel, with the real usbfs, sysfs,
+//! `ftdi_sio`, `cdc_acm` and udev.
+//!
+//! A test boots a [`Guest`] in QEMU, plugs a simulated [`Device`] into one of its USB ports, and
+//! runs commands on its console.
 
 mod devices;
 mod guest;
@@ -20,7 +23,7 @@ use crate::support::SMALL;
 
 const SAMPLE: &str = "hil run --require-hardware --rig rig.yaml --filter por/defaults --filter pointer/write \
                       --filter readback/patterns --filter clock/limits --filter clock/external";
-/// For every rig here. The hook lists the serial ports, and waits to be let go.
+/// Keys that every rig file here has. The hook lists /dev, then waits until the file `go` exists.
 const COMMON: &str = "pore: high\ntimeouts: {hook: 5 min, case: 10 min, reconnect: 2 min}\n\
                       hooks: {hold: [sh, -c, 'ls /dev >devices; touch held; until [ -e go ]; do sleep 0.1; done']}\n";
 const HOLD: &str = "name: hold\nsteps: [{hook: hold}, {verify: all}]";
@@ -65,28 +68,28 @@ fn assert_left_safe(bench: &mut Bench) {
     assert!(!bench.level(Net::Power));
 }
 
-/// Moves the device from the first port to the second in the middle of a case. That case is an
-/// error, and the next passes. Gives what /dev held during the case.
+/// Moves the device from the first port to the second in the middle of a case. That case must be an
+/// error, and the next must pass. Returns the listing of /dev from before the move.
 fn replug<D: Device + 'static>(guest: &mut Guest, device: impl FnOnce() -> D) -> String {
-    guest.user(
+    guest.run_as_user(
         "(hil run --rig rig.yaml hold.yaml small.yaml; echo status $?) >log 2>&1 && touch ended &",
     );
     guest.await_file("held");
     guest.ports[0].unplug();
-    guest.root("while [ -e /sys/bus/usb/devices/1-1 ]; do sleep 0.1; done; touch go");
+    guest.run_as_root("while [ -e /sys/bus/usb/devices/1-1 ]; do sleep 0.1; done; touch go");
     guest.ports[1].plug(device());
     guest.await_file("ended");
     guest
-        .root("cat log")
+        .run_as_root("cat log")
         .says("the adapter was lost")
         .says("1 passed, 0 failed, 1 in error")
         .says("status 3");
-    guest.root("cat devices").text
+    guest.run_as_root("cat devices").text
 }
 
 #[test]
 #[ignore = "needs QEMU"]
-fn an_ft232h_needs_the_rules_is_borrowed_from_ftdi_sio_and_survives_a_replug() {
+fn an_ft232h_needs_the_rules_is_detached_from_ftdi_sio_and_survives_a_replug() {
     let bench = bench("PCF8551A", Bus::I2c);
     let ft232h = || adapter(Model::Ft232h, Unit::default(), "FT6ABCDE", Bus::I2c, &bench);
     let mut guest = boot(
@@ -95,28 +98,28 @@ fn an_ft232h_needs_the_rules_is_borrowed_from_ftdi_sio_and_survives_a_replug() {
     );
     guest.ports[0].plug(ft232h());
     guest.await_file("/dev/ttyUSB0");
-    let sleeps = "cat /sys/bus/usb/devices/1-1/power/control";
-    guest.root(sleeps).says("auto");
-    let denied = guest.user("hil doctor --rig rig.yaml").exits(3);
+    let show_autosuspend = "cat /sys/bus/usb/devices/1-1/power/control";
+    guest.run_as_root(show_autosuspend).says("auto");
+    let denied = guest.run_as_user("hil doctor --rig rig.yaml").exits(3);
     denied
         .says("FT232H with serial FT6ABCDE at USB 1-1")
         .says("60-pcf8551-hil.rules");
 
     guest.install_rules();
-    guest.root(sleeps).says("on");
+    guest.run_as_root(show_autosuspend).says("on");
     guest
-        .user("hil doctor --rig rig.yaml")
+        .run_as_user("hil doctor --rig rig.yaml")
         .exits(0)
         .says("ok    the adapter's EEPROM");
-    guest.user(SAMPLE).exits(0).says("PASS clock/limits");
+    guest.run_as_user(SAMPLE).exits(0).says("PASS clock/limits");
     guest
-        .root("readlink /sys/bus/usb/devices/1-1:1.0/driver")
+        .run_as_root("readlink /sys/bus/usb/devices/1-1:1.0/driver")
         .says("ftdi_sio");
     assert_left_safe(&mut bench.lock().unwrap());
 
     assert!(!replug(&mut guest, ft232h).contains("ttyUSB"));
     guest
-        .root("readlink /sys/bus/usb/devices/1-2:1.0/driver")
+        .run_as_root("readlink /sys/bus/usb/devices/1-2:1.0/driver")
         .says("ftdi_sio");
     assert!(!bench.lock().unwrap().level(Net::Power));
 }
@@ -148,16 +151,19 @@ fn an_ft2232h_is_chosen_by_its_own_id_and_its_position_and_works_on_channel_b() 
     guest.await_file("/sys/bus/usb/devices/1-2:1.1");
 
     guest
-        .user("hil doctor --rig any.yaml")
+        .run_as_user("hil doctor --rig any.yaml")
         .exits(3)
         .says("Choose one with `usb_position`");
 
-    guest.user(SAMPLE).exits(0).says("PASS clock/external");
-    // The other adapter's RXF# keeps its chip on for as long as nobody opens it.
+    guest
+        .run_as_user(SAMPLE)
+        .exits(0)
+        .says("PASS clock/external");
+    // The other adapter is in FIFO mode, so its RXF# pin powers its chip until it is opened.
     assert!(benches[0].lock().unwrap().level(Net::Power));
     assert_left_safe(&mut benches[1].lock().unwrap());
     guest
-        .user("hil doctor --rig first.yaml")
+        .run_as_user("hil doctor --rig first.yaml")
         .exits(3)
         .says("BC0 is the FIFO's RXF#");
 }
@@ -178,7 +184,7 @@ fn an_ft232h_at_full_speed_is_refused_for_clk() {
     ));
     guest.await_file("/dev/ttyUSB0");
     guest
-        .user("hil doctor --rig rig.yaml")
+        .run_as_user("hil doctor --rig rig.yaml")
         .exits(3)
         .says("FT6SLOW runs at 12 Mbit/s");
 }
@@ -197,19 +203,22 @@ fn a_bridge_needs_the_rules_is_found_by_its_serial_and_survives_a_replug() {
     guest.ports[0].plug(Bridge::new(&pico));
     guest.await_file("/dev/ttyACM0");
     guest
-        .user("hil doctor --rig rig.yaml")
+        .run_as_user("hil doctor --rig rig.yaml")
         .exits(3)
         .says("udev");
 
     guest.install_rules();
     guest
-        .root("udevadm info /dev/ttyACM0")
+        .run_as_root("udevadm info /dev/ttyACM0")
         .says("ID_MM_DEVICE_IGNORE=1");
     guest
-        .user("hil doctor --rig other.yaml")
+        .run_as_user("hil doctor --rig other.yaml")
         .exits(3)
         .says("E6605838830F2A01");
-    guest.user(SAMPLE).exits(0).says("PASS clock/external");
+    guest
+        .run_as_user(SAMPLE)
+        .exits(0)
+        .says("PASS clock/external");
     assert_left_safe(&mut pico.bench());
 
     assert!(replug(&mut guest, || Bridge::new(&pico)).contains("ttyACM0"));

@@ -25,22 +25,23 @@ const CANCEL: u32 = 21;
 const CONTROL: u32 = 100;
 const BULK: u32 = 101;
 
-/// The device's release number, and what xHCI demands: packet sizes, 64-bit ids, 32-bit lengths.
+/// The usbredir capabilities that we announce: the device's release number, and the three that xHCI
+/// requires, which are packet sizes, 64-bit ids and 32-bit lengths.
 const CAPABILITIES: u32 = 1 << 1 | 1 << 4 | 1 << 5 | 1 << 6;
 const SUCCESS: u8 = 0;
 const CANCELLED: u8 = 1;
 const STALL: u8 = 4;
 const TO_HOST: u8 = 0x80;
-/// Of the fixed part of a control or bulk packet.
-const HEAD: usize = 10;
+/// The size of the fixed part of a control or bulk packet.
+const HEADER_SIZE: usize = 10;
 const POLL: Duration = Duration::from_millis(2);
 
 pub trait Device: Send {
     fn is_high_speed(&self) -> bool;
-    /// `None` stalls the request.
+    /// Answers a control transfer. Returning `None` stalls the request.
     fn control(&mut self, kind: u8, request: u8, value: u16, index: u16) -> Option<Vec<u8>>;
     fn write(&mut self, endpoint: u8, data: &[u8]);
-    /// `None` if it has nothing to send yet.
+    /// Answers a bulk read. Returns `None` if the device has nothing to send yet.
     fn read(&mut self, endpoint: u8, length: usize) -> Option<Vec<u8>>;
 }
 
@@ -52,13 +53,13 @@ enum Event {
 pub struct Port(Sender<Event>);
 
 impl Port {
-    /// Serves the QEMU that connects to `listener`, until that ends.
+    /// Serves the QEMU that connects to `listener`, until it exits.
     pub fn new(listener: UnixListener) -> Self {
         let (events, inbox) = mpsc::channel();
         let packets = events.clone();
         thread::spawn(move || -> io::Result<()> {
             let mut link = listener.accept()?.0;
-            greet(&mut link)?;
+            exchange_hello(&mut link)?;
             let incoming = link.try_clone()?;
             thread::spawn(move || receive(incoming, &packets));
             Server {
@@ -80,24 +81,24 @@ impl Port {
     }
 }
 
-/// Only the greetings have 32-bit ids.
-fn greet(link: &mut UnixStream) -> io::Result<()> {
+/// Exchanges the hello packets. Unlike all later packets, they have 32-bit ids.
+fn exchange_hello(link: &mut UnixStream) -> io::Result<()> {
     let head = [HELLO, 68, 0].map(u32::to_le_bytes).concat();
     link.write_all(&[&head[..], &[0; 64], &CAPABILITIES.to_le_bytes()].concat())?;
-    let [_, length, _] = [(); 3].map(|()| take(link).map(u32::from_le_bytes));
+    let [_, length, _] = [(); 3].map(|()| read_array(link).map(u32::from_le_bytes));
     link.read_exact(&mut vec![0; length? as usize])
 }
 
-fn take<const N: usize>(link: &mut UnixStream) -> io::Result<[u8; N]> {
+fn read_array<const N: usize>(link: &mut UnixStream) -> io::Result<[u8; N]> {
     let mut bytes = [0; N];
     link.read_exact(&mut bytes).map(|()| bytes)
 }
 
 fn receive(mut link: UnixStream, events: &Sender<Event>) -> io::Result<()> {
     loop {
-        let kind = u32::from_le_bytes(take(&mut link)?);
-        let mut body = vec![0; u32::from_le_bytes(take(&mut link)?) as usize];
-        let id = u64::from_le_bytes(take(&mut link)?);
+        let kind = u32::from_le_bytes(read_array(&mut link)?);
+        let mut body = vec![0; u32::from_le_bytes(read_array(&mut link)?) as usize];
+        let id = u64::from_le_bytes(read_array(&mut link)?);
         link.read_exact(&mut body)?;
         events
             .send(Event::Packet { kind, id, body })
@@ -161,7 +162,7 @@ impl Server {
         )
     }
 
-    /// Announces a device with what its own descriptors say.
+    /// Announces a device to QEMU, using the device's descriptors. `None` announces a disconnect.
     fn plug(&mut self, device: Option<Box<dyn Device>>) -> io::Result<()> {
         self.reads.clear();
         self.device = device;
@@ -169,13 +170,14 @@ impl Server {
             return self.send(DISCONNECT, 0, &[]);
         };
         let speed = 1 + u8::from(device.is_high_speed());
-        let [own, configuration] =
+        let [descriptor, configuration] =
             [0x0100, 0x0200].map(|value| device.control(TO_HOST, 6, value, 0).unwrap());
-        // Number, class, subclass and protocol. Then type, interval and interface; IN starts at 16.
+        // `interfaces` has one array each for number, class, subclass and protocol. `endpoints` has
+        // one each for type, interval and interface, and the IN endpoints start at index 16.
         let (mut interfaces, mut count) = ([[0; 32]; 4], 0);
         let (mut endpoints, mut sizes) = ([[0xFF; 32], [0; 32], [0; 32]], [[0; 2]; 32]);
         for slot in [0, 16] {
-            (endpoints[0][slot], sizes[slot]) = (0, [own[7], 0]);
+            (endpoints[0][slot], sizes[slot]) = (0, [descriptor[7], 0]);
         }
         let mut rest = &configuration[..];
         while let Some(&length) = rest.first() {
@@ -214,7 +216,11 @@ impl Server {
             0,
             &[endpoints.as_flattened(), sizes.as_flattened()],
         )?;
-        self.send(CONNECT, 0, &[&[speed], &own[4..7], &own[8..14]])
+        self.send(
+            CONNECT,
+            0,
+            &[&[speed], &descriptor[4..7], &descriptor[8..14]],
+        )
     }
 
     fn answer(&mut self, kind: u32, id: u64, body: &[u8]) -> io::Result<()> {
@@ -272,8 +278,8 @@ impl Server {
                 Ok(())
             }
             BULK => {
-                device.write(body[0], &body[HEAD..]);
-                self.end_bulk(id, [body[0], SUCCESS], body.len() - HEAD, &[])
+                device.write(body[0], &body[HEADER_SIZE..]);
+                self.end_bulk(id, [body[0], SUCCESS], body.len() - HEADER_SIZE, &[])
             }
             _ => Ok(()),
         }

@@ -1,4 +1,5 @@
-//! The release ELF at the corners of the bus timing. The emulator counts its cycles.
+//! Checks that the release firmware reaches the corners of the bus timing. The emulator counts CPU
+//! cycles, so the times do not depend on the host.
 
 use pcf8551_hil_sim::{Bus, Setup};
 use rstest::rstest;
@@ -15,12 +16,16 @@ fn part(bus: Bus) -> &'static str {
     }
 }
 
-/// Each chip needs 60 ns more than the least for one interval, so only that corner may fail it.
+/// Each simulated chip needs 60 ns more than the data sheet's minimum for one interval, so only the
+/// case for that corner may fail.
 #[rstest]
 #[case(Bus::I2c, &["clock", "low", "high", "data-setup", "data-hold", "start-setup", "start-hold", "stop-setup", "bus-free"])]
 #[case(Bus::Spi, &["clock", "low", "high", "data-setup", "data-hold", "ce-setup", "ce-hold", "ce-recovery"])]
 #[ignore = "needs rp2040js"]
-fn each_corner_is_reached_alone_and_never_passed(#[case] bus: Bus, #[case] corners: &[&str]) {
+fn each_corner_is_reached_separately_and_never_exceeded(
+    #[case] bus: Bus,
+    #[case] corners: &[&str],
+) {
     for corner in corners {
         let pico = Emulator::start(&Setup {
             faults: vec![format!("fails-at-corner@{corner}")],
@@ -28,7 +33,8 @@ fn each_corner_is_reached_alone_and_never_passed(#[case] bus: Bus, #[case] corne
         });
         let hil = project(part(bus), &pico.load(image()));
         let run = on_rig(&hil, "run --filter bus/corners").exits(1);
-        // SPI's fastest clock has both its halves at their least, and SDIO turns round within a high one.
+        // SPI's fastest clock has both the minimum low time and the minimum high time. SDIO also
+        // changes direction during a high phase, which shortens the data hold time.
         let also: &[&str] = match (bus, *corner) {
             (Bus::Spi, "low" | "high") => &["clock"],
             (Bus::Spi, "data-hold") => &["clock", "high"],
@@ -43,7 +49,7 @@ fn each_corner_is_reached_alone_and_never_passed(#[case] bus: Bus, #[case] corne
     }
 }
 
-/// What sigrok makes of the wires in a run of one corner.
+/// Runs the case for one corner, and returns the output of each sigrok decoder for its bus signals.
 fn sigrok(bus: Bus, corner: &str, decoders: &[(&str, &str)]) -> Vec<String> {
     let pico = Emulator::start(&Setup {
         quirks: vec!["slow-output".into()],
@@ -77,7 +83,7 @@ fn sigrok(bus: Bus, corner: &str, decoders: &[(&str, &str)]) -> Vec<String> {
     decoders.iter().map(decode).collect()
 }
 
-/// Tables 20 and 21, rounded up to whole cycles of 8 ns.
+/// The expected times are from Tables 20 and 21, rounded up to whole CPU cycles of 8 ns.
 #[rstest]
 #[case(Bus::I2c, "clock", "rising", "2.504 μs")]
 #[case(Bus::I2c, "low", "any", "1.304 μs")]

@@ -1,5 +1,7 @@
-//! The RP2040's SWD port, behind the wire protocol of probe-rs's Glasgow driver. That driver
-//! takes a Unix socket, which is how the unmodified binary reaches the emulator.
+//! Simulates the RP2040's SWD port, and a Glasgow debug probe that is attached to it.
+//!
+//! probe-rs's Glasgow driver can connect to a Unix socket, so the unmodified `hil` can flash the
+//! emulator through this module.
 
 use super::machine::Machine;
 
@@ -49,7 +51,7 @@ const CPUID: u32 = 0xD000_0000;
 #[derive(Default)]
 pub struct DebugPort {
     divisor: [u8; 2],
-    /// The last 32 bits of a sequence that goes on.
+    /// The previous 32 bits of a bit sequence that is not finished yet.
     sequence: u32,
     target: u32,
     select: u32,
@@ -60,7 +62,7 @@ pub struct DebugPort {
 }
 
 impl DebugPort {
-    /// Serves one packet, whose first byte is its endpoint, and gives the answer's bytes.
+    /// Serves one packet, whose first byte is its endpoint, and returns the answer's bytes.
     pub fn serve(&mut self, machine: &mut Machine, packet: &[u8]) -> Vec<u8> {
         let mut bytes = packet[1..].iter().copied();
         let mut answer = Vec::new();
@@ -80,7 +82,7 @@ impl DebugPort {
             GET_REFERENCE_CLOCK => answer.extend(REFERENCE_HZ.to_le_bytes()),
             GET_DIVISOR => answer.extend(self.divisor),
             SET_DIVISOR => self.divisor = bytes.array(),
-            // The reset line, which a Pico's debug header lacks.
+            // The other commands drive the reset line, which a Pico's debug header lacks.
             _ => {}
         }
     }
@@ -103,7 +105,7 @@ impl DebugPort {
         } else {
             value = self.access_register(machine, register, written);
             if written.is_none() {
-                // Such a read is posted: it gives the result of the one before.
+                // A read of the access port is posted: it returns the previous read's result.
                 std::mem::swap(&mut value, &mut self.read_buffer);
             }
         }
@@ -115,7 +117,7 @@ impl DebugPort {
         }
     }
 
-    /// A `length` of 0 stands for 32 bits.
+    /// Shifts in a bit sequence, and looks for a write to TARGETSEL. A `length` of 0 means 32 bits.
     fn shift(&mut self, length: u8, bits: u32) {
         let all = u64::from(bits) << 32 | u64::from(self.sequence);
         self.sequence = if length == 0 { bits } else { 0 };

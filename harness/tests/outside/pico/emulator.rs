@@ -17,8 +17,8 @@ use super::debug_port::DebugPort;
 use super::machine::Machine;
 use super::pinout;
 
-/// How far the Pico runs between two looks at the host. Once it has been idle for a slice, its
-/// time stands still, so a round trip costs the chip the same however busy this machine is.
+/// How long the Pico runs between two checks for input from the host. After an idle slice its time
+/// stops, so a round trip takes the same simulated time however busy the host is.
 const SLICE: Duration = Duration::from_millis(1);
 const SOCKET: &str = "swd";
 
@@ -37,18 +37,18 @@ pub struct Emulator {
     _folder: TempDir,
     bench: SharedBench,
     events: Sender<Event>,
-    engine: Option<JoinHandle<()>>,
+    worker: Option<JoinHandle<()>>,
     /// Keeps the terminal from hanging up between two clients.
     _slave: TTYPort,
 }
 
 impl Emulator {
-    /// A blank Pico, wired as [`pinout`] says.
+    /// Starts a Pico with a blank flash, wired as [`pinout`] says.
     pub fn start(setup: &Setup) -> Self {
         Self::wired(setup, pinout())
     }
 
-    /// Puts `image` in its flash, and gives the line of a rig file that names its port.
+    /// Puts `image` in its flash, and returns the line of a rig file that names its port.
     pub fn load(&self, image: Vec<u8>) -> String {
         self.with(move |machine| machine.load(&image));
         format!("port: {}\n", self.port)
@@ -75,12 +75,12 @@ impl Emulator {
             _folder: folder,
             bench,
             events,
-            engine: Some(thread::spawn(move || run(machine, &inbox, master))),
+            worker: Some(thread::spawn(move || run(machine, &inbox, master))),
             _slave: slave,
         }
     }
 
-    /// The lines of a rig file that name this Pico, its probe and the firmware.
+    /// Returns the lines of a rig file that name this Pico, its probe and the firmware.
     pub fn rig(&self) -> String {
         let (port, probe, elf) = (&self.port, &self.probe, super::elf());
         format!("port: {port}\nprobe: {probe:?}\nfirmware: {elf:?}\n")
@@ -96,7 +96,7 @@ impl Emulator {
         assert_eq!(violations, []);
     }
 
-    /// Does `task` between two slices.
+    /// Runs `task` on the emulator's thread, between two time slices.
     pub fn with<T: Send + 'static>(
         &self,
         task: impl FnOnce(&mut Machine) -> T + Send + 'static,
@@ -108,7 +108,7 @@ impl Emulator {
 impl Drop for Emulator {
     fn drop(&mut self) {
         let _ = self.events.send(Event::Stop);
-        let crashed = self.engine.take().unwrap().join().is_err();
+        let crashed = self.worker.take().unwrap().join().is_err();
         assert!(thread::panicking() || !crashed, "the emulator crashed");
     }
 }
@@ -130,7 +130,7 @@ fn run(mut machine: Machine, inbox: &Receiver<Event>, mut terminal: TTYPort) {
         }
         let sent;
         (is_idle, sent) = machine.run(SLICE.as_nanos(), &bytes);
-        // With nobody reading, the bytes are lost.
+        // If no program is reading the port, the bytes are lost.
         let _ = terminal.write_all(&sent);
     }
 }
@@ -145,7 +145,7 @@ fn perform<T: Send + 'static>(
     result.recv().ok()
 }
 
-/// Ends when the terminal hangs up.
+/// Forwards the terminal's input to the emulator until the terminal hangs up.
 fn relay_terminal(mut terminal: TTYPort, events: &Sender<Event>) {
     let mut buffer = [0; 4096];
     loop {
@@ -163,7 +163,7 @@ fn serve_probes(listener: &UnixListener, events: &Sender<Event>) {
     }
 }
 
-/// Packets are COBS frames that end with a zero.
+/// Serves one connection from probe-rs. Its packets are COBS frames that end with a zero.
 fn serve_probe(mut stream: &UnixStream, events: &Sender<Event>) -> Option<()> {
     let mut port = DebugPort::default();
     for frame in BufReader::new(stream).split(0) {

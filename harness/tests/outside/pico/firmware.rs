@@ -1,5 +1,5 @@
-//! What only the ELF has, and the in-process bridge lacks: USB, the watchdog, and code that takes
-//! time. These speak the protocol themselves.
+//! Tests of what the ELF has and the in-process bridge lacks: USB, the watchdog, and execution
+//! time. They send protocol messages directly, without `hil`.
 
 use std::io::{Read, Write};
 use std::time::{Duration, Instant};
@@ -16,7 +16,7 @@ use super::{image, switched};
 const ADDRESS: u8 = 0x38;
 const SECOND_NANOS: u64 = 1_000_000_000;
 const SILENCE_SECONDS: u64 = 10;
-/// From Device_ctrl on: 64 Hz with CLK out, then 1:4 and the display on.
+/// Writes Device_ctrl (64 Hz, CLK output on) and Display_ctrl_1 (1:4 multiplex, display on).
 const DISPLAY_ON: Op = write(&[0x01, 0x05, 0x01]);
 
 const fn write(data: &[u8]) -> Op<'_> {
@@ -28,13 +28,14 @@ const fn write(data: &[u8]) -> Op<'_> {
     }
 }
 
-/// A powered chip on a flashed Pico.
+/// The host's end of the protocol, connected to a flashed Pico whose chip is powered.
 struct Host {
     pico: Emulator,
     port: Box<dyn SerialPort>,
     sequence: u64,
-    /// What followed the last response, and how many bytes came in all.
+    /// The bytes that followed the `Response` in the last message.
     body: Vec<u8>,
+    /// The number of bytes received during the last call, including keep-alive bytes.
     received: usize,
 }
 
@@ -50,7 +51,7 @@ impl Host {
             body: Vec::new(),
             received: 0,
         };
-        host.pass(0.5);
+        host.advance(0.5);
         let config = Config {
             bus: match setup.bus {
                 Bus::I2c => wire::Bus::I2c,
@@ -105,7 +106,7 @@ impl Host {
         }
     }
 
-    /// Gives the last op's outcome.
+    /// Runs `ops`, and returns the outcome of the last one.
     fn run(&mut self, ops: &[Op]) -> Outcome<'_> {
         assert_eq!(self.call(Request::Run, ops), Response::Done);
         let mut outcomes = Reader::new(&self.body);
@@ -113,8 +114,8 @@ impl Host {
         outcomes[ops.len() - 1]
     }
 
-    /// Lets the Pico's time pass without a word from the host.
-    fn pass(&self, seconds: f64) {
+    /// Advances the Pico's time while the host sends nothing.
+    fn advance(&self, seconds: f64) {
         let now = || self.pico.bench().now();
         let end = now() + (seconds * SECOND_NANOS as f64) as u64;
         let deadline = Instant::now() + Duration::from_secs(60);
@@ -136,7 +137,7 @@ fn pcf8551a() -> Setup {
     switched("PCF8551A", Bus::I2c)
 }
 
-/// The mean frequency of SCL from its first rising edge to its last.
+/// Returns the mean frequency of SCL from its first rising edge to its last.
 fn bus_hertz(trace: &Trace) -> f64 {
     let mut vcd = Vec::new();
     trace.write_vcd(&mut vcd).unwrap();
@@ -151,7 +152,7 @@ fn bus_hertz(trace: &Trace) -> f64 {
             None => {}
         }
     }
-    // The first may be the level at the start.
+    // Skip the first entry, which may be the initial level and not an edge.
     (rises.len() - 2) as f64 * SECOND_NANOS as f64 / (rises[rises.len() - 1] - rises[1])
 }
 
@@ -242,18 +243,18 @@ fn three_taps_keep_up_with_the_shortest_interval_behind_a_raspberry_pi_4() {
 
 #[test]
 #[ignore = "needs rp2040js"]
-fn a_long_wait_shows_life_and_silence_makes_the_chip_safe() {
+fn a_long_wait_sends_keep_alives_and_silence_makes_the_chip_safe() {
     let mut host = Host::start(&pcf8551a());
     let clock = Op::DriveClock {
         period_nanos: 2_000_000,
     };
     let wait = Op::Wait { micros: 12_000_000 };
     host.run(&[clock, write(&[0x01, 0x06, 0x01]), wait]);
-    assert!(host.received > 120, "under ten signs of life a second");
+    assert!(host.received > 120, "under ten keep-alives a second");
 
-    host.pass(SILENCE_SECONDS as f64 - 1.0);
+    host.advance(SILENCE_SECONDS as f64 - 1.0);
     assert!(host.is_powered() && host.pico.bench().next_clock_edge().is_some());
-    host.pass(1.2);
+    host.advance(1.2);
     assert!(!host.is_powered());
     assert!(host.pico.bench().next_clock_edge().is_none());
     host.pico.assert_no_violation();
@@ -296,7 +297,7 @@ fn the_watchdog_restarts_a_bridge_that_hangs() {
         machine.write(DCRSR, WRITE_PC);
         machine.write(DHCSR, RESUME);
     });
-    host.pass(3.0);
+    host.advance(3.0);
     assert!(!host.is_powered());
     let refusal = Response::Refused(Refusal::UnknownSession);
     assert_eq!(host.call(Request::Run, &[]), refusal);

@@ -1,4 +1,4 @@
-//! `hil flash`, and when `hil run` flashes.
+//! Tests `hil flash`, and the conditions under which `hil run` flashes the bridge.
 
 use std::fs;
 use std::process::Command;
@@ -12,14 +12,14 @@ use super::{FLASH_START, elf, image, on_rig, project, switched};
 
 const RUN: &str = "run --filter reset/reads-zero";
 const FLASHING: &str = "flashing the bridge";
-/// The selector of a probe that nobody makes, so that no real one is ever touched.
+/// A selector that matches no real probe, so that the tests never flash real hardware.
 const NO_PROBE: &str = "ffff:ffff:none";
 
 fn pico() -> Emulator {
     Emulator::start(&switched("PCF8551A", Bus::I2c))
 }
 
-/// Where a section lies in the ELF.
+/// Returns the range of a section's bytes in the ELF file.
 fn section(elf: &[u8], name: &str) -> std::ops::Range<usize> {
     let file = object::File::parse(elf).unwrap();
     let (start, size) = file.section_by_name(name).unwrap().file_range().unwrap();
@@ -28,7 +28,7 @@ fn section(elf: &[u8], name: &str) -> std::ops::Range<usize> {
 
 #[test]
 #[ignore = "needs rp2040js"]
-fn only_another_build_is_flashed() {
+fn the_bridge_is_flashed_only_if_its_build_differs() {
     let pico = pico();
     let hil = project("PCF8551A", &pico.rig());
     let mut other = fs::read(elf()).unwrap();
@@ -63,24 +63,24 @@ fn a_probe_on_another_pico_is_a_flash_failure() {
 #[case("20b7:9db1:unix:no-socket", "cannot be opened")]
 #[case("picoprobe", "does not name a probe")]
 #[ignore = "needs a compiler for the Pico"]
-fn a_missing_probe_is_named(#[case] probe: &str, #[case] words: &str) {
+fn a_missing_probe_is_named(#[case] probe: &str, #[case] reason: &str) {
     let lines = format!("port: no-port\nprobe: {probe:?}\nfirmware: {:?}", elf());
     let hil = project("PCF8551A", &lines);
     for command in ["flash", RUN] {
         let ran = on_rig(&hil, command);
-        ran.exits(3).says("flashing failed").says(words);
+        ran.exits(3).says("flashing failed").says(reason);
     }
 }
 
-/// `hil flash` must refuse these bytes for the reason in `words`.
-fn refuses(bytes: &[u8], words: &str) {
+/// Asserts that `hil flash` refuses a file of these bytes, with a message that contains `reason`.
+fn assert_refused(bytes: &[u8], reason: &str) {
     let hil = project("PCF8551A", "port: no-port");
     fs::write(hil.path("bad.elf"), bytes).unwrap();
     let flash = on_rig(&hil, &format!("flash bad.elf --probe {NO_PROBE}"));
-    flash.exits(3).says(words).says("target-fw/build.sh");
+    flash.exits(3).says(reason).says("target-fw/build.sh");
     on_rig(&hil, "flash bad.elf --uf2 out.uf2")
         .exits(3)
-        .says(words);
+        .says(reason);
     assert!(!hil.path("out.uf2").exists());
 }
 
@@ -88,8 +88,8 @@ fn refuses(bytes: &[u8], words: &str) {
 #[case(b"", "is not an ELF file")]
 #[case(b"UF2\n\x57\x51\x5D\x9E", "is not an ELF file")]
 #[case(b"\x7FELF\x02\x01\x01", "is not built for the Pico")]
-fn a_file_of_another_kind_is_refused(#[case] bytes: &[u8], #[case] words: &str) {
-    refuses(bytes, words);
+fn a_file_of_another_kind_is_refused(#[case] bytes: &[u8], #[case] reason: &str) {
+    assert_refused(bytes, reason);
 }
 
 #[rstest]
@@ -99,10 +99,10 @@ fn a_file_of_another_kind_is_refused(#[case] bytes: &[u8], #[case] words: &str) 
 #[case(|elf: &mut Vec<u8>| { let boot = section(elf, ".boot2"); elf[boot.start] ^= 1 }, "boot stage")]
 #[case(|elf: &mut Vec<u8>| { let names = section(elf, ".shstrtab"); elf[names].fill(0) }, "no build id")]
 #[ignore = "needs a compiler for the Pico"]
-fn a_damaged_elf_is_refused(#[case] damage: fn(&mut Vec<u8>), #[case] words: &str) {
+fn a_damaged_elf_is_refused(#[case] damage: fn(&mut Vec<u8>), #[case] reason: &str) {
     let mut bytes = fs::read(elf()).unwrap();
     damage(&mut bytes);
-    refuses(&bytes, words);
+    assert_refused(&bytes, reason);
 }
 
 #[test]

@@ -1,5 +1,5 @@
-//! rp2040js as a child process, with its pins on a bench. target-fw/emulator/main.js has the
-//! commands.
+//! Runs rp2040js as a child process, and connects its pins to a simulated bench.
+//! target-fw/emulator/main.js defines the commands that it accepts.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
@@ -19,7 +19,7 @@ pub struct Machine {
 }
 
 impl Machine {
-    /// A Pico with a blank flash.
+    /// Starts a Pico with a blank flash.
     pub fn start(bench: SharedBench, pinout: Pinout) -> Self {
         let mut child = Command::new("node")
             .arg(SCRIPT)
@@ -36,7 +36,8 @@ impl Machine {
         }
     }
 
-    /// Gives a command, serves the bench until it is done, and gives its result.
+    /// Sends a command, applies the emulator's pin events to the bench until the command is done,
+    /// and returns its result.
     pub fn call(&mut self, command: &str) -> String {
         let mut bench = self.bench.lock().unwrap();
         let mut tell = |line: &str| self.input.write_all(format!("{line}\n").as_bytes());
@@ -66,8 +67,8 @@ impl Machine {
         self.call(&format!("write {address} {value}"));
     }
 
-    /// Sends `bytes` over USB and runs for up to `nanos`. Gives whether the Pico is idle then, and
-    /// what it has sent.
+    /// Sends `bytes` over USB and runs for up to `nanos`. Returns whether the Pico is then
+    /// idle, and the bytes that it has sent.
     pub fn run(&mut self, nanos: u128, bytes: &[u8]) -> (bool, Vec<u8>) {
         let result = self.call(&format!("run {nanos} {}", to_hex(bytes)));
         let (state, sent) = result.split_once(' ').unwrap();
@@ -91,7 +92,7 @@ impl Drop for Machine {
     }
 }
 
-/// Acts on one of the lines that wires.js lists, and gives the answer if it is a question.
+/// Acts on one of the lines that wires.js lists, and returns the answer if it is a query.
 fn serve(bench: &mut Bench, pinout: &Pinout, kind: &str, rest: &str) -> Option<String> {
     if kind == "levels" {
         let is_high = |&pin: &u8| pinout.sensed(pin).is_some_and(|net| bench.level(net));

@@ -1,11 +1,13 @@
-//! The bridge's real ELF, run by rp2040js with its pins on the simulated bench.
+//! Runs the bridge's real firmware in the emulator rp2040js, with its pins on the simulated bench.
+//!
+//! A test starts an [`emulator::Emulator`], which offers a serial port and a debug probe, and
+//! points the unmodified `hil` at them.
 
 mod corners;
 mod debug_port;
 pub mod emulator;
 mod firmware;
 mod flashing;
-
 mod machine;
 mod ports;
 mod scan;
@@ -24,7 +26,7 @@ use crate::support::{Project, ROOT, Run};
 
 const FLASH_START: u32 = 0x1000_0000;
 
-/// Runs target-fw/build.sh and gives what it prints.
+/// Runs target-fw/build.sh and returns what it prints.
 fn build(arguments: &[&str]) -> String {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/target-fw/build.sh");
     let output = Command::new(script).args(arguments).output().unwrap();
@@ -38,7 +40,7 @@ fn elf() -> &'static Path {
     ELF.get_or_init(|| build(&[]).trim().into())
 }
 
-/// The firmware as it lies in the flash.
+/// Returns the firmware's flash image.
 pub fn image() -> Vec<u8> {
     let elf = std::fs::read(elf()).unwrap();
     let mut image = Vec::new();
@@ -59,7 +61,7 @@ fn released_image() -> Vec<u8> {
     std::fs::read(format!("{ROOT}/harness/tests/released/0cc59e0/bridge.bin")).unwrap()
 }
 
-/// The reference pins, with taps on COM0, COM3 and SEG0.
+/// Returns the reference pinout, with taps on COM0, COM3 and SEG0.
 fn pinout() -> Pinout {
     let outputs = [Output::Com(0), Output::Com(3), Output::Seg(0)];
     let tap = |(pin, output)| Tap {
@@ -76,11 +78,11 @@ fn pinout() -> Pinout {
     }
 }
 
-/// A project whose rig is a fully wired Pico, with `lines` added.
+/// Returns a project whose rig is a fully wired Pico, with `lines` added.
 fn project(part: &str, lines: &str) -> Project {
     let reset = if part == "PCA8551A" { "reset, " } else { "" };
     let project = Project::new();
-    // The emulator is slower than a Pico.
+    // The case timeout is long because the emulator is slower than a Pico.
     project.write(
         "rig.yaml",
         format!(

@@ -1,4 +1,4 @@
-//! The binary on real terminals: one with the in-process bridge behind it, and wrong ones.
+//! Runs `hil` on pseudo-terminals: one that leads to the in-process bridge, and several wrong ones.
 
 use std::sync::{Arc, Mutex};
 

@@ -1,4 +1,4 @@
-//! The release ELF with multiplexers, which are wired as `hil doctor --wiring` says.
+//! Runs the release firmware with scan multiplexers, wired as `hil doctor --wiring` instructs.
 
 use pcf8551_hil_sim::pico::{Pinout, Tap};
 use pcf8551_hil_sim::{Bus, Channel, Output, Scanner, Setup};
@@ -9,7 +9,7 @@ use crate::support::Project;
 
 const RIG: &str = "part: PCF8551A\nadapter: pico\npore: high\nwired: [clk, clk_drive, power, scan]\ntimeouts: {case: 10 min}\n";
 
-/// The number that follows `prefix` in `text`.
+/// Returns the number that follows `prefix` in `text`.
 fn number(text: &str, prefix: &str) -> Option<u8> {
     text.split_once(prefix)?
         .1
@@ -130,7 +130,7 @@ fn a_short_is_named_and_an_open_select_line_is_the_rigs_fault() {
 
 #[test]
 #[ignore = "needs rp2040js"]
-fn the_released_firmware_skips_what_scans() {
+fn cases_that_scan_are_skipped_on_the_released_firmware() {
     let (_pico, hil) = bench(&switched("PCF8551A", Bus::I2c), released_image());
     let run = on_rig(
         &hil,

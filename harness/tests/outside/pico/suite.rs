@@ -1,4 +1,4 @@
-//! `hil run` flashes a blank Pico and takes the built-in suite through it.
+//! `hil run` flashes a blank Pico and runs the built-in suite on it.
 
 use std::collections::BTreeSet;
 
@@ -8,11 +8,11 @@ use super::emulator::Emulator;
 use super::{on_rig, project, released_image, switched};
 use crate::support::{Project, Run, measured};
 
-/// Not nominal, so that a CLK which is assumed and not measured is wrong.
+/// The oscillator runs 7 % fast, so that code which assumes the nominal CLK frequency fails.
 const OSCILLATOR: f64 = 1.07;
 
 /// Runs `command` on the ELF and on the in-process bridge, which must pass the same cases.
-fn pass(part: &str, bus: Bus, command: &str) -> (Project, Run) {
+fn assert_passes(part: &str, bus: Bus, command: &str) -> (Project, Run) {
     let pico = Emulator::start(&Setup {
         oscillator: OSCILLATOR,
         ..switched(part, bus)
@@ -31,7 +31,7 @@ fn pass(part: &str, bus: Bus, command: &str) -> (Project, Run) {
     (hil, run)
 }
 
-/// CLK is 2 · f_fr · n_MUX. Gives the number of modes that were measured.
+/// Asserts that each measured CLK is 2 · f_fr · n_MUX. Returns the number of modes measured.
 fn check_clk(run: &Run) -> usize {
     let mut errors = Vec::new();
     for id in run
@@ -56,7 +56,7 @@ fn check_clk(run: &Run) -> usize {
 #[test]
 #[ignore = "needs rp2040js"]
 fn the_whole_suite_passes_on_i2c() {
-    let (_project, run) = pass("PCF8551A", Bus::I2c, "run");
+    let (_project, run) = assert_passes("PCF8551A", Bus::I2c, "run");
     let passed = run.ids("pass");
     let families: BTreeSet<_> = passed
         .iter()
@@ -66,7 +66,7 @@ fn the_whole_suite_passes_on_i2c() {
     assert!(families.is_superset(&all.split(' ').collect()));
     assert_eq!(check_clk(&run), 32);
 
-    // Table 12, on and off.
+    // Table 12 gives the RMS voltages of an element that is on and of one that is off.
     let rms = measured(&run.case("lcd/levels[mux=1:4,bias=1/3]"), "com0.seg0.rms");
     let is_near = |index: usize, expected: f64| (rms[index] - expected).abs() < 0.01;
     assert!(is_near(0, 0.577) && is_near(1, 0.333), "{rms:?}");
@@ -77,7 +77,7 @@ fn the_whole_suite_passes_on_i2c() {
 fn a_sample_passes_on_spi() {
     let command = "run --filter por/ --filter pointer/ --filter readback/patterns --filter bus/ \
                    --filter modes/sweep[mux=1:4, --filter clock/external";
-    let (_project, run) = pass("PCF8551B", Bus::Spi, command);
+    let (_project, run) = assert_passes("PCF8551B", Bus::Spi, command);
     assert_eq!(check_clk(&run), 8);
 }
 
@@ -103,7 +103,7 @@ fn the_released_firmware_passes_what_it_can_do_and_skips_the_rest() {
 #[test]
 #[ignore = "needs rp2040js"]
 fn rst_resets_the_chip() {
-    pass("PCA8551A", Bus::I2c, "run --filter reset/pin-pointer");
+    assert_passes("PCA8551A", Bus::I2c, "run --filter reset/pin-pointer");
 }
 
 #[test]

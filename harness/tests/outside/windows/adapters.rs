@@ -1,4 +1,4 @@
-//! D2XX and COM ports.
+//! Tests `hil.exe` with an FTDI adapter behind D2XX, and with a bridge on a COM port.
 
 use std::path::Path;
 use std::sync::{Arc, Mutex};
@@ -18,10 +18,10 @@ const SAMPLE: &str = "run --rig rig.yaml --require-hardware --tag smoke";
 fn through_d2xx(model: Model, rig: Rig, arguments: &str) -> Run {
     let windows = Windows::new();
     windows.compile("ftd2xx", "ftd2xx.dll");
-    let (listener, socket) = (windows.listener.try_clone().unwrap(), rig.socket);
+    let (listener, device) = (windows.listener.try_clone().unwrap(), rig.device);
     std::thread::spawn(move || {
         let (stream, _) = listener.accept().unwrap();
-        answer_all(&stream, &stream, &mut [socket]);
+        answer_all(&stream, &stream, &mut [device]);
     });
     let mut command = windows.command(&format!("hil.exe {arguments}"));
     command.env(
@@ -60,7 +60,7 @@ fn a_sample_passes_through_d2xx(#[case] model: Model, #[case] bus: Bus) {
 
 #[test]
 #[ignore = "needs Wine"]
-fn an_unplugged_adapter_fails_no_chip() {
+fn an_unplugged_adapter_is_an_error_and_not_a_failure() {
     let rig = Rig::new(
         Model::Ft2232h,
         Bus::I2c,
@@ -75,7 +75,7 @@ fn an_unplugged_adapter_fails_no_chip() {
 
 #[test]
 #[ignore = "needs Wine"]
-fn what_is_missing_or_taken_gets_advice_for_windows() {
+fn a_missing_or_busy_adapter_gets_advice_for_windows() {
     let windows = Windows::new();
     windows
         .project
@@ -100,7 +100,7 @@ fn what_is_missing_or_taken_gets_advice_for_windows() {
         .omits("lsusb");
     windows
         .project
-        .run(command.env("TEST_TAKEN", "1"))
+        .run(command.env("TEST_BUSY", "1"))
         .exits(3)
         .says("waiting, as another program");
 }

@@ -1,5 +1,6 @@
-// Stands in for FTDI's library, by the D2XX Programmer's Guide, and leads to `ftdi/usb_server.rs`.
-// TEST_CHANNELS is 1 for an FT232H and 2 for an FT2232H. With TEST_TAKEN, another program has it.
+// A fake of FTDI's library, written from the D2XX Programmer's Guide. It forwards each call to
+// `ftdi/usb_server.rs`. TEST_CHANNELS is 1 for an FT232H and 2 for an FT2232H. If TEST_BUSY is set,
+// the adapter appears to be open in another program.
 #include "loopback.h"
 
 #include <stdio.h>
@@ -7,24 +8,24 @@
 
 #define API __declspec(dllexport) ULONG WINAPI
 enum { OK, INVALID_HANDLE, DEVICE_NOT_FOUND, DEVICE_NOT_OPENED, IO_ERROR, INVALID_PARAMETER = 6 };
-enum { PACKET = 512, STATUS = 2, MOST = 1 << 17 };
+enum { PACKET = 512, STATUS = 2, MAX_BYTES = 1 << 17 };
 
 typedef struct {
     int is_open, has_timeouts;
     DWORD waiting;
-    unsigned char replies[MOST];
+    unsigned char replies[MAX_BYTES];
 } Channel;
 
 static Channel channels[2];
-static char line[2 * MOST + 64];
-static unsigned char answer[MOST];
+static char line[2 * MAX_BYTES + 64];
+static unsigned char answer[MAX_BYTES];
 
 static int count(void) { return atoi(getenv("TEST_CHANNELS")); }
 
-// Gives the length of the answer, or -1.
+// Sends one request to the test. Returns the length of the answer, or -1 on an error.
 static int ask(Channel *channel, const char *verb, const char *numbers, const unsigned char *data, DWORD length) {
     static SOCKET test;
-    if (!test) test = call_the_test();
+    if (!test) test = connect_to_test();
     int at = sprintf(line, "%s 0 %d%s:", verb, (int)(channel - channels), numbers);
     for (DWORD i = 0; i < 2 * length; i++) line[at++] = "0123456789abcdef"[data[i / 2] >> (i % 2 ? 0 : 4) & 15];
     line[at++] = '\n';
@@ -53,7 +54,7 @@ API FT_GetDeviceInfoDetail(DWORD index, DWORD *flags, DWORD *type, DWORD *id, DW
                            char *description, Channel **handle) {
     if (index >= (DWORD)count()) return DEVICE_NOT_FOUND;
     *handle = channels[index].is_open ? &channels[index] : NULL;
-    if (getenv("TEST_TAKEN")) return *flags = 1, *type = 3, *id = *location = *serial = *description = 0, OK;
+    if (getenv("TEST_BUSY")) return *flags = 1, *type = 3, *id = *location = *serial = *description = 0, OK;
     int is_dual = count() == 2;
     *flags = 2 | channels[index].is_open;
     *type = is_dual ? 6 : 8;
@@ -97,9 +98,10 @@ API FT_Purge(Channel *channel, ULONG which) {
     return (which & 2 ? control(channel, 0, 1) : OK) | (which & 1 ? control(channel, 0, 2) : OK);
 }
 
-// With no time-outs the real library could wait for ever, so these refuse.
+// Without time-outs the real library could wait for ever, so FT_Write and FT_Read fail if none
+// are set.
 API FT_Write(Channel *channel, const unsigned char *data, DWORD length, DWORD *written) {
-    if (!channel->has_timeouts || length > MOST) return INVALID_PARAMETER;
+    if (!channel->has_timeouts || length > MAX_BYTES) return INVALID_PARAMETER;
     return *written = length, ask(channel, "out", "", data, length) < 0 ? IO_ERROR : OK;
 }
 

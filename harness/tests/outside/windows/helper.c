@@ -1,7 +1,7 @@
-// helper stay          calls the test, and never ends by itself
-// helper breed         starts `helper stay`, and never ends by itself
+// helper wait          connects to the test, then sleeps for two minutes
+// helper spawn         starts `helper wait`, then sleeps for two minutes
 // helper mark FILE X   writes X to FILE
-// helper send N LINE   runs LINE, and gives it console event N once the file `now` is there
+// helper send N LINE   runs LINE, and sends it console event N once the file `now` exists
 #include "loopback.h"
 
 #include <stdio.h>
@@ -21,7 +21,7 @@ int main(int count, char **words) {
     if (count == 4 && !strcmp(words[1], "send")) {
         HANDLE program = start(words[3]);
         while (GetFileAttributesA("now") == INVALID_FILE_ATTRIBUTES && WaitForSingleObject(program, 10)) {}
-        // As a console does it.
+        // A console delivers an event by starting a thread at CtrlRoutine in the process.
         void *routine = GetProcAddress(GetModuleHandleA("kernelbase"), "CtrlRoutine");
         CreateRemoteThread(program, NULL, 0, routine, (void *)(size_t)atoi(words[2]), 0, NULL);
         DWORD status;
@@ -30,7 +30,7 @@ int main(int count, char **words) {
         return status;
     }
     SetConsoleCtrlHandler(ignore, TRUE);
-    if (!strcmp(words[1], "breed")) start((char[]){"helper.exe stay"});
-    else call_the_test();
+    if (!strcmp(words[1], "spawn")) start((char[]){"helper.exe wait"});
+    else connect_to_test();
     Sleep(120 * 1000);
 }

@@ -1,8 +1,8 @@
-// A connection to the test that has started us, whose port is in TEST_PORT.
+// Connects to the test that started this program. The test listens on the port in TEST_PORT.
 #include <stdlib.h>
 #include <winsock2.h>
 
-static SOCKET call_the_test(void) {
+static SOCKET connect_to_test(void) {
     WSADATA data;
     WSAStartup(MAKEWORD(2, 2), &data);
     struct sockaddr_in address = {.sin_family = AF_INET, .sin_port = htons(atoi(getenv("TEST_PORT")))};

@@ -1,4 +1,7 @@
-//! The unmodified `hil.exe` under Wine.
+//! Runs the unmodified `hil.exe`, which `WINDOWS_HIL` names, under Wine.
+//!
+//! The C files in this folder are a fake of FTDI's D2XX library, a program for hooks to run, and a
+//! system function that Wine lacks.
 
 mod adapters;
 mod processes;
@@ -8,7 +11,7 @@ use std::process::Command;
 
 use crate::support::{FAILING, Project, ROOT, Run, SMALL};
 
-/// A project with `hil.exe` in it, and a port on which our C programs call back.
+/// A project with `hil.exe` in it, and a TCP port to which our C programs connect.
 struct Windows {
     project: Project,
     listener: TcpListener,
@@ -58,14 +61,14 @@ impl Windows {
 #[test]
 #[ignore = "needs Wine"]
 fn the_suite_has_the_ids_and_verdicts_that_it_has_on_linux() {
-    let (there, here) = (
+    let (windows, linux) = (
         Windows::new().hil("run").exits(0),
         Project::new().hil("run").exits(0),
     );
-    assert!(there.ids("pass").len() > 100);
+    assert!(windows.ids("pass").len() > 100);
     assert_eq!(
-        ["pass", "skip"].map(|verdict| there.ids(verdict)),
-        ["pass", "skip"].map(|verdict| here.ids(verdict))
+        ["pass", "skip"].map(|verdict| windows.ids(verdict)),
+        ["pass", "skip"].map(|verdict| linux.ids(verdict))
     );
 }
 
@@ -91,7 +94,7 @@ fn backslashes_and_reserved_names_change_no_id() {
     let run = windows.hil(r"run '.\scenarios\é'").exits(1);
     let vcd = run.case("é/a[mux=1:4]")["vcd"].as_str().unwrap().to_owned();
     windows
-        .hil(&format!("trace hil-report/{vcd} --out judged"))
+        .hil(&format!("trace hil-report/{vcd} --out checked"))
         .exits(0)
         .says("Display_ctrl_1 ←");
     windows

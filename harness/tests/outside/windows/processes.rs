@@ -1,4 +1,4 @@
-//! Locks, hooks and interruption.
+//! Tests locks, hooks and interruption on Windows.
 
 use std::io::{ErrorKind, Read};
 use std::net::TcpStream;
@@ -10,16 +10,17 @@ use rustix::process::Signal;
 use super::Windows;
 use crate::support::{SMALL, wait_for};
 
-const WORDS: &str = r#"a "b" & 5 % c\"#;
+const AWKWARD_ARGUMENT: &str = r#"a "b" & 5 % c\"#;
 const RUN: &str = "hil.exe run hook.yaml --rig rig.yaml";
 
-/// Its scenario's hook starts a program that stays, with the display on.
+/// Returns a project whose scenario turns the display on and then runs a hook. The hook starts a
+/// child of its own, and both keep running.
 fn with_hook(timeout: &str) -> Windows {
     let windows = Windows::new();
     windows.compile("helper", "helper.exe");
     let rig = format!(
         "part: PCF8551A\nadapter: pico\nserial: ONE\nwired: [power]\nsimulate: {{}}\ntimeouts: {{hook: {timeout}}}\n\
-        hooks: {{breed: ['.\\helper.exe', breed]}}\nafter_run: [./helper, mark, after, '{WORDS}']"
+        hooks: {{spawn: ['.\\helper.exe', spawn]}}\nafter_run: [./helper, mark, after, '{AWKWARD_ARGUMENT}']"
     );
     windows
         .project
@@ -27,7 +28,7 @@ fn with_hook(timeout: &str) -> Windows {
         .write("small.yaml", SMALL)
         .write(
             "hook.yaml",
-            "name: h\nsteps: [configure: {display: true}, hook: breed, verify: all]",
+            "name: h\nsteps: [configure: {display: true}, hook: spawn, verify: all]",
         );
     windows
 }
@@ -43,7 +44,7 @@ fn grandchild(windows: &Windows) -> TcpStream {
 }
 
 #[track_caller]
-fn assert_cleared_up(windows: &Windows, mut grandchild: TcpStream) {
+fn assert_cleaned_up(windows: &Windows, mut grandchild: TcpStream) {
     grandchild
         .set_read_timeout(Some(Duration::from_secs(60)))
         .unwrap();
@@ -59,17 +60,17 @@ fn assert_cleared_up(windows: &Windows, mut grandchild: TcpStream) {
             .metadata()
             .is_ok_and(|file| file.len() > 0)
     });
-    assert_eq!(windows.project.read("after"), WORDS);
+    assert_eq!(windows.project.read("after"), AWKWARD_ARGUMENT);
 }
 
 #[test]
 #[ignore = "needs Wine"]
-fn a_late_hook_ends_with_all_that_it_started() {
+fn a_hook_that_times_out_is_killed_with_its_children() {
     let windows = with_hook("8 s");
     let running = windows.project.start(&mut windows.command(RUN));
     let grandchild = grandchild(&windows);
     running.finish().exits(3).says("ran past its deadline");
-    assert_cleared_up(&windows, grandchild);
+    assert_cleaned_up(&windows, grandchild);
 }
 
 #[test]
@@ -85,7 +86,7 @@ fn a_lock_and_a_hook_die_with_their_holder() {
         .says("is still held by process");
     assert!(!windows.project.path("after").exists());
     running.signal(Signal::KILL);
-    assert_cleared_up(&windows, grandchild);
+    assert_cleaned_up(&windows, grandchild);
     windows.hil(&format!("{other} 30s")).exits(0);
     assert_eq!(windows.hil("report").exits(3).ids("error"), ["hook"]);
 }
@@ -95,7 +96,7 @@ fn a_lock_and_a_hook_die_with_their_holder() {
 #[case::ctrl_break(1, 143)]
 #[case::a_closed_console(2, 129)]
 #[ignore = "needs Wine"]
-fn an_interrupted_run_clears_up_and_reports(#[case] event: u8, #[case] status: i32) {
+fn an_interrupted_run_cleans_up_and_reports(#[case] event: u8, #[case] status: i32) {
     let windows = with_hook("100 s");
     let running = windows
         .project
@@ -103,5 +104,5 @@ fn an_interrupted_run_clears_up_and_reports(#[case] event: u8, #[case] status: i
     let grandchild = grandchild(&windows);
     windows.project.write("now", "");
     assert_eq!(running.finish().exits(status).ids("error"), ["hook"]);
-    assert_cleared_up(&windows, grandchild);
+    assert_cleaned_up(&windows, grandchild);
 }

@@ -1,4 +1,4 @@
-//! A fault or a signal at each line that the instruments get.
+//! Injects an instrument fault, or sends `hil` a signal, at each SCPI line of a run in turn.
 
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
@@ -10,17 +10,23 @@ use rustix::process::{Pid, Signal, kill_process};
 use super::{DP832, Lab, RUN, TRUEVOLT};
 use crate::support::{ROOT, Run, wait_for};
 
-/// They mostly wait.
-const AT_ONCE: usize = 8;
+/// The runs spend most of their time waiting, so there can be more of them than cores.
+const PARALLEL_RUNS: usize = 8;
 
-/// Gives the run, and each line with the number of its instrument. With no `mishap`, it is a signal.
-fn strike(faults: &[&str], at: usize, mishap: Option<Mishap>) -> (Lab, Run, Vec<(usize, String)>) {
+/// Runs `hil` on a chip with `faults`, and injects `mishap` at the SCPI line with index `at`. If
+/// `mishap` is `None`, it sends SIGTERM at that line instead. Also returns every line that was
+/// received, each with the index of its instrument.
+fn run_with_fault(
+    faults: &[&str],
+    at: usize,
+    mishap: Option<Mishap>,
+) -> (Lab, Run, Vec<(usize, String)>) {
     let lab = Lab::new(DP832, TRUEVOLT, faults, Server::on_socket);
-    let hasty = std::fs::read_to_string(format!("{ROOT}/instruments/dp832.yaml"))
+    let fast = std::fs::read_to_string(format!("{ROOT}/instruments/dp832.yaml"))
         .unwrap()
         .replace("100 ms", "0 ms");
-    lab.edit("model: dp832", "model: hasty.yaml")
-        .write("hasty.yaml", hasty);
+    lab.edit("model: dp832", "model: fast.yaml")
+        .write("fast.yaml", fast);
     lab.edit("timeouts: {", "timeouts: {instrument: 1 s, ");
     let (lines, process) = (
         Arc::new(Mutex::new(Vec::new())),
@@ -71,7 +77,7 @@ fn there_is_no_wrong_verdict_and_no_output_is_left_on(
     } else {
         ("pass", 1)
     };
-    let (_, run, lines) = strike(faults, usize::MAX - 1, mishap);
+    let (_, run, lines) = run_with_fault(faults, usize::MAX - 1, mishap);
     run.exits(status);
     assert!(lines.len() > 80);
     let (next, noticed) = (AtomicUsize::new(0), AtomicUsize::new(0));
@@ -79,15 +85,16 @@ fn there_is_no_wrong_verdict_and_no_output_is_left_on(
         while let at = next.fetch_add(1, SeqCst)
             && let Some((instrument, line)) = lines.get(at)
         {
-            // These spoil an answer, and a command has none. Nothing waits for the last words.
-            let spoils = matches!(
+            // These faults corrupt a reply, so they apply only to queries. `SYST:LOC` is skipped
+            // because it is the last line, and `hil` does not wait for its effect.
+            let corrupts_reply = matches!(
                 mishap,
                 Some(Mishap::Late | Mishap::Garbled | Mishap::Overflow)
             );
-            if spoils && !line.contains('?') || line.starts_with("SYST:LOC") {
+            if corrupts_reply && !line.contains('?') || line.starts_with("SYST:LOC") {
                 continue;
             }
-            let (lab, run, _) = strike(faults, at, mishap);
+            let (lab, run, _) = run_with_fault(faults, at, mishap);
             let what = format!("line {at}, `{line}`:\n{}", run.text);
             assert!(
                 [status, if mishap.is_some() { 3 } else { 143 }]
@@ -95,13 +102,16 @@ fn there_is_no_wrong_verdict_and_no_output_is_left_on(
                     .contains(&run.status),
                 "{what}"
             );
-            assert!(run.ids(wrong).is_empty() && lab.was_guarded(), "{what}");
-            let is_beyond_reach = mishap == Some(Mishap::Death) && *instrument == 0;
             assert!(
-                !lab.is_on() || is_beyond_reach && run.status == Some(3),
+                run.ids(wrong).is_empty() && lab.stayed_within_limits(),
                 "{what}"
             );
-            // A supply that trips cannot keep to the order.
+            let is_supply_dead = mishap == Some(Mishap::Death) && *instrument == 0;
+            assert!(
+                !lab.is_on() || is_supply_dead && run.status == Some(3),
+                "{what}"
+            );
+            // A supply that trips or dies cannot follow the power-down sequence.
             let violations = lab.bench.lock().unwrap().take_violations();
             assert!(
                 violations.is_empty()
@@ -112,7 +122,7 @@ fn there_is_no_wrong_verdict_and_no_output_is_left_on(
             noticed.fetch_add(usize::from(run.status != Some(status)), SeqCst);
         }
     };
-    std::thread::scope(|scope| (0..AT_ONCE).for_each(|_| drop(scope.spawn(work))));
+    std::thread::scope(|scope| (0..PARALLEL_RUNS).for_each(|_| drop(scope.spawn(work))));
     println!("{noticed:?} of {} lines", lines.len());
     assert!(noticed.into_inner() > lines.len() / 4);
 }
