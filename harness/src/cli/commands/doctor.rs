@@ -10,8 +10,7 @@ use super::{Failure, Outcome};
 use crate::base::text::{join, printable};
 use crate::engine::characterise::Character;
 use crate::engine::job::{self, OneRig};
-use crate::equipment::adapter::wiring::Model;
-use crate::equipment::adapter::{self, Attached, flash};
+use crate::equipment::adapter::{self, Attached};
 use crate::equipment::instrument::Unit;
 use crate::results::record::Status;
 use crate::results::report::console::{self, BAD, GOOD, ODD, say};
@@ -37,10 +36,10 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let rig = arguments.rig.find();
     if !arguments.wiring && !arguments.characterise {
-        let id = rig.as_ref().ok().and_then(|rig| rig.usb_id);
-        list("FTDI adapters", &adapter::ftdi::attached(id));
-        list("Serial ports", &adapter::pico::attached());
-        list("Debug probes", &flash::probes());
+        let config = rig.as_ref().ok().map(|rig| &rig.adapter);
+        for (title, devices) in adapter::attached_devices(config) {
+            list(title, &devices);
+        }
         let named = |unit: &Unit| Attached {
             description: format!(
                 "{}: {unit}",
@@ -86,10 +85,8 @@ fn introduce(rig: &Rig) {
     } else {
         ""
     };
-    let (name, chip, wiring) = (printable(&rig.name), &rig.chip, &rig.wiring);
-    let adapter = wiring
-        .board
-        .map_or(wiring.model.to_string(), |board| board.to_string());
+    let (name, chip) = (printable(&rig.name), &rig.chip);
+    let adapter = rig.wiring.adapter_title();
     say(format!(
         "Rig {name}: {} over {} on {adapter}{simulated}",
         chip.part, chip.bus
@@ -107,7 +104,7 @@ fn check(session: &mut Session) -> Result<Vec<String>, RigError> {
     }
     match hazards.as_deref() {
         Some([]) => ok("the adapter's EEPROM leaves the wired pins alone"),
-        None if session.rig.wiring.model != Model::Pico => {
+        None if session.rig.capabilities.has_eeprom => {
             say(format!(
                 "  {ODD}skip{ODD:#}  the adapter's EEPROM could not be read"
             ));

@@ -7,7 +7,6 @@ use clap::Args;
 use super::{Failure, Outcome};
 use crate::engine::job::{self, OneRig};
 use crate::equipment::adapter::flash::{self, Firmware, Flashed};
-use crate::equipment::adapter::wiring::Model;
 use crate::results::record::{Status, StoreError};
 use crate::results::report::console::say;
 use crate::rig::session::RigError;
@@ -29,7 +28,8 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let mut session = job::session(arguments.rig.find()?)?;
     let rig = session.rig.clone();
-    let elf = arguments.elf.clone().or(rig.firmware.clone());
+    let named = rig.adapter.driver().firmware().cloned().unwrap_or_default();
+    let elf = arguments.elf.clone().or(named.elf);
     if elf.is_none() && flash::BUILT_IN.is_empty() {
         return Err(Failure::Input("name the firmware's ELF, or a rig that has `firmware`; only a release's `hil` has it built in".to_owned()));
     }
@@ -40,7 +40,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         return Ok(Status::Passed);
     }
     // A bridge that is not there to be found is in nobody's use.
-    if rig.wiring.model == Model::Pico
+    if rig.capabilities.has_firmware
         && session.site.is_lasting()
         && rig.labgrid.is_none()
         && let Err(held @ RigError::Lock(_)) = session.reserve()
@@ -49,7 +49,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     }
     let firmware = Firmware {
         elf,
-        probe: arguments.probe.clone().or(rig.probe.clone()),
+        probe: arguments.probe.clone().or(named.probe),
     };
     let flashed = flash::flash(&firmware).map_err(RigError::from)?;
     let build = flash::build_id(firmware.elf.as_deref()).map_err(RigError::from)?;

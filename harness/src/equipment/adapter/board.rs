@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::wiring::{Channel, Model, Pin};
+use super::model::Model;
+use super::pin::{Channel, Label, Pin};
 use crate::base::parse::{Scalar, choose, fold, scalar};
 use crate::base::wire::Bus;
 
@@ -193,6 +194,16 @@ impl Board {
     /// Why it cannot be used at all.
     pub fn refusal(&self) -> Option<&'static str> {
         self.has_one_way_buffers.then_some(ONE_WAY_BUFFERS)
+    }
+}
+
+impl Label {
+    /// Returns the label of `pin` on `board`, or its plain name if there is no board.
+    pub fn on(board: Option<&Board>, pin: Pin) -> Self {
+        Self {
+            pin,
+            printed: board.and_then(|board| board.printed(pin)),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! What goes wrong with an adapter or its wires. Each message gives the cause and the cure.
 
-use super::wiring::Label;
+use super::pin::Label;
 
 /// The rig's fault, never the chip's.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use super::wiring::Pin;
+use super::pin::Pin;
 use crate::base::wire::{Op, Output, SCAN_LINES};
 
 pub(crate) const CHANNELS: usize = 16;

@@ -1,34 +1,54 @@
-//! Checks what a rig file says of its adapter, and of how to reach it.
+//! Reads a rig file's adapter keys into an [`AdapterConfig`].
+//!
+//! This is the only file of `rig::config` that tells one kind of adapter from another.
+
+use std::path::Path;
 
 use super::file::RigFile;
 use crate::base::input::{Flaw, Node};
 use crate::equipment::adapter::board::Board;
-use crate::equipment::adapter::wiring::{Channel, Model};
+use crate::equipment::adapter::flash::Firmware;
+use crate::equipment::adapter::ftdi::{Choice, FtdiConfig};
+use crate::equipment::adapter::pico::{PicoConfig, Port};
+use crate::equipment::adapter::{AdapterCapabilities, AdapterConfig, Channel, Model};
+use crate::system::os;
 
-/// What a rig's signals can be wired to.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Header {
+/// The keys that say how to reach one particular device.
+pub(super) const CONNECTION_KEYS: [&str; 6] = [
+    "serial",
+    "usb_id",
+    "usb_position",
+    "port",
+    "firmware",
+    "probe",
+];
+
+/// The keys that only some models have: the models, their name in a message, and the keys.
+const EXCLUSIVE_KEYS: [(&[Model], &str, &[&str]); 2] = [
+    (
+        &[Model::Ft232h, Model::Ft2232h],
+        "FTDI adapters",
+        &["channel", "usb_id", "usb_position"],
+    ),
+    (
+        &[Model::Pico],
+        "`adapter: pico`",
+        &["port", "firmware", "probe"],
+    ),
+];
+
+/// A rig file's adapter keys after checking.
+pub(super) struct CheckedAdapter {
+    pub config: AdapterConfig,
+    pub capabilities: AdapterCapabilities,
     pub model: Model,
     pub board: Option<&'static Board>,
     pub channel: Channel,
 }
 
-pub(super) fn check(file: &RigFile, root: &Node) -> Result<Header, Flaw> {
-    let board = file.board;
-    if let Some((board, refusal)) = board.and_then(|board| Some((board, board.refusal()?))) {
-        return Err(root
-            .under("board")
-            .flaw(format!("the {board} is not supported: {refusal}")));
-    }
-    let model = match (file.adapter, board) {
-        (Some(model), Some(board)) if model != board.model => {
-            let message = format!("the {board} has an {}", board.model);
-            return Err(root.under("adapter").flaw(message));
-        }
-        (_, Some(board)) => board.model,
-        (Some(model), None) => model,
-        (None, None) => return Err(root.flaw("`adapter` is missing, or an FTDI `board`")),
-    };
+/// Checks the adapter keys. Relative paths in them start at `folder`.
+pub(super) fn check(file: &RigFile, root: &Node, folder: &Path) -> Result<CheckedAdapter, Flaw> {
+    let (model, board) = (model(file, root)?, file.board);
     let channel = file
         .channel
         .or(board.map(|board| board.channel))
@@ -36,47 +56,96 @@ pub(super) fn check(file: &RigFile, root: &Node) -> Result<Header, Flaw> {
     if (model, channel) == (Model::Ft232h, Channel::B) {
         return Err(root.under("channel").flaw("an FT232H has only channel A"));
     }
-    connection(file, model, root)?;
-    labgrid(file, model, root)?;
-    Ok(Header {
+    refuse_foreign_keys(model, root)?;
+    let config = match model {
+        Model::Ft232h | Model::Ft2232h => AdapterConfig::Ftdi(FtdiConfig {
+            model,
+            board,
+            channel,
+            choice: Choice {
+                serial: file.serial.clone(),
+                id: file.usb_id,
+                position: file.usb_position.clone(),
+            },
+        }),
+        Model::Pico => AdapterConfig::Pico(pico(file, root, folder)?),
+    };
+    check_labgrid(file, &config, root)?;
+    Ok(CheckedAdapter {
+        capabilities: config.driver().capabilities(),
+        config,
         model,
         board,
         channel,
     })
 }
 
-fn connection(file: &RigFile, model: Model, root: &Node) -> Result<(), Flaw> {
-    let (foreign, owner) = match model {
-        Model::Pico => (["channel", "usb_id", "usb_position"], "FTDI adapters"),
-        _ => (["port", "firmware", "probe"], "`adapter: pico`"),
+/// Returns the model that `adapter` names or that `board` implies.
+fn model(file: &RigFile, root: &Node) -> Result<Model, Flaw> {
+    let Some(board) = file.board else {
+        let missing = || root.flaw("`adapter` is missing, or an FTDI `board`");
+        return file.adapter.ok_or_else(missing);
     };
-    match foreign.into_iter().find_map(|key| root.entry(key)) {
-        Some(entry) => Err(entry
-            .at
-            .flaw(format!("`{}` is for {owner} only", entry.key))),
-        _ if file.port.is_some() && file.serial.is_some() => {
-            Err(root.under("port").flaw("give `port` or `serial`, not both"))
-        }
-        _ if file.probe.is_some() && file.firmware.is_none() => Err(root
-            .under("probe")
-            .flaw("`probe` has nothing to flash without `firmware`")),
-        _ => Ok(()),
+    if let Some(refusal) = board.refusal() {
+        let message = format!("the {board} is not supported: {refusal}");
+        return Err(root.under("board").flaw(message));
     }
+    if file.adapter.is_some_and(|model| model != board.model) {
+        let message = format!("the {board} has an {}", board.model);
+        return Err(root.under("adapter").flaw(message));
+    }
+    Ok(board.model)
 }
 
-fn labgrid(file: &RigFile, model: Model, root: &Node) -> Result<(), Flaw> {
-    let local = ["serial", "port", "firmware"]
-        .into_iter()
-        .find_map(|key| root.entry(key));
-    match (&file.labgrid, local) {
-        (Some(lab), _) if lab.tags.is_empty() => Err(root
-            .under("labgrid")
-            .under("tags")
-            .flaw("name at least one tag")),
-        (Some(_), Some(entry)) if model == Model::Pico => Err(entry.at.flaw(format!(
+fn refuse_foreign_keys(model: Model, root: &Node) -> Result<(), Flaw> {
+    for (models, owner, keys) in EXCLUSIVE_KEYS {
+        if !models.contains(&model)
+            && let Some(entry) = keys.iter().find_map(|key| root.entry(key))
+        {
+            return Err(entry
+                .at
+                .flaw(format!("`{}` is for {owner} only", entry.key)));
+        }
+    }
+    Ok(())
+}
+
+fn pico(file: &RigFile, root: &Node, folder: &Path) -> Result<PicoConfig, Flaw> {
+    let port = match (&file.port, &file.serial) {
+        (Some(_), Some(_)) => {
+            return Err(root.under("port").flaw("give `port` or `serial`, not both"));
+        }
+        (Some(path), None) => Port::Path(os::port_path(folder, path.as_ref())),
+        (None, Some(serial)) => Port::Serial(serial.clone()),
+        (None, None) => Port::Any,
+    };
+    if file.probe.is_some() && file.firmware.is_none() {
+        let message = "`probe` has nothing to flash without `firmware`";
+        return Err(root.under("probe").flaw(message));
+    }
+    let firmware = file.firmware.as_ref().map(|elf| Firmware {
+        elf: Some(folder.join(elf)),
+        probe: file.probe.clone(),
+    });
+    Ok(PicoConfig { port, firmware })
+}
+
+fn check_labgrid(file: &RigFile, config: &AdapterConfig, root: &Node) -> Result<(), Flaw> {
+    let Some(lab) = &file.labgrid else {
+        return Ok(());
+    };
+    if lab.tags.is_empty() {
+        let tags = root.under("labgrid").under("tags");
+        return Err(tags.flaw("name at least one tag"));
+    }
+    if config.driver().remote_locator().is_some()
+        && let Some(entry) = CONNECTION_KEYS.iter().find_map(|key| root.entry(key))
+    {
+        let message = format!(
             "labgrid chooses the bridge, so `{}` cannot apply",
             entry.key
-        ))),
-        _ => Ok(()),
+        );
+        return Err(entry.at.flaw(message));
     }
+    Ok(())
 }

@@ -4,10 +4,13 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::Duration;
 
-use super::adapter::Header;
+use super::adapter::CheckedAdapter;
 use super::file::{LimitsFile, RigFile, TimeoutsFile};
-use super::pins::{self, Signal, Wired};
-use super::{DISTURB, Limits, PROGRAMS, Rig, Timeouts, adapter, lab, safety};
+use super::pins::{self, Wired};
+use super::rig::{DISTURB, Limits, PROGRAMS, Rig, Timeouts};
+use super::safety::{self, ADC_VOLTS};
+use super::signal::Signal;
+use super::{adapter, lab};
 use crate::base::input::shape::Many;
 use crate::base::input::{self, Diagnostic, Flaw, Node, Source, environment};
 use crate::base::parse::Byte;
@@ -19,13 +22,11 @@ use crate::chip::device::{Chip, SUBADDRESSES};
 use crate::chip::glass::Glass;
 use crate::chip::part::straps::{Level, Strap};
 use crate::chip::part::{Family, Part};
+use crate::equipment::adapter::Pin;
 use crate::equipment::adapter::scan::{self, Scan};
-use crate::equipment::adapter::wiring::{Pin, Wiring};
+use crate::equipment::adapter::wiring::Wiring;
 use crate::system::lock;
-use crate::system::os;
 
-/// The bridge's ADC reads up to this, and is damaged not far above it.
-pub(super) const ADC_VOLTS: f64 = 3.3;
 const DEFAULT_SPI: Hertz = Hertz(1e6);
 
 impl Rig {
@@ -57,19 +58,23 @@ fn check(source: &Source, root: Node) -> Result<Rig, Flaw> {
         .parent()
         .filter(|parent| *parent != Path::new(""))
         .unwrap_or(Path::new("."));
-    let header = adapter::check(&file, &root)?;
+    let adapter = adapter::check(&file, &root, folder)?;
     let wired = file
         .wired
         .take()
-        .map(|wired| pins::assign(wired, root.under("wired"), header, chip.part))
+        .map(|wired| pins::assign(wired, root.under("wired"), &adapter, chip.part))
         .transpose()?
         .unwrap_or_default();
-    let wiring = wiring(&file, header, &wired, &chip, &root)?;
+    let wiring = wiring(&file, &adapter, &wired, &chip, &root)?;
     let lab = lab::check(&file, &wired, &root, folder)?;
     let warnings = safety::vlcd(&file, &wiring, &lab, &root)?
         .into_iter()
         .chain(lab::warnings(&lab, &root));
-    let warnings = warnings.chain(safety::resting_pins(&wiring, root.under("wired"))?);
+    let warnings = warnings.chain(safety::resting_pins(
+        &adapter.config,
+        &wiring,
+        root.under("wired"),
+    )?);
     let warnings = warnings
         .map(|(name, flaw)| source.diagnose(flaw).into_warning(name))
         .collect();
@@ -102,12 +107,8 @@ fn check(source: &Source, root: Node) -> Result<Rig, Flaw> {
         warnings,
         speed_limit: file.speed,
         other_devices: addresses(&file.other_devices, root.under("other_devices"))?,
-        serial: file.serial,
-        usb_id: file.usb_id,
-        usb_position: file.usb_position,
-        port: file.port.map(|port| os::port_path(folder, port.as_ref())),
-        firmware: file.firmware.map(|elf| folder.join(elf)),
-        probe: file.probe,
+        adapter: adapter.config,
+        capabilities: adapter.capabilities,
         // With `simulate` nothing outside is used, the lab included.
         labgrid: file.labgrid.filter(|_| file.simulate.is_none()),
         limits: limits(&file.limits, chip.part, root.under("limits"))?,
@@ -221,7 +222,7 @@ fn addresses(listed: &Many<Byte>, node: &Node) -> Result<Vec<u8>, Flaw> {
 
 fn wiring(
     file: &RigFile,
-    header: Header,
+    adapter: &CheckedAdapter,
     wired: &Wired,
     chip: &Chip,
     root: &Node,
@@ -246,9 +247,9 @@ fn wiring(
     let silence = Duration::from_millis(500)..=Duration::from_secs(3600);
     let (power, timeouts) = (root.under("power"), root.under("timeouts"));
     Ok(Wiring {
-        model: header.model,
-        board: header.board,
-        channel: header.channel,
+        model: adapter.model,
+        board: adapter.board,
+        channel: adapter.channel,
         bus: chip.bus,
         speed,
         clk: pin(Signal::Clk),

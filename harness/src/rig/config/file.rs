@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::pins::{PinName, Signal};
+use super::signal::{PinName, Signal};
 use super::simulate::Simulation;
 use crate::base::input::shape::{Many, ShortOr};
 use crate::base::parse::quantity::{Factor, Limit, Microamps, Percent, Time, Volts};
@@ -17,7 +17,7 @@ use crate::chip::part::Part;
 use crate::chip::part::straps::{Level, Strap};
 use crate::equipment::adapter::board::Board;
 use crate::equipment::adapter::ftdi::{UsbId, UsbPosition};
-use crate::equipment::adapter::wiring::{Channel, Model};
+use crate::equipment::adapter::{Channel, Model};
 use crate::equipment::instrument::Role;
 
 /// A pcf8551-hil rig: which chip, on which adapter, with what wired.

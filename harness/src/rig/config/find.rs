@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::Rig;
+use super::rig::Rig;
 use crate::base::input::{Diagnostic, Source};
 use crate::base::text::suggest;
 

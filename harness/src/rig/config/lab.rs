@@ -5,10 +5,10 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::check::ADC_VOLTS;
 use super::file::{InstrumentFile, RigFile};
-use super::pins::{Signal, Wired};
-use super::safety::{RAIL_VOLTS, RATED_VOLTS};
+use super::pins::Wired;
+use super::safety::{ADC_VOLTS, RAIL_VOLTS, RATED_VOLTS};
+use super::signal::Signal;
 use crate::base::input::{Flaw, Node};
 use crate::base::parse::Byte;
 use crate::base::units::{Bounds, Rails, rounded};

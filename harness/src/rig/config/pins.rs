@@ -1,31 +1,17 @@
 //! Gives each wired signal a pin that can carry it.
 
 use std::collections::BTreeMap;
-use std::fmt;
 
-use super::adapter::Header;
+use super::adapter::CheckedAdapter;
+use super::signal::{PinName, Signal};
 use crate::base::input::shape::{Many, ShortOr};
 use crate::base::input::{Flaw, Node, Position};
-use crate::base::parse::{Flag, Scalar, choose, numbered, scalar};
-use crate::base::text::{join, suggest};
+use crate::base::parse::{Flag, Scalar};
+use crate::base::text::join;
 use crate::base::wire::Output;
 use crate::chip::part::{Family, Part};
-use crate::equipment::adapter::scan;
-use crate::equipment::adapter::wiring::{Label, Model, Pin};
+use crate::equipment::adapter::{Label, Pin, UsablePins, scan};
 use crate::equipment::instrument::Role;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Signal {
-    Clk,
-    ClkDrive,
-    Power,
-    Reset,
-    /// Its pin is the first of its lines.
-    Scan,
-    Tap(Output),
-    /// It takes no pin. `supply` is that of VDD.
-    Instrument(Role),
-}
 
 /// What `wired` says.
 #[derive(Default)]
@@ -45,79 +31,10 @@ impl Wired {
     }
 }
 
-impl Scalar for Signal {
-    const WHAT: &'static str = "a signal";
-    const EXAMPLES: &'static [&'static str] = &[
-        "clk",
-        "clk_drive",
-        "power",
-        "reset",
-        "scan",
-        "supply",
-        "idd",
-        "ilcd",
-        "com0",
-        "seg0",
-    ];
-
-    fn parse(text: &str) -> Result<Self, String> {
-        const NAMED: [Signal; 8] = [
-            Signal::Clk,
-            Signal::ClkDrive,
-            Signal::Power,
-            Signal::Reset,
-            Signal::Scan,
-            Signal::Instrument(Role::Vdd),
-            Signal::Instrument(Role::Idd),
-            Signal::Instrument(Role::Ilcd),
-        ];
-        let tap = numbered(text, "com")
-            .map(Output::Com)
-            .or(numbered(text, "seg").map(Output::Seg));
-        let named = choose(text, &Self::EXAMPLES[..NAMED.len()])
-            .ok()
-            .map(|index| NAMED[index]);
-        tap.map(Self::Tap)
-            .or(named)
-            .ok_or_else(|| suggest(text, Self::EXAMPLES))
-    }
-}
-
-/// A pin as it is typed: by the adapter's name for it, or by the board's.
-#[derive(Debug, Clone)]
-pub(crate) struct PinName;
-
-impl Scalar for PinName {
-    const WHAT: &'static str = Pin::WHAT;
-    const EXAMPLES: &'static [&'static str] = Pin::EXAMPLES;
-
-    /// It can be read only once the board is known.
-    fn parse(_: &str) -> Result<Self, String> {
-        Ok(Self)
-    }
-}
-
-scalar!(Signal, PinName);
-
-impl fmt::Display for Signal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Clk => f.write_str("clk"),
-            Self::ClkDrive => f.write_str("clk_drive"),
-            Self::Power => f.write_str("power"),
-            Self::Reset => f.write_str("reset"),
-            Self::Scan => f.write_str("scan"),
-            Self::Tap(output) => output.fmt(f),
-            Self::Instrument(Role::Vdd) => f.write_str("supply"),
-            Self::Instrument(role) => role.fmt(f),
-        }
-    }
-}
-
 pub(super) fn assign(
     wired: ShortOr<Many<Signal>, BTreeMap<String, PinName>>,
     node: &Node,
-    header: Header,
+    adapter: &CheckedAdapter,
     part: &Part,
 ) -> Result<Wired, Flaw> {
     let (mut assigned, mut instruments) = (Vec::new(), Vec::new());
@@ -128,7 +45,7 @@ pub(super) fn assign(
             instruments.push(role);
             return Ok(());
         }
-        let pin = place(signal, pin, header, part, &assigned).map_err(|cause| at.flaw(cause))?;
+        let pin = place(signal, pin, adapter, part, &assigned).map_err(|cause| at.flaw(cause))?;
         assigned.push((signal, pin));
         Ok(())
     };
@@ -147,7 +64,7 @@ pub(super) fn assign(
                     Signal::Instrument(_) => {
                         Err(format!("`{signal}` takes no pin: write `{signal}: true`"))
                     }
-                    _ => read_pin(typed, header).map(Some),
+                    _ => read_pin(typed, adapter).map(Some),
                 };
                 add(
                     signal,
@@ -159,7 +76,7 @@ pub(super) fn assign(
     }
     let has_switch = assigned.iter().any(|(signal, _)| *signal == Signal::Power);
     if !has_switch && instruments.contains(&Role::Vdd) {
-        let pin = place(Signal::Power, None, header, part, &assigned)
+        let pin = place(Signal::Power, None, adapter, part, &assigned)
             .map_err(|cause| node.flaw(cause))?;
         assigned.push((Signal::Power, pin));
     }
@@ -170,8 +87,8 @@ pub(super) fn assign(
     })
 }
 
-fn read_pin(text: &str, header: Header) -> Result<Pin, String> {
-    let Some(board) = header.board else {
+fn read_pin(text: &str, adapter: &CheckedAdapter) -> Result<Pin, String> {
+    let Some(board) = adapter.board else {
         return Pin::read(text);
     };
     board.pin(text).or(Pin::read(text).ok()).ok_or_else(|| {
@@ -186,7 +103,7 @@ fn read_pin(text: &str, header: Header) -> Result<Pin, String> {
 fn place(
     signal: Signal,
     wanted: Option<Pin>,
-    header: Header,
+    adapter: &CheckedAdapter,
     part: &Part,
     assigned: &[(Signal, Pin)],
 ) -> Result<Pin, String> {
@@ -212,8 +129,11 @@ fn place(
             .iter()
             .find(|&&(other, used)| span(other, used).iter().any(|pin| wanted.contains(pin)))
     };
-    let (model, usable) = (header.model, usable_pins(signal, header));
-    let label = |pin| Label::on(header.board, pin);
+    let (model, usable) = (
+        adapter.model,
+        usable_pins(signal, &adapter.capabilities.pins),
+    );
+    let label = |pin| Label::on(adapter.board, pin);
     let pin = match wanted {
         _ if usable.is_empty() => {
             return Err(format!("the {model} adapter cannot carry `{signal}`"));
@@ -223,10 +143,10 @@ fn place(
             return Err(format!(
                 "`{signal}` cannot be on {}{}; use {}",
                 label(pin),
-                header
+                adapter
                     .board
                     .map_or(String::new(), |board| format!(" of the {board}")),
-                join(usable.into_iter().map(label), ", ")
+                join(usable.iter().copied().map(label), ", ")
             ));
         }
         None => *usable
@@ -269,41 +189,15 @@ fn is_on(signal: Signal, part: &Part) -> bool {
     }
 }
 
-/// The pins that can carry a signal: its reference pin, the one for a board without that, the rest.
-fn usable_pins(signal: Signal, header: Header) -> Vec<Pin> {
-    let (bus, other) = (header.channel, header.channel.other());
-    let low = (4..=7).map(|bit| bus.low(bit));
-    // An FT232H's AC7 has a pull-down, against which a released RST would not rise.
-    let ftdi = (0..=6).map(|bit| bus.high(bit)).chain(low.clone());
-    let pico = (6..=22).map(Pin::Gp);
-    let (preferred, mut pins): (&[Pin], Vec<Pin>) = match (header.model, signal) {
-        (Model::Pico, Signal::Clk) => (&[Pin::Gp(6)], pico.collect()),
-        (Model::Pico, Signal::ClkDrive) => (&[Pin::Gp(8)], pico.collect()),
-        (Model::Pico, Signal::Power) => (&[Pin::Gp(10)], pico.collect()),
-        (Model::Pico, Signal::Reset) => (&[Pin::Gp(11)], pico.collect()),
-        (Model::Pico, Signal::Scan) => (
-            &[Pin::Gp(12)],
-            (6..=23 - scan::LINES as u8).map(Pin::Gp).collect(),
-        ),
-        (Model::Pico, Signal::Tap(_)) => (&[], (26..=28).map(Pin::Gp).collect()),
-        (_, Signal::Power) => (&[bus.high(0), bus.low(6)], ftdi.collect()),
-        (_, Signal::Reset) => (&[bus.high(1), bus.low(7)], ftdi.collect()),
-        (Model::Ft232h, Signal::Clk) => (&[bus.low(5)], low.collect()),
-        (Model::Ft2232h, Signal::Clk) => (&[], vec![other.low(2)]),
-        (Model::Ft2232h, Signal::ClkDrive) => (&[], vec![other.low(0)]),
-        (Model::Ft232h, Signal::ClkDrive)
-        | (_, Signal::Tap(_) | Signal::Scan | Signal::Instrument(_)) => (&[], Vec::new()),
-    };
-    pins.retain(|pin| {
-        header
-            .board
-            .is_none_or(|board| board.printed(*pin).is_some())
-    });
-    pins.sort_by_key(|pin| {
-        preferred
-            .iter()
-            .position(|first| first == pin)
-            .unwrap_or(preferred.len())
-    });
-    pins
+/// Returns the pins that can carry `signal`, with the default pin first.
+fn usable_pins(signal: Signal, pins: &UsablePins) -> &[Pin] {
+    match signal {
+        Signal::Clk => &pins.clk,
+        Signal::ClkDrive => &pins.clk_drive,
+        Signal::Power => &pins.power,
+        Signal::Reset => &pins.reset,
+        Signal::Scan => &pins.scan,
+        Signal::Tap(_) => &pins.taps,
+        Signal::Instrument(_) => &[],
+    }
 }

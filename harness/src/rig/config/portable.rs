@@ -1,18 +1,13 @@
 //! A rig file without what ties it to one lab.
 
-use super::{PROGRAMS, Rig};
+use super::adapter::CONNECTION_KEYS;
+use super::rig::{PROGRAMS, Rig};
 use crate::base::input::Node;
 use crate::base::text::join;
 use crate::chip::part::Family;
 
-const LOCAL: [&str; 12] = [
+const LOCAL: [&str; 6] = [
     "instruments",
-    "serial",
-    "usb_id",
-    "usb_position",
-    "port",
-    "firmware",
-    "probe",
     "labgrid",
     "operator",
     "glass",
@@ -23,7 +18,10 @@ const LOCAL: [&str; 12] = [
 impl Rig {
     /// One line for each key that describes the chip and its wiring, with this `clock_factor`.
     pub fn portable_lines(&self, clock_factor: f64) -> Vec<String> {
-        let mut lines = entries(&self.root, &[&LOCAL[..], &PROGRAMS, &["limits"]].concat());
+        let mut lines = entries(
+            &self.root,
+            &[&LOCAL[..], &CONNECTION_KEYS, &PROGRAMS, &["limits"]].concat(),
+        );
         if self.pore.is_none() && self.chip.part.family == Family::Registers {
             // As an open PORE is. A simulated rig would take it for high.
             lines.push("pore: low".to_owned());

@@ -7,10 +7,12 @@ use crate::base::wire::Bus;
 use crate::chip::device::Chip;
 use crate::chip::part::Family;
 use crate::chip::part::straps::{Level, Strap};
-use crate::equipment::adapter::ftdi::rest::{self, Eeprom};
+use crate::equipment::adapter::AdapterConfig;
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::instrument::{Lab, Role};
 
+/// The bridge's ADC reads up to this, and is damaged not far above it.
+pub(super) const ADC_VOLTS: f64 = 3.3;
 /// What the adapters supply, and their power switch carries.
 pub(super) const RAIL_VOLTS: f64 = 3.3;
 /// The limiting value of VLCD.
@@ -61,10 +63,11 @@ pub(super) fn vlcd(
 /// Refuses a pin that acts on the chip before the adapter is opened. Files without `board` could
 /// have such a pin in format 1 and must still run, so for them it is a warning.
 pub(super) fn resting_pins(
+    adapter: &AdapterConfig,
     wiring: &Wiring,
     node: &Node,
 ) -> Result<Vec<(&'static str, Flaw)>, Flaw> {
-    let hazards = rest::hazards(wiring, &Eeprom::default()).into_iter();
+    let hazards = adapter.driver().idle_pin_hazards(wiring).into_iter();
     let flaws = hazards.map(|(signal, message)| node.under(signal).flaw(message));
     flaws
         .map(|flaw| match wiring.board {

@@ -1,18 +1,13 @@
 //! A rig's wire list, from the adapter's pins to the chip's.
 
-use super::Rig;
+use super::rig::Rig;
 use crate::base::wire::Bus;
 use crate::chip::part::Family;
 use crate::chip::part::straps::{Level, Strap};
 use crate::equipment::adapter::scan::{COMMON, Input, SELECTS, Scan, channel_name};
-use crate::equipment::adapter::wiring::{Model, Pin};
+use crate::equipment::adapter::{Pin, WiringGuide};
 use crate::equipment::instrument::Role;
 
-/// The header pins of a Pico's GP0 to GP28. It does not bring out GP23 to GP25.
-const PICO_PINS: [u8; 29] = [
-    1, 2, 4, 5, 6, 7, 9, 10, 11, 12, 14, 15, 16, 17, 19, 20, 21, 22, 24, 25, 26, 27, 29, 0, 0, 0,
-    31, 32, 34,
-];
 const RAIL: &str = "the rail";
 const LCD_RAIL: &str = "the LCD rail";
 const GROUND: &str = "ground";
@@ -22,6 +17,7 @@ pub(crate) type Wire = [String; 3];
 
 struct List<'a> {
     rig: &'a Rig,
+    guide: &'a WiringGuide,
     wires: Vec<Wire>,
 }
 
@@ -29,6 +25,7 @@ impl Rig {
     pub fn wires(&self) -> Vec<Wire> {
         let mut list = List {
             rig: self,
+            guide: &self.adapter.driver().wiring_guide(self.chip.bus),
             wires: Vec::new(),
         };
         list.supply();
@@ -43,9 +40,6 @@ impl Rig {
 
     /// What the wires alone do not say.
     pub fn wiring_advice(&self) -> Vec<&'static str> {
-        let (wiring, bus) = (&self.wiring, self.chip.bus);
-        let of_board = wiring.board.iter().flat_map(|board| board.advice);
-        let of_board = of_board.filter(|(only, _)| only.is_none_or(|only| only == bus));
         let is_cascade = self.chip.part.family == Family::Cascade;
         let uses_a2 = self
             .chip
@@ -88,10 +82,9 @@ impl Rig {
             (true, "Keep the wires under about 20 cm."),
         ];
         let general = general.into_iter().filter(|(applies, _)| *applies);
-        of_board
-            .map(|(_, text)| *text)
-            .chain(general.map(|(_, text)| text))
-            .collect()
+        let mut advice = self.adapter.driver().wiring_guide(self.chip.bus).advice;
+        advice.extend(general.map(|(_, text)| text));
+        advice
     }
 }
 
@@ -108,10 +101,7 @@ impl List<'_> {
     }
 
     fn name(&self, pin: Pin) -> String {
-        match pin {
-            Pin::Gp(number) => format!("{pin} (pin {})", PICO_PINS[usize::from(number)]),
-            _ => self.rig.wiring.label(pin).to_string(),
-        }
+        self.rig.adapter.driver().pin_name(pin)
     }
 
     /// `None` for a meter that is its rail's supply.
@@ -130,11 +120,7 @@ impl List<'_> {
 
     fn supply(&mut self) {
         let wiring = &self.rig.wiring;
-        let (ground, supply) = match (wiring.model, wiring.board) {
-            (Model::Pico, _) => ("GND (pin 3)", "3V3 (pin 36)"),
-            (_, Some(board)) => (board.ground, board.supply.unwrap_or("a 3.3 V regulator")),
-            (_, None) => ("GND", "3.3 V"),
-        };
+        let (ground, supply) = (self.guide.ground, self.guide.supply);
         self.add(ground, "", GROUND);
         let lab = &self.rig.lab;
         let switch = |is_switched| if is_switched { "a load switch" } else { "" };
@@ -163,42 +149,37 @@ impl List<'_> {
         }
     }
 
-    /// An FTDI adapter is a UART until it is opened, and the 470 Ω limit what that drives.
     fn bus(&mut self) {
-        let wiring = &self.rig.wiring;
-        let [scl, out, sense, ce] = wiring.bus_pins().map(|pin| self.name(pin));
-        let is_ftdi = wiring.model != Model::Pico;
-        let (data, out_series, scl_series) = match wiring.bus {
-            Bus::I2c => ("SDA", "", ""),
-            Bus::Spi => ("SDIO", "1 kΩ", if is_ftdi { "470 Ω" } else { "" }),
+        let (guide, bus) = (self.guide, self.rig.chip.bus);
+        let scl = self.name(guide.scl.pin);
+        let (data, data_resistor) = match bus {
+            Bus::I2c => ("SDA", ""),
+            Bus::Spi => ("SDIO", "1 kΩ"),
         };
-        self.join(&scl, scl_series, "SCL");
-        self.join(&out, out_series, data);
-        if is_ftdi {
-            self.join(&sense, "470 Ω", data);
+        self.join(&scl, guide.scl.resistor, "SCL");
+        self.join(&self.name(guide.data), data_resistor, data);
+        if let Some(lead) = &guide.data_in {
+            self.join(&self.name(lead.pin), lead.resistor, data);
         }
-        if wiring.bus == Bus::I2c {
-            self.join(RAIL, "2.2 kΩ", "SCL");
-            self.join(RAIL, "2.2 kΩ", "SDA");
-            return;
+        match bus {
+            Bus::I2c => {
+                self.join(RAIL, "2.2 kΩ", "SCL");
+                self.join(RAIL, "2.2 kΩ", "SDA");
+            }
+            Bus::Spi => {
+                self.join(&self.name(guide.ce), "", "CE");
+                self.join(RAIL, "10 kΩ", "CE");
+            }
         }
-        self.join(&ce, "", "CE");
-        self.join(RAIL, "10 kΩ", "CE");
-        if is_ftdi {
-            let is_pulled_up = wiring.board.is_some_and(|board| board.has_pull_ups);
-            self.add(GROUND, if is_pulled_up { "2.2 kΩ" } else { "10 kΩ" }, &scl);
+        if let Some(resistor) = guide.scl_pull_down {
+            self.add(GROUND, resistor, &scl);
         }
     }
 
     fn signals(&mut self) {
         let (rig, wiring) = (self.rig, &self.rig.wiring);
-        let clk_series = if wiring.model == Model::Ft2232h {
-            "1 kΩ"
-        } else {
-            ""
-        };
         let signals = [
-            (wiring.clk, clk_series, "CLK"),
+            (wiring.clk, self.guide.clk_resistor, "CLK"),
             (wiring.clk_drive, "1 kΩ", "CLK"),
             (wiring.reset, "", "RST"),
         ];
@@ -223,7 +204,7 @@ impl List<'_> {
         let supply = if self.rig.vlcd().max(self.rig.lab.ceilings.vlcd.0) > 3.3 {
             "a supply of VLCD or more that is always on"
         } else {
-            "3V3 (pin 36)"
+            self.guide.supply
         };
         self.add(supply, "", "VCC of each multiplexer");
         self.add(GROUND, "", "GND of each multiplexer");
@@ -239,7 +220,7 @@ impl List<'_> {
         for (number, &line) in (1..).zip(enables) {
             let enable = format!("E of multiplexer {number}");
             self.add(&self.name(Pin::Gp(line)), "", &enable);
-            self.add("3V3 (pin 36)", "10 kΩ", &enable);
+            self.add(self.guide.supply, "10 kΩ", &enable);
         }
         let rungs = [
             GROUND,

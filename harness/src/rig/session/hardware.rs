@@ -1,60 +1,37 @@
 //! The devices that are attached to this machine.
 
 use std::io::{self, Write};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use super::{RECONNECT_POLL, RigError, Site};
-use crate::equipment::adapter::flash::Firmware;
-use crate::equipment::adapter::ftdi::Choice;
-use crate::equipment::adapter::pico::Port;
-use crate::equipment::adapter::wiring::Model;
-use crate::equipment::adapter::{self, AdapterError, Located};
+use super::error::RigError;
+use super::site::Site;
+use crate::equipment::adapter::{AdapterError, Located};
 use crate::rig::config::Rig;
 use crate::system::interrupt;
 
+/// How long to wait before looking again for an adapter that is busy or unplugged.
+pub(super) const RECONNECT_POLL: Duration = Duration::from_millis(100);
+
+/// The backend of a real rig.
 pub(crate) struct Hardware;
 
 impl Site for Hardware {
     fn adapter(&self, rig: &Rig) -> Result<Box<dyn Located>, RigError> {
-        if rig.wiring.model != Model::Pico {
-            return Ok(ftdi(rig)?);
-        }
-        let port = match (&rig.port, &rig.serial) {
-            (Some(path), _) => Port::Path(path.clone()),
-            (None, Some(serial)) => Port::Serial(serial.clone()),
-            (None, None) => Port::Any,
-        };
-        let firmware = rig.firmware.clone().map(|elf| Firmware {
-            elf: Some(elf),
-            probe: rig.probe.clone(),
-        });
-        Ok(adapter::pico::locate(
-            &rig.wiring,
-            &port,
-            firmware.as_ref(),
-        )?)
-    }
-}
-
-/// One that is hidden cannot be locked, so it is waited for as a lock is.
-fn ftdi(rig: &Rig) -> Result<Box<dyn Located>, AdapterError> {
-    let choice = Choice {
-        serial: rig.serial.clone(),
-        id: rig.usb_id,
-        position: rig.usb_position.clone(),
-    };
-    let (started, mut is_announced) = (Instant::now(), false);
-    loop {
-        match adapter::ftdi::locate(&rig.wiring, &choice) {
-            Err(hidden @ AdapterError::Hidden)
-                if started.elapsed() < rig.timeouts.lock && interrupt::received().is_none() =>
-            {
-                if !std::mem::replace(&mut is_announced, true) {
-                    let _ = writeln!(io::stderr(), "waiting, as {hidden}");
+        let (started, mut is_announced) = (Instant::now(), false);
+        loop {
+            match rig.adapter.driver().locate(&rig.wiring) {
+                // We cannot identify or lock an adapter that another program has open. Poll until
+                // the lock timeout.
+                Err(hidden @ AdapterError::Hidden)
+                    if started.elapsed() < rig.timeouts.lock && interrupt::received().is_none() =>
+                {
+                    if !std::mem::replace(&mut is_announced, true) {
+                        let _ = writeln!(io::stderr(), "waiting, as {hidden}");
+                    }
+                    std::thread::sleep(RECONNECT_POLL);
                 }
-                std::thread::sleep(RECONNECT_POLL);
+                found => return Ok(found?),
             }
-            found => return found,
         }
     }
 }

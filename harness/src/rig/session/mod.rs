@@ -24,17 +24,15 @@ pub(crate) use preflight::Check;
 pub(crate) use site::Site;
 
 use around::Begun;
+use hardware::RECONNECT_POLL;
 use labgrid::Place;
 
 use crate::chip::device::{Hazard, Written};
-use crate::equipment::adapter::wiring::Model;
-use crate::equipment::adapter::{self, Identity, Located, Usage};
+use crate::equipment::adapter::{Identity, Located, Usage};
 use crate::equipment::instrument::{Dial, Instruments};
 use crate::rig::config::Rig;
 use crate::system::interrupt;
 use crate::system::lock::Lock;
-
-const RECONNECT_POLL: Duration = Duration::from_millis(100);
 
 /// Nothing is touched until the first call of [`Session::ready`].
 pub(crate) struct Session {
@@ -217,7 +215,7 @@ impl Session {
 
     /// A lab that has no port to give yet is asked again after the next try.
     fn follow_forwarded_port(&mut self) {
-        if self.rig.wiring.model == Model::Pico
+        if let Some(locate) = self.rig.adapter.driver().remote_locator()
             && let Some(Claim {
                 located,
                 place: Some(place),
@@ -225,7 +223,7 @@ impl Session {
             }) = &mut self.claim
             && let Ok((host, port)) = place.serial_port(Some(self.rig.timeouts.reconnect))
         {
-            *located = adapter::pico::remote::locate(&self.rig.wiring, host, port);
+            *located = locate(&self.rig.wiring, host, port);
         }
     }
 
@@ -245,10 +243,10 @@ impl Session {
             .as_ref()
             .map(|lab| Place::acquire(lab, rig.timeouts.lock))
             .transpose()?;
-        let located = match &mut place {
-            Some(place) if rig.wiring.model == Model::Pico => {
+        let located = match (&mut place, rig.adapter.driver().remote_locator()) {
+            (Some(place), Some(locate)) => {
                 let (host, port) = place.serial_port(None)?;
-                adapter::pico::remote::locate(&rig.wiring, host, port)
+                locate(&rig.wiring, host, port)
             }
             _ => self
                 .site
@@ -256,7 +254,7 @@ impl Session {
                 .map_err(|error| interrupt::received().map_or(error, RigError::Interrupted))?,
         };
         // Whatever has a serial is taken in turns.
-        let is_shared = self.site.is_lasting() || rig.serial.is_some();
+        let is_shared = self.site.is_lasting() || rig.adapter.driver().serial().is_some();
         let adapter = is_shared.then(|| (located.key(), format!("the adapter {}", located.key())));
         // In one order for all, so that two rigs that share instruments cannot wait for each other.
         let units = rig.lab.units.iter().filter(|_| self.site.is_lasting());

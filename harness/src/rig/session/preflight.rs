@@ -4,18 +4,15 @@ use std::time::Duration;
 
 use super::error::RigError;
 use super::link::Link;
-use crate::chip::device::{Chip, Memory};
-use crate::chip::measure::clock::{self, Clock};
-use crate::equipment::adapter::scan;
-use crate::equipment::adapter::wiring::Model;
-use crate::equipment::adapter::{AdapterError, LineFault};
-use crate::equipment::instrument::Role;
-
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, DEVICE_ADDRESSES, Op, Reply};
+use crate::chip::device::{Chip, Memory};
+use crate::chip::measure::clock::{self, Clock};
 use crate::chip::part::Family;
 use crate::chip::part::registers::{COE, DE, DEFAULTS, RAM};
 use crate::chip::part::settings::Setting;
+use crate::equipment::adapter::{AdapterError, LineFault, scan};
+use crate::equipment::instrument::Role;
 use crate::rig::config::Rig;
 
 /// Display data that no reset leaves behind.
@@ -59,7 +56,7 @@ static CHECKS: [Check; 8] = [
     },
     Check {
         shows: "the adapter samples CLK as fast as the measurement needs",
-        applies: |rig| rig.wiring.clk.is_some() && rig.wiring.model == Model::Ft232h,
+        applies: |rig| rig.wiring.clk.is_some() && rig.capabilities.polls_clock,
         run: sampling,
     },
     Check {

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::RigError;
+use super::error::RigError;
 use crate::chip::device::Hazard;
 use crate::equipment::adapter::Located;
 use crate::equipment::instrument::Unit;

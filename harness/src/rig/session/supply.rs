@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use super::{Link, RigError};
+use super::error::RigError;
+use super::link::Link;
 use crate::base::wire::{Op, Reply};
 use crate::chip::device::Written;
 use crate::equipment::instrument::{LEAST_VOLTS, Levels, Reading, Role};

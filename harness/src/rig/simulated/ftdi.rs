@@ -8,24 +8,13 @@ use pcf8551_hil_sim::SharedBench;
 use pcf8551_hil_sim::ftdi::{self as sim, Ftdi, Handle, Hookup, LinkError, Request, Unit};
 use pcf8551_hil_sim::usb::{Obstacle, Usb};
 
-use crate::equipment::adapter::Located;
-use crate::equipment::adapter::ftdi::located;
 use crate::equipment::adapter::ftdi::port::{Device, Port, UsbError};
-use crate::equipment::adapter::wiring::{Channel, Model, Pin, Wiring};
+use crate::equipment::adapter::wiring::Wiring;
+use crate::equipment::adapter::{Channel, Pin};
 use crate::rig::config::simulate::{AfterShift, AppliedFirst, Mpsse};
 
 /// How much libftdi asks for in one bulk transfer.
 const TRANSFER: usize = 4096;
-
-/// An adapter of the wiring's model, wired to `bench`. It keeps its state when it is reopened.
-pub(crate) fn locate(
-    bench: &SharedBench,
-    wiring: &Wiring,
-    usb: &Usb,
-    unit: Unit,
-) -> Box<dyn Located> {
-    located(SimulatedDevice::new(bench, wiring, usb, unit), wiring)
-}
 
 pub(super) fn unit(keys: Mpsse) -> Unit {
     let mut unit = Unit::default();
@@ -53,13 +42,15 @@ pub(crate) struct SimulatedDevice {
 }
 
 impl SimulatedDevice {
-    pub(crate) fn new(bench: &SharedBench, wiring: &Wiring, usb: &Usb, mut unit: Unit) -> Self {
+    pub(crate) fn new(
+        model: sim::Model,
+        bench: &SharedBench,
+        wiring: &Wiring,
+        usb: &Usb,
+        mut unit: Unit,
+    ) -> Self {
         unit.bus_on = wiring.channel.into();
         let pin = |pin| hooked_up(pin, wiring.channel);
-        let model = match wiring.model {
-            Model::Ft2232h => sim::Model::Ft2232h,
-            _ => sim::Model::Ft232h,
-        };
         let hookup = Hookup {
             bus: wiring.bus.into(),
             clk: wiring.clk.and_then(pin),

@@ -11,8 +11,8 @@ use pcf8551_hil_sim::{Channel, Scanner, SharedBench};
 use crate::base::wire::Output;
 use crate::equipment::adapter::pico::{Link, Pico, open_error};
 use crate::equipment::adapter::scan::{COMMON, Input, Scan};
-use crate::equipment::adapter::wiring::{Pin, Wiring};
-use crate::equipment::adapter::{Adapter, AdapterError, Located};
+use crate::equipment::adapter::wiring::Wiring;
+use crate::equipment::adapter::{Adapter, AdapterError, Located, Pin};
 use crate::system::stream::Stream;
 
 /// What messages call the port.

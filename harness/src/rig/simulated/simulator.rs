@@ -7,13 +7,12 @@ use pcf8551_hil_sim::usb::{self, Usb};
 use pcf8551_hil_sim::{self as sim, Bench, List, Setup, SetupError, SharedBench, ViolationKind};
 
 use super::instruments::{Rack, lock};
-use super::{ftdi, pico};
+use super::{adapter, ftdi};
 use crate::base::input::Diagnostic;
 use crate::base::text::suggest;
 use crate::chip::device::Hazard;
 use crate::chip::part::straps::Level;
 use crate::equipment::adapter::Located;
-use crate::equipment::adapter::wiring::Model;
 use crate::equipment::instrument::Unit;
 use crate::rig::config::simulate::{Obstacle, Simulation, UsbFaultKind};
 use crate::rig::config::{DISTURB, Rig};
@@ -55,18 +54,15 @@ impl Simulator {
 
 impl Site for Simulator {
     fn adapter(&self, rig: &Rig) -> Result<Box<dyn Located>, RigError> {
-        Ok(match rig.wiring.model {
-            Model::Pico => pico::locate(&self.bench, &rig.wiring, rig.tap_gain, &self.usb),
-            Model::Ft232h | Model::Ft2232h => {
-                let unit = ftdi::unit(
-                    rig.simulation
-                        .as_ref()
-                        .map(|keys| keys.mpsse)
-                        .unwrap_or_default(),
-                );
-                ftdi::locate(&self.bench, &rig.wiring, &self.usb, unit)
-            }
-        })
+        let mpsse = rig.simulation.as_ref().map(|keys| keys.mpsse);
+        let unit = ftdi::unit(mpsse.unwrap_or_default());
+        Ok(adapter::locate(
+            &self.bench,
+            &rig.wiring,
+            &self.usb,
+            rig.tap_gain,
+            unit,
+        ))
     }
 
     fn instrument(&self, unit: &Unit) -> io::Result<Box<dyn Stream>> {
@@ -139,7 +135,11 @@ fn link(rig: &Rig, simulation: &Simulation) -> Usb {
         UsbFaultKind::Unplug => usb::UsbFault::Unplug,
     };
     Usb {
-        serial: rig.serial.clone().unwrap_or(default.serial),
+        serial: rig
+            .adapter
+            .driver()
+            .serial()
+            .map_or(default.serial, str::to_owned),
         round_trip: simulation
             .round_trip
             .map_or(default.round_trip, |time| time.0),

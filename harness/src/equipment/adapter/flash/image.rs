@@ -28,6 +28,14 @@ pub(super) struct Image {
     pub build: String,
 }
 
+/// What flashing found to do.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(not(feature = "flash"), expect(dead_code))]
+pub(crate) enum Flashed {
+    Written,
+    Identical,
+}
+
 impl Image {
     pub fn read(path: Option<&Path>) -> Result<Self, AdapterError> {
         let Some(path) = path else {

@@ -10,25 +10,17 @@ mod uf2;
 use std::path::{Path, PathBuf};
 
 use crate::equipment::adapter::AdapterError;
-pub(crate) use image::BUILT_IN;
 use image::Image;
+pub(crate) use image::{BUILT_IN, Flashed};
 pub(crate) use probe::probes;
 
 /// What to flash, and with what.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Firmware {
     /// `None` for the one that is built in.
     pub elf: Option<PathBuf>,
     /// `VID:PID` or `VID:PID:SERIAL`, as probe-rs takes it. Needed when several are attached.
     pub probe: Option<String>,
-}
-
-/// What flashing found to do.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(not(feature = "flash"), expect(dead_code))]
-pub(crate) enum Flashed {
-    Written,
-    Identical,
 }
 
 /// Writes and verifies the firmware unless it is there already, then resets the Pico. Shows its

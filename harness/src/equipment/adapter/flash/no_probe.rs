@@ -1,6 +1,6 @@
 //! What stands for the probe in a build without the `flash` feature.
 
-use super::{Flashed, Image};
+use super::image::{Flashed, Image};
 use crate::equipment::adapter::Attached;
 
 pub(crate) fn probes() -> Vec<Attached> {

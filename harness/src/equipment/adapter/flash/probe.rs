@@ -11,8 +11,8 @@ use probe_rs::probe::{DebugProbeInfo, DebugProbeSelector, WireProtocol};
 use probe_rs::probe::{blackmagic, cmsisdap, ftdi, stlink};
 use probe_rs::{Permissions, Session};
 
-use super::image::{FLASH_START, Image};
-use super::{Flashed, progress};
+use super::image::{FLASH_START, Flashed, Image};
+use super::progress;
 use crate::equipment::adapter::{Attached, can_list_ports};
 
 const CHIP: &str = "RP2040";

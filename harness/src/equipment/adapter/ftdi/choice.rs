@@ -4,8 +4,8 @@ use std::fmt;
 
 use crate::base::parse::{Scalar, scalar};
 use crate::base::text::join;
+use crate::equipment::adapter::Model;
 use crate::equipment::adapter::board::ONE_WAY_BUFFERS;
-use crate::equipment::adapter::wiring::Model;
 use crate::system::os;
 
 const FTDI_VENDOR: u16 = 0x0403;
@@ -45,6 +45,22 @@ pub(super) struct Found {
     pub product: Option<String>,
     pub serial: Option<String>,
     pub position: UsbPosition,
+}
+
+/// The devices that a driver has found, each with the driver's own handle `D` for it.
+pub(super) struct Scan<D> {
+    pub devices: Vec<(Found, D)>,
+    /// Whether there are others, of which the driver tells nothing while a program has them open.
+    pub has_hidden: bool,
+}
+
+impl<D> Default for Scan<D> {
+    fn default() -> Self {
+        Self {
+            devices: Vec::new(),
+            has_hidden: false,
+        }
+    }
 }
 
 impl Found {

@@ -8,7 +8,8 @@ use super::program::{Pause, Program};
 use super::spi;
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, ClockCapture, Exchange, Op, Reply};
-use crate::equipment::adapter::wiring::{Model, Wiring};
+use crate::equipment::adapter::Model;
+use crate::equipment::adapter::wiring::Wiring;
 
 /// Between two changes of pins outside a transfer; longer than any timing limit of either bus.
 const GAP: Duration = Duration::from_micros(5);

@@ -4,16 +4,8 @@ use super::choice::{Choice, Found, UsbId};
 use super::driver::{self, Plugged};
 use super::open::located;
 use super::port::{Device, Port, UsbError};
-use crate::equipment::adapter::wiring::{Channel, Model, Wiring};
-use crate::equipment::adapter::{AdapterError, Attached, Located};
-
-/// What a driver has found.
-#[derive(Default)]
-pub(super) struct Scan {
-    pub devices: Vec<(Found, Plugged)>,
-    /// Whether there are others, of which it tells nothing while a program has them open.
-    pub has_hidden: bool,
-}
+use crate::equipment::adapter::wiring::Wiring;
+use crate::equipment::adapter::{AdapterError, Attached, Channel, Located, Model};
 
 /// The one attached adapter of the wiring's model that fits `choice`.
 pub(crate) fn locate(wiring: &Wiring, choice: &Choice) -> Result<Box<dyn Located>, AdapterError> {

@@ -23,7 +23,7 @@ pub(super) fn test(program: &mut Program, bus: Bus) {
 }
 
 pub(super) fn judge(wiring: &Wiring, reply: &[u8]) -> Option<LineFault> {
-    let [_, out, sense, _] = wiring.bus_pins().map(|pin| wiring.label(pin));
+    let [out, sense] = [1, 2].map(|bit| wiring.label(wiring.channel.low(bit)));
     let findings = match wiring.bus {
         Bus::I2c => judge_i2c(first(reply), LineFault::NotJoined { out, sense }),
         Bus::Spi => judge_spi(first(reply), LineFault::HighOrNotJoined { out, sense }),

@@ -5,24 +5,25 @@
 
 mod choice;
 mod clk;
+mod config;
 mod controller;
 #[cfg_attr(unix, path = "libusb/mod.rs")]
 #[cfg_attr(windows, path = "d2xx/mod.rs")]
 mod driver;
 mod find;
 mod i2c;
-
 mod lines;
 mod link;
 mod open;
 mod pins;
 pub(crate) mod port;
 mod program;
-pub(crate) mod rest;
+mod rest;
 mod spi;
 #[cfg(test)]
 pub(crate) mod tests;
 
 pub(crate) use choice::{Choice, UsbId, UsbPosition};
-pub(crate) use find::{attached, locate};
+pub(crate) use config::FtdiConfig;
+pub(crate) use find::attached;
 pub(crate) use open::located;

@@ -8,8 +8,10 @@ use super::port::{Device, UsbError};
 use super::program::{Gpio, Program};
 use super::rest::{self, Eeprom};
 use crate::base::wire::{Op, Reply};
-use crate::equipment::adapter::wiring::{Channel, Model, Wiring};
-use crate::equipment::adapter::{Adapter, AdapterError, Identity, LineFault, Located, Usage};
+use crate::equipment::adapter::wiring::Wiring;
+use crate::equipment::adapter::{
+    Adapter, AdapterError, Channel, Identity, LineFault, Located, Model, Usage,
+};
 
 /// The adapter that `device` is when wired like this.
 pub(crate) fn located(device: impl Device + 'static, wiring: &Wiring) -> Box<dyn Located> {

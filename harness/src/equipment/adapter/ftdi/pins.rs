@@ -1,6 +1,6 @@
 //! The pins of a channel as bit masks.
 
-use crate::equipment::adapter::wiring::Pin;
+use crate::equipment::adapter::Pin;
 
 /// AD0, which is the engine's clock.
 pub(super) const SCL: u16 = 1 << 0;

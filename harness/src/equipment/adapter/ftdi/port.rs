@@ -4,8 +4,7 @@ use std::time::Duration;
 
 use ftdi_embedded_hal::ftdi_mpsse::MpsseSettings;
 
-use crate::equipment::adapter::AdapterError;
-use crate::equipment::adapter::wiring::Channel;
+use crate::equipment::adapter::{AdapterError, Channel};
 use crate::system::os;
 
 /// An attached FTDI device.

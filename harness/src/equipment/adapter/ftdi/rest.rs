@@ -1,6 +1,7 @@
 //! What an adapter's pins do outside MPSSE mode: from plugging in, and briefly on each opening.
 
-use crate::equipment::adapter::wiring::{Channel, Model, Pin, Wiring};
+use crate::equipment::adapter::wiring::Wiring;
+use crate::equipment::adapter::{Channel, Model, Pin};
 
 /// What the EEPROM can make an FT232H's ACBUS pin, as libftdi numbers them. The rest are inputs.
 const FUNCTIONS: [(u16, Rest); 11] = [

@@ -9,8 +9,8 @@ use crate::base::units::Hertz;
 use crate::base::wire::{
     Bus, ClockCapture, Direction, Exchange, I2cMessage, Op, Reply, TapCapture,
 };
-use crate::equipment::adapter::wiring::{Pin, Wiring};
-use crate::equipment::adapter::{AdapterError, LineFault};
+use crate::equipment::adapter::wiring::Wiring;
+use crate::equipment::adapter::{AdapterError, LineFault, Pin};
 
 const NANOS_PER_SECOND: f64 = 1e9;
 

@@ -6,10 +6,9 @@ use std::time::{Duration, Instant};
 
 use ftdi_embedded_hal::ftdi_mpsse::MpsseSettings;
 
-use super::choice::{CHIPS, Found, UsbId, UsbPosition};
-use super::find::Scan;
+use super::choice::{CHIPS, Found, Scan, UsbId, UsbPosition};
 use super::port::{Port, UsbError};
-use crate::equipment::adapter::wiring::{Channel, Model};
+use crate::equipment::adapter::{Channel, Model};
 use library::{Entry, Handle};
 
 /// The `FT_DEVICE` of each row of [`CHIPS`].
@@ -96,7 +95,7 @@ fn describe(entry: &Entry) -> (Found, Channel) {
 }
 
 /// The driver lists whatever it has been installed for, under any id.
-pub(super) fn scan(_other: Option<UsbId>) -> Result<Scan, String> {
+pub(super) fn scan(_other: Option<UsbId>) -> Result<Scan<Plugged>, String> {
     let mut scan = Scan::default();
     for entry in library::list()? {
         if entry.is_open() && entry.id == 0 {

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use ftdi_embedded_hal::ftdi;
 use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings};
 
+use crate::equipment::adapter::Channel;
 use crate::equipment::adapter::ftdi::port::{Port, UsbError};
-use crate::equipment::adapter::wiring::Channel;
 
 /// For a transfer that the device answers at once, or after its latency timer.
 pub(super) const PROMPT: Duration = Duration::from_secs(2);

@@ -7,10 +7,9 @@ use std::path::Path;
 
 use rusb::{Speed, UsbContext};
 
-use super::choice::{CHIPS, Found, UsbId, UsbPosition};
-use super::find::Scan;
+use super::choice::{CHIPS, Found, Scan, UsbId, UsbPosition};
 use super::port::{Port, UsbError};
-use crate::equipment::adapter::wiring::Channel;
+use crate::equipment::adapter::Channel;
 use libftdi::{LibftdiPort, PROMPT};
 
 /// Where Linux describes USB devices to every user. Elsewhere the device itself is asked.
@@ -55,7 +54,7 @@ impl Plugged {
 }
 
 /// Nothing on a machine without USB, where libusb cannot start.
-pub(super) fn scan(other: Option<UsbId>) -> Result<Scan, String> {
+pub(super) fn scan(other: Option<UsbId>) -> Result<Scan<Plugged>, String> {
     let Ok(all) = rusb::Context::new().and_then(|context| context.devices()) else {
         return Ok(Scan::default());
     };

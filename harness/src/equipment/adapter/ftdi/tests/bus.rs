@@ -4,8 +4,7 @@ use rstest::rstest;
 
 use super::*;
 use crate::base::wire::MAX_TRANSFER;
-use crate::equipment::adapter::LineFault;
-use crate::equipment::adapter::wiring::Label;
+use crate::equipment::adapter::{Label, LineFault};
 
 const OUT: Label = Label {
     pin: Pin::Ad(1),

@@ -89,7 +89,8 @@ const INTO_A_READ: &[u8] = &[
 fn opening_recovers_from_a_killed_run(#[case] channel: Channel, #[case] last_words: &[u8]) {
     let plan = Plan::new(Model::Ft2232h, Bus::I2c).unswitched();
     let bench = plan.bench();
-    let mut device = SimulatedDevice::new(&bench, &plan.wiring, &plan.usb, plan.unit);
+    let model = pcf8551_hil_sim::ftdi::Model::Ft2232h;
+    let mut device = SimulatedDevice::new(model, &bench, &plan.wiring, &plan.usb, plan.unit);
     let mut port = device.claim(channel).unwrap();
     port.restart(&MpsseSettings::default()).unwrap();
     port.write(last_words, Duration::from_secs(1)).unwrap();

@@ -14,8 +14,8 @@ use pcf8551_hil_sim::{self as sim, Bench, Setup, SharedBench};
 
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, Direction, Exchange, I2cMessage, Op, Reply, SpiFrame};
-use crate::equipment::adapter::wiring::{Channel, Model, Pin, Wiring};
-use crate::equipment::adapter::{Adapter, Located};
+use crate::equipment::adapter::wiring::Wiring;
+use crate::equipment::adapter::{Adapter, Channel, Located, Model, Pin};
 use crate::rig::simulated;
 
 const ADDRESS: u8 = 0x38;
@@ -92,10 +92,7 @@ impl Plan {
     }
 
     fn locate(&self, bench: &SharedBench) -> Box<dyn Located> {
-        match self.wiring.model {
-            Model::Pico => simulated::pico::locate(bench, &self.wiring, 1.0, &self.usb),
-            _ => simulated::ftdi::locate(bench, &self.wiring, &self.usb, self.unit),
-        }
+        simulated::adapter::locate(bench, &self.wiring, &self.usb, 1.0, self.unit)
     }
 
     /// Opened and powered.

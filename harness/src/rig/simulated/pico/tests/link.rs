@@ -233,7 +233,7 @@ proptest! {
         let device = device(&plan);
         let mut connection = device.connect().unwrap();
         let tag = |sequence| Tag { session: 1, sequence };
-        let config = crate::equipment::adapter::pico::config(&plan.wiring).unwrap();
+        let config = crate::equipment::adapter::pico::firmware_config(&plan.wiring).unwrap();
         let open = (tag(0), pcf8551_hil_protocol::Request::Open(config));
         connection.write(&frame(&open, &[])).unwrap();
         for (sequence, ops) in (1..).zip(&requests) {

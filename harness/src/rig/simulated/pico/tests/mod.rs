@@ -12,8 +12,8 @@ use pcf8551_hil_sim::{self as sim, Bench, Net, Setup, SharedBench};
 
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, Direction, Exchange, I2cMessage, Op, Output, Reply, SpiFrame};
-use crate::equipment::adapter::wiring::{Channel, Model, Pin, Wiring};
-use crate::equipment::adapter::{Adapter, AdapterError, Located};
+use crate::equipment::adapter::wiring::Wiring;
+use crate::equipment::adapter::{Adapter, AdapterError, Channel, Located, Model, Pin};
 
 const ADDRESS: u8 = 0x38;
 const SPI_READ: u8 = 0x80;

@@ -1,0 +1,34 @@
+//! Chooses the simulated device that goes under a rig's adapter driver.
+
+use pcf8551_hil_sim::SharedBench;
+use pcf8551_hil_sim::ftdi::{self as sim, Unit};
+use pcf8551_hil_sim::usb::Usb;
+
+use super::ftdi::SimulatedDevice;
+use super::pico;
+use crate::equipment::adapter::wiring::Wiring;
+use crate::equipment::adapter::{Located, Model, ftdi};
+
+/// Returns an adapter of the wiring's model that is wired to `bench`.
+///
+/// The device keeps its state when it is reopened. `tap_gain` scales the voltages at its LCD taps,
+/// and `unit` describes its MPSSE engine, where it has those.
+pub(crate) fn locate(
+    bench: &SharedBench,
+    wiring: &Wiring,
+    usb: &Usb,
+    tap_gain: f64,
+    unit: Unit,
+) -> Box<dyn Located> {
+    let ftdi = |model| {
+        ftdi::located(
+            SimulatedDevice::new(model, bench, wiring, usb, unit),
+            wiring,
+        )
+    };
+    match wiring.model {
+        Model::Ft232h => ftdi(sim::Model::Ft232h),
+        Model::Ft2232h => ftdi(sim::Model::Ft2232h),
+        Model::Pico => pico::locate(bench, wiring, tap_gain, usb),
+    }
+}
