@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::base::wire::Op;
 use crate::chip::part::Family;
-use crate::chip::part::requirements::Requirement;
+use crate::chip::part::requirements::{Condition, Requirement};
 use crate::engine::plan::Case;
 use crate::engine::plan::action::{Checked, Kind};
 use crate::equipment::instrument::Role;
@@ -44,7 +44,8 @@ pub(super) fn header(session: &Session, all: &[Case], run: RunRecord) -> Record 
                 cases
                     .iter()
                     .flat_map(|case| &case.actions)
-                    .flat_map(|action| corners(&action.kind, rig)),
+                    .flat_map(|action| conditions(&action.kind, rig))
+                    .map(|condition| condition.to_string()),
             )),
             uses_taps: cases
                 .iter()
@@ -52,13 +53,14 @@ pub(super) fn header(session: &Session, all: &[Case], run: RunRecord) -> Record 
                 .any(|action| matches!(action.kind, Kind::LcdOff | Kind::Lcd(_) | Kind::Blink(_))),
         }
     };
+    let limits = rig.capabilities.limits(rig.chip.bus);
     let rig = RigRecord {
         name: rig.name.clone(),
         part: rig.chip.part.to_string(),
         simulated: rig.is_simulated(),
         bus: rig.chip.bus.to_string(),
         adapter: rig.wiring.model.to_string(),
-        taps: rig.outputs().iter().map(ToString::to_string).collect(),
+        taps: rig.outputs().into_iter().map(Into::into).collect(),
         scan: rig.scans(),
         glass: rig.glass.clone(),
         straps: rig.straps.iter().map(ToString::to_string).collect(),
@@ -70,7 +72,12 @@ pub(super) fn header(session: &Session, all: &[Case], run: RunRecord) -> Record 
             .filter(|_| rig.chip.part.family == Family::Cascade)
             .collect(),
         ..RigRecord::default()
-    };
+    }
+    .with_adapter_limits(
+        limits.top_speed,
+        limits.top_read_speed,
+        limits.shortest_pause,
+    );
     Record::new(
         run,
         rig,
@@ -80,34 +87,34 @@ pub(super) fn header(session: &Session, all: &[Case], run: RunRecord) -> Record 
     )
 }
 
-/// The corners of the data sheet that an action goes to, by the names that requirements use.
-fn corners(kind: &Kind, rig: &Rig) -> Vec<String> {
-    let range = rig.chip.part.supply;
-    let end = |role: Role, volts: f64| {
-        (volts <= range.min)
-            .then(|| format!("{role}-lowest"))
-            .or((volts >= range.max).then(|| format!("{role}-highest")))
-    };
-    let one = match kind {
+/// Returns the conditions that an action creates, of those that requirements ask for.
+fn conditions(kind: &Kind, rig: &Rig) -> Vec<Condition> {
+    let condition = match kind {
         Kind::Supply(levels) => {
-            return Role::SUPPLIES
-                .into_iter()
-                .filter_map(|role| end(role, levels[role]))
-                .collect();
+            let range = rig.chip.part.supply;
+            let ends = [
+                (levels.vdd <= range.min, Condition::VddLowest),
+                (levels.vdd >= range.max, Condition::VddHighest),
+                (levels.vlcd <= range.min, Condition::VlcdLowest),
+                (levels.vlcd >= range.max, Condition::VlcdHighest),
+            ];
+            let reached = ends.into_iter().filter(|(is_reached, _)| *is_reached);
+            return reached.map(|(_, end)| end).collect();
         }
         Kind::Op(Checked {
             op: Op::Timing(timing),
             ..
-        }) => &timing.corner.to_string(),
+        }) => Condition::Timing(timing.corner),
         Kind::Op(Checked {
             op: Op::Power(false),
             ..
-        }) if rig.lab.switched.vlcd => "rails-together",
-        Kind::Dip(_, rise) if !rise.is_zero() => "ramp",
-        Kind::Dip(..) if rig.lab.has(Role::Vlcd) => "rails-in-turn",
-        Kind::Current(role, _) => &role.to_string(),
-        Kind::Lcd(check) if check.accuracy.is_some() => "accuracy",
+        }) if rig.lab.switched.vlcd => Condition::RailsTogether,
+        Kind::Dip(_, rise) if !rise.is_zero() => Condition::Ramp,
+        Kind::Dip(..) if rig.lab.has(Role::Vlcd) => Condition::RailsInTurn,
+        Kind::Current(Role::Idd, _) => Condition::Idd,
+        Kind::Current(Role::Ilcd, _) => Condition::Ilcd,
+        Kind::Lcd(check) if check.accuracy.is_some() => Condition::Accuracy,
         _ => return Vec::new(),
     };
-    vec![one.to_owned()]
+    vec![condition]
 }

@@ -6,9 +6,10 @@ use serde::Serialize;
 
 use super::{CaseRecord, Record, ScenarioRecord, SkipKind, Verdict, reach};
 use crate::base::parse::Scalar;
+use crate::base::text::join;
 use crate::base::wire::Bus;
 use crate::chip::part::Part;
-use crate::chip::part::requirements::{Requirement, Scope};
+use crate::chip::part::requirements::{Condition, Requirement, Scope};
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Coverage {
@@ -77,23 +78,23 @@ pub(crate) fn of(record: &Record) -> Vec<Coverage> {
         };
         if matches!(status, Status::Verified | Status::InPart) {
             if !record.rig.scan && covering.iter().any(|scenario| scenario.uses_taps) {
-                why += &format!(", at {} only", record.rig.taps.join(", "));
+                why += &format!(", at {} only", join(&record.rig.taps, ", "));
             }
             let has_passed = |scenario: &&&ScenarioRecord| {
                 ran(&[scenario], &cases)
                     .iter()
                     .all(|case| case.verdict == Verdict::Pass)
             };
-            let corners = Vec::from_iter(
+            let passed = Vec::from_iter(
                 covering
                     .iter()
                     .filter(has_passed)
                     .flat_map(|scenario| &scenario.corners)
-                    .map(String::as_str),
+                    .filter_map(|name| Condition::from_name(name)),
             );
             let own = covering.iter().flat_map(|scenario| scenario.gaps.clone());
             for gap in distinct(
-                reach::gap(requirement.reach, &record.rig, part, bus, &corners)
+                reach::gap(requirement.limit, &record.rig, part, bus, &passed)
                     .into_iter()
                     .chain(own),
             ) {

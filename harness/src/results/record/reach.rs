@@ -1,78 +1,63 @@
-//! What a rig leaves out of a requirement, however well its cases go.
+//! What a rig leaves untested of a requirement, even if all its cases pass.
 
-use super::RigRecord;
-use crate::base::wire::Bus;
-use crate::chip::device::SUBADDRESSES;
-
+use super::rig::{AdapterLimits, RigRecord, Tap};
 use crate::base::text::join;
-use crate::chip::part::requirements::Reach;
+use crate::base::units::rounded;
+use crate::base::wire::timing::Corner;
+use crate::base::wire::{Bus, Output};
+use crate::chip::device::SUBADDRESSES;
+use crate::chip::part::requirements::{Condition, CoverageLimit};
 use crate::chip::part::straps::Strap;
 use crate::chip::part::{Family, Part};
 
-/// `None` if it leaves nothing out. `corners` are those that have been passed.
+/// Describes what `rig` leaves untested of a requirement with this `limit`, or returns `None` if
+/// it tests all of it. `passed` has the conditions under which the requirement's cases passed.
 pub(super) fn gap(
-    reach: Reach,
+    limit: CoverageLimit,
     rig: &RigRecord,
     part: &Part,
     bus: Bus,
-    corners: &[&str],
+    passed: &[Condition],
 ) -> Option<String> {
-    let tapped = |kind: &str| rig.taps.iter().filter(|tap| tap.starts_with(kind)).count();
-    let (coms, segs) = (tapped("com"), tapped("seg"));
+    use CoverageLimit::*;
+    let count = |is_kind: fn(&Tap) -> bool| rig.taps.iter().filter(|tap| is_kind(tap)).count();
+    let coms = count(|tap| matches!(tap, Tap::Output(Output::Com(_))));
+    let segs = count(|tap| matches!(tap, Tap::Output(Output::Seg(_))));
     let (backplanes, segments) = (usize::from(part.backplanes()), usize::from(part.segments));
-    let share = |seen: usize, all: usize, what: &str, more: &str| {
-        let count = (seen < all).then(|| format!("{seen} of {all} {what}"));
-        let gaps = Vec::from_iter(
-            count
-                .into_iter()
-                .chain((!more.is_empty()).then(|| more.to_owned())),
-        );
-        (!gaps.is_empty()).then(|| gaps.join(", "))
+    let has_strap = |strap: &Strap| rig.straps.contains(&strap.to_string());
+    let passed_at = |corner| passed.contains(&Condition::Timing(corner));
+    let by_adapter = |describe: fn(AdapterLimits, Bus) -> String| {
+        let unknown = || "the record does not give the adapter's limits".to_owned();
+        Some(
+            rig.limits(bus)
+                .map_or_else(unknown, |limits| describe(limits, bus)),
+        )
     };
-    let has = |strap: &Strap| rig.straps.contains(&strap.to_string());
-    let is_bridge = rig.adapter == "pico";
-    // The adapters' figures are those under "Limits" in docs/pico.md and in docs/ftdi.md.
-    let by_adapter = |pico: &str, ftdi: &str| Some(if is_bridge { pico } else { ftdi }.to_owned());
-    match (reach, bus, part.family) {
-        (Reach::Whole, ..) | (Reach::Speed, _, Family::Cascade) => None,
-        (Reach::Short(gap), ..) => Some(gap.to_owned()),
-        (Reach::Scanned(_), ..) if rig.scan => None,
-        (Reach::With(needed, _), ..) if needed.iter().all(|corner| corners.contains(corner)) => {
-            None
+    let is_cascade = part.family == Family::Cascade;
+    match limit {
+        Whole => None,
+        Except(gap) => Some(gap.to_owned()),
+        WholeWithScan(_) if rig.scan => None,
+        WholeUnder(needed, _) if needed.iter().all(|needed| passed.contains(needed)) => None,
+        ExceptOnCascade(_, gap) if is_cascade && rig.scan => Some(gap.to_owned()),
+        WholeWithScan(otherwise) | WholeUnder(_, otherwise) | ExceptOnCascade(otherwise, _) => {
+            gap(*otherwise, rig, part, bus, passed)
         }
-        (Reach::Scanned(otherwise) | Reach::With(_, otherwise), ..) => {
-            gap(*otherwise, rig, part, bus, corners)
-        }
-        (Reach::Speed, ..) if corners.contains(&"clock") => None,
-        (Reach::Pause, ..) if corners.contains(&"bus-free") || corners.contains(&"ce-recovery") => {
-            None
-        }
-        (Reach::Corners(needed, more), ..) => {
-            let met = needed.iter().filter(|corner| corners.contains(corner));
+        Corners(needed, more) => {
+            let met = needed.iter().filter(|corner| passed_at(**corner));
             share(met.count(), needed.len(), "corners of the timing", more)
         }
-        (Reach::AndForCascade(_, more), _, Family::Cascade) if rig.scan => Some(more.to_owned()),
-        (Reach::AndForCascade(usual, _), ..) => gap(*usual, rig, part, bus, corners),
-        (Reach::Elements(more), ..) => share(coms * segs, backplanes * segments, "elements", more),
-        (Reach::Outputs, ..) => share(coms + segs, backplanes + segments, "outputs", ""),
-        (Reach::Backplanes(more), ..) => share(coms, backplanes, "backplanes", more),
-        (Reach::Speed, Bus::I2c, _) => by_adapter("up to 360 kHz of 400", "up to 370 kHz of 400"),
-        (Reach::Speed, Bus::Spi, _) => {
-            by_adapter("up to 1 MHz of 5", "up to 3 MHz of 5, and 2 MHz for reads")
-        }
-        (Reach::Pause, _, Family::Cascade) => {
-            Some("a pause of 10 µs, where 4.7 µs is allowed".to_owned())
-        }
-        (Reach::Pause, Bus::I2c, _) => by_adapter(
-            "a pause of 2.5 µs, where 1.3 µs is allowed",
-            "a pause of 3.2 µs, where 1.3 µs is allowed",
-        ),
-        (Reach::Pause, Bus::Spi, _) => {
-            Some("CE rests for 250 ns or more, where 70 ns is allowed".to_owned())
-        }
-        (Reach::Straps, ..) => {
+        Elements(more) => share(coms * segs, backplanes * segments, "elements", more),
+        Outputs => share(coms + segs, backplanes + segments, "outputs", ""),
+        Backplanes(more) => share(coms, backplanes, "backplanes", more),
+        Speed if is_cascade || passed_at(Corner::Clock) => None,
+        Speed => by_adapter(speed_gap),
+        Pause if passed_at(Corner::BusFree) || passed_at(Corner::CeRecovery) => None,
+        Pause if is_cascade => Some("a pause of 10 µs, where 4.7 µs is allowed".to_owned()),
+        Pause => by_adapter(pause_gap),
+        Straps => {
             let (tried, untried): (Vec<&Strap>, _) =
-                part.straps().iter().partition(|strap| has(strap));
+                part.straps().iter().partition(|strap| has_strap(strap));
             let with = if tried.is_empty() {
                 "the rig file names no `straps`".to_owned()
             } else {
@@ -80,15 +65,46 @@ pub(super) fn gap(
             };
             Some(format!("{with}; not tried: {}", join(untried, ", ")))
         }
-        (Reach::Subaddresses, ..) => share(
+        Subaddresses => share(
             rig.subaddresses.len().max(1),
             SUBADDRESSES.into(),
             "subaddresses fitted",
             "",
         ),
-        (Reach::TappedDevice, ..) => Some(match has(&Strap::Follower) {
+        TappedDevice => Some(match has_strap(&Strap::Follower) {
             true => "at one device that follows".to_owned(),
             false => "at the device with the oscillator, and at none that follows it".to_owned(),
         }),
+    }
+}
+
+/// Says that only `seen` of `all` were tested, if that is so, and adds the further gap `more`.
+fn share(seen: usize, all: usize, what: &str, more: &str) -> Option<String> {
+    let count = (seen < all).then(|| format!("{seen} of {all} {what}"));
+    let more = (!more.is_empty()).then(|| more.to_owned());
+    let gaps = Vec::from_iter(count.into_iter().chain(more));
+    (!gaps.is_empty()).then(|| gaps.join(", "))
+}
+
+fn speed_gap(limits: AdapterLimits, bus: Bus) -> String {
+    let (scale, unit, allowed) = match bus {
+        Bus::I2c => (1e3, "kHz", 400),
+        Bus::Spi => (1e6, "MHz", 5),
+    };
+    let speed = |hertz: f64| format!("{} {unit}", rounded(hertz / scale));
+    let reads = limits.top_read_speed_hz.map_or(String::new(), |hertz| {
+        format!(", and {} for reads", speed(hertz))
+    });
+    format!("up to {} of {allowed}{reads}", speed(limits.top_speed_hz))
+}
+
+fn pause_gap(limits: AdapterLimits, bus: Bus) -> String {
+    let nanos = limits.shortest_pause_ns;
+    match bus {
+        Bus::I2c => format!(
+            "a pause of {} µs, where 1.3 µs is allowed",
+            nanos as f64 / 1e3
+        ),
+        Bus::Spi => format!("CE rests for {nanos} ns or more, where 70 ns is allowed"),
     }
 }

@@ -1,26 +1,23 @@
-//! The data sheets' statements, in our words. A scenario's `covers:` names them.
+//! A requirement of the data sheets, and the builder for the rows of their table.
 
-mod table;
-
-use self::Scope::{Always, Beyond, On, WithResetPin};
-use self::table::REQUIREMENTS;
-use super::table::Part;
-use crate::base::parse::{Scalar, choose, scalar};
+use super::condition::Condition;
 use crate::base::wire::Bus;
+use crate::base::wire::timing::Corner;
 
-/// The order of [`Requirement::sections`].
-const SHEETS: [&str; 4] = ["PCF8551", "PCA8551", "PCF8553", "PCF8577C"];
+/// The data sheets, in the order of [`Requirement::sections`].
+pub(super) const SHEETS: [&str; 4] = ["PCF8551", "PCA8551", "PCF8553", "PCF8577C"];
 
+/// One statement of the data sheets that a chip must meet.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Requirement {
     pub id: &'static str,
     pub text: &'static str,
     /// Where each data sheet says it; empty where one does not.
-    sections: [&'static str; 4],
+    pub(super) sections: [&'static str; 4],
     pub scope: Scope,
     /// A case must judge one of these to verify it. With none listed, any check will do.
     pub evidence: &'static [Evidence],
-    pub reach: Reach,
+    pub limit: CoverageLimit,
     /// What it takes for granted that the data sheet does not say.
     pub assumes: Option<&'static str>,
 }
@@ -47,34 +44,42 @@ pub(crate) enum Evidence {
     Current,
 }
 
-/// How much of a requirement a rig can show, at best.
+/// How much of a requirement a rig can test at best.
+///
+/// A text describes, for the report, what is left untested. An empty text means nothing more.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Reach {
+pub(crate) enum CoverageLimit {
     Whole,
-    /// All but this.
-    Short(&'static str),
-    /// The tapped elements, outputs or backplanes; and what else is left out, if anything.
+    /// Everything but what the text describes.
+    Except(&'static str),
+    /// Only the elements that the rig can measure.
     Elements(&'static str),
+    /// Only the outputs that the rig can measure.
     Outputs,
+    /// Only the backplanes that the rig can measure.
     Backplanes(&'static str),
-    /// Whole with `scan`, and else this.
-    Scanned(&'static Reach),
-    /// The first; but this is left out of a PCF8577C even with `scan`.
-    AndForCascade(&'static Reach, &'static str),
-    /// At these corners of the bus timing; and what else is left out, if anything.
-    Corners(&'static [&'static str], &'static str),
-    /// Whole if cases have passed at all these corners of the supplies, and else this.
-    With(&'static [&'static str], &'static Reach),
+    /// Everything on a rig with `scan`. Otherwise the inner limit applies.
+    WholeWithScan(&'static CoverageLimit),
+    /// The inner limit, but on a PCF8577C even `scan` leaves out what the text describes.
+    ExceptOnCascade(&'static CoverageLimit, &'static str),
+    /// Only those of these corners of the bus timing at which cases have passed.
+    Corners(&'static [Corner], &'static str),
+    /// Everything if cases have passed under all these conditions. Otherwise the inner limit
+    /// applies.
+    WholeUnder(&'static [Condition], &'static CoverageLimit),
     /// Up to the adapter's fastest clock.
     Speed,
     /// Down to the adapter's shortest pause.
     Pause,
-    /// As the rig is strapped.
+    /// Only the way in which the rig's pins are strapped.
     Straps,
+    /// Only the subaddresses of the chips that are fitted.
     Subaddresses,
+    /// Only the one chip of a cascade that has the taps.
     TappedDevice,
 }
 
+/// The rigs to which a requirement applies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Scope {
     Always,
@@ -84,7 +89,7 @@ pub(crate) enum Scope {
     Beyond(&'static str),
 }
 
-const fn needs(
+pub(super) const fn requirement(
     id: &'static str,
     scope: Scope,
     sections: [&'static str; 4],
@@ -96,58 +101,24 @@ const fn needs(
         sections,
         scope,
         evidence: &[],
-        reach: Reach::Whole,
+        limit: CoverageLimit::Whole,
         assumes: None,
     }
 }
 
 impl Requirement {
-    const fn by(self, evidence: &'static [Evidence]) -> Self {
+    pub(super) const fn by(self, evidence: &'static [Evidence]) -> Self {
         Self { evidence, ..self }
     }
 
-    const fn reaching(self, reach: Reach) -> Self {
-        Self { reach, ..self }
+    pub(super) const fn limited_to(self, limit: CoverageLimit) -> Self {
+        Self { limit, ..self }
     }
 
-    const fn assuming(self, assumption: &'static str) -> Self {
+    pub(super) const fn assuming(self, assumption: &'static str) -> Self {
         Self {
             assumes: Some(assumption),
             ..self
         }
     }
-
-    /// Those that hold for a part on a bus, each with its section of the part's data sheet.
-    pub fn of(part: &Part, bus: Bus) -> impl Iterator<Item = (&'static Self, &'static str)> {
-        let sheet = SHEETS.iter().position(|sheet| *sheet == part.sheet);
-        REQUIREMENTS.iter().filter_map(move |requirement| {
-            let section = requirement.sections[sheet?];
-            let in_scope = match requirement.scope {
-                Always | Beyond(_) => true,
-                On(only) => only == bus,
-                WithResetPin => part.has_reset_pin,
-            };
-            (in_scope && !section.is_empty()).then_some((requirement, section))
-        })
-    }
 }
-
-impl Scalar for &'static Requirement {
-    const WHAT: &'static str = "a requirement that `hil list --requirements` shows";
-    const EXAMPLES: &'static [&'static str] = &{
-        let mut ids = [""; REQUIREMENTS.len()];
-        let mut index = 0;
-        while index < ids.len() {
-            ids[index] = REQUIREMENTS[index].id;
-            index += 1;
-        }
-        ids
-    };
-    const CLOSED: bool = true;
-
-    fn parse(text: &str) -> Result<Self, String> {
-        Ok(&REQUIREMENTS[choose(text, Self::EXAMPLES)?])
-    }
-}
-
-scalar!(&'static Requirement);
