@@ -63,9 +63,39 @@ pub(crate) fn rounded(value: f64) -> f64 {
     (value * scale).round() / scale + 0.0
 }
 
+/// Returns whether two typed units are the same.
+///
+/// `u`, the micro sign and the Greek mu are one prefix, and the ohm sign is the Greek omega. Letter
+/// case matters only to tell the prefix `m` from `M`.
+pub(crate) fn is_same_unit(a: &str, b: &str) -> bool {
+    let (a, b) = (a.trim(), b.trim());
+    // The ohm sign and the capital omega have the same lower case.
+    let normalise = |unit: &str| unit.replace(['\u{B5}', '\u{3BC}'], "u").to_lowercase();
+    normalise(a) == normalise(b) && (a.len() < 2 || a.starts_with('m') == b.starts_with('m'))
+}
+
 /// Something that each of the chip's two supplies has.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Rails<T> {
     pub vdd: T,
     pub vlcd: T,
+}
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+
+    use super::*;
+
+    #[rstest]
+    #[case::micro_sign("uA", "\u{B5}A", true)]
+    #[case::mu("\u{3BC}A", "\u{B5}A", true)]
+    #[case::micro_in_a_ratio("V/us", "V/\u{3BC}s", true)]
+    #[case::ohm_signs("k\u{2126}", "k\u{3A9}", true)]
+    #[case::letter_case("kHz", "KHZ", true)]
+    #[case::milli_and_mega("m\u{2126}", "M\u{3A9}", false)]
+    #[case::micro_and_milli("\u{B5}A", "mA", false)]
+    fn units_are_compared_by_meaning(#[case] a: &str, #[case] b: &str, #[case] is_same: bool) {
+        assert_eq!((is_same_unit(a, b), is_same_unit(b, a)), (is_same, is_same));
+    }
 }

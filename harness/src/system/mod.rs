@@ -4,5 +4,6 @@ pub(crate) mod files;
 pub(crate) mod interrupt;
 pub(crate) mod lock;
 pub(crate) mod os;
+mod output;
 pub(crate) mod process;
 pub(crate) mod stream;

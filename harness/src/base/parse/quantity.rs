@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 use super::{Scalar, range, scalar};
-use crate::base::units::{Bounds, Hertz};
+use crate::base::units::{Bounds, Hertz, is_same_unit};
 
 /// Each spelling of a unit in lower case, with its size in the base unit.
 type Units = &'static [(&'static str, f64)];
@@ -270,7 +270,7 @@ impl Scalar for AnyLimit {
         let is_unit = |unit: &str| !unit.contains(|c: char| c.is_ascii_digit());
         if !is_unit(unit)
             || !is_unit(other)
-            || (unit != other && !unit.is_empty() && !other.is_empty())
+            || (!is_same_unit(unit, other) && !unit.is_empty() && !other.is_empty())
         {
             return Err(format!(
                 "both numbers are plain, and have one unit; {}",
@@ -356,6 +356,14 @@ mod tests {
                 max: 525.0
             })
         );
+    }
+
+    #[rstest]
+    fn the_ends_of_a_limit_may_spell_their_unit_differently(
+        #[values("1 uA..2 \u{B5}A", "1 \u{2126}..2 \u{3A9}")] text: &str,
+    ) {
+        let bounds = AnyLimit::read(text).map(|limit| limit.bounds);
+        assert_eq!(bounds, Ok(Bounds { min: 1.0, max: 2.0 }));
     }
 
     #[test]

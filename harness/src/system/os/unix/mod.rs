@@ -1,7 +1,7 @@
 //! Linux and macOS.
 
-mod family;
 pub(crate) mod lock;
+mod process_group;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -15,7 +15,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use super::{Signals, Typed};
-pub(crate) use family::{Family, heir};
+pub(crate) use process_group::{ProcessGroup, spawn_cleanup_watchdog};
 
 pub(crate) fn catch(signals: &Signals) {
     for signal in [SIGINT, SIGTERM]

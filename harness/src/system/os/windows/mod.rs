@@ -2,8 +2,8 @@
 
 #![allow(unsafe_code, reason = "the standard library does not wrap these calls")]
 
-mod family;
 pub(crate) mod lock;
+mod process_group;
 
 use std::io::{self, Read};
 use std::os::windows::ffi::OsStrExt;
@@ -22,7 +22,7 @@ use windows_sys::Win32::System::Console::{
 };
 
 use super::{Signals, Typed};
-pub(crate) use family::{Family, heir};
+pub(crate) use process_group::{ProcessGroup, spawn_cleanup_watchdog};
 
 static SIGNALS: OnceLock<Signals> = OnceLock::new();
 

@@ -1,6 +1,6 @@
-//! A program with all that it starts: a job object.
+//! A program and its descendants, as a job object.
 
-use std::io;
+use std::io::{self, PipeReader};
 use std::os::windows::io::{AsRawHandle, FromRawHandle, OwnedHandle};
 use std::os::windows::process::CommandExt;
 use std::path::Path;
@@ -26,36 +26,42 @@ use windows_sys::Win32::System::Threading::{
 
 use crate::base::text::join;
 
-/// It ends if we are killed, and is left alone once this is dropped.
-pub(crate) struct Family {
+/// A program and its descendants. They are ended if we are killed while this value exists.
+/// Dropping it leaves them running.
+pub(crate) struct ProcessGroup {
     job: OwnedHandle,
-    group: u32,
+    id: u32,
 }
 
-impl Family {
-    /// If we are killed, Windows gives it no grace.
-    pub fn start(command: &mut Command, _grace: Duration) -> io::Result<(Child, Self)> {
+impl ProcessGroup {
+    /// Starts `command` in a new job. If we are killed, Windows ends the job with no grace period.
+    pub fn spawn(
+        command: &mut Command,
+        _output: [PipeReader; 2],
+        _grace_period: Duration,
+    ) -> io::Result<(Child, Self)> {
         // SAFETY: both arguments may be null, and the handle is new.
-        let job = unsafe { owned(CreateJobObjectW(null(), null())) }?;
-        limit(&job, JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE)?;
-        // Suspended, so that it starts nothing before it is in the job.
-        let mut head = command
+        let job = unsafe { own_handle(CreateJobObjectW(null(), null())) }?;
+        set_limits(&job, JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE)?;
+        // The process starts suspended, so that it cannot start a child before it is in the job.
+        let mut leader = command
             .creation_flags(CREATE_SUSPENDED | CREATE_NEW_PROCESS_GROUP)
             .spawn()?;
-        let group = head.id();
+        let id = leader.id();
         // SAFETY: both handles are open.
-        let joined =
-            checked(unsafe { AssignProcessToJobObject(job.as_raw_handle(), head.as_raw_handle()) });
-        match joined.and_then(|()| resume(group)) {
-            Ok(()) => Ok((head, Self { job, group })),
-            Err(cause) => head.kill().and(Err(cause)),
+        let joined = check_success(unsafe {
+            AssignProcessToJobObject(job.as_raw_handle(), leader.as_raw_handle())
+        });
+        match joined.and_then(|()| resume(id)) {
+            Ok(()) => Ok((leader, Self { job, id })),
+            Err(cause) => leader.kill().and(Err(cause)),
         }
     }
 
-    /// This reaches it only if we have a console.
-    pub fn ask_to_end(&self) {
-        // SAFETY: it takes no pointer.
-        unsafe { GenerateConsoleCtrlEvent(CTRL_BREAK_EVENT, self.group) };
+    /// Asks the group to end, with Ctrl-Break. That reaches it only if we have a console.
+    pub fn terminate(&self) {
+        // SAFETY: the call takes no pointer.
+        unsafe { GenerateConsoleCtrlEvent(CTRL_BREAK_EVENT, self.id) };
     }
 
     pub fn is_alive(&self) -> bool {
@@ -77,15 +83,18 @@ impl Family {
         // SAFETY: the handle is open.
         unsafe { TerminateJobObject(self.job.as_raw_handle(), 1) };
     }
+
+    /// Does nothing: on Windows, a write to a pipe with no reader fails but kills no process.
+    pub fn discard_further_output(&mut self) {}
 }
 
-impl Drop for Family {
+impl Drop for ProcessGroup {
     fn drop(&mut self) {
-        let _ = limit(&self.job, 0);
+        let _ = set_limits(&self.job, 0);
     }
 }
 
-fn checked(success: i32) -> io::Result<()> {
+fn check_success(success: i32) -> io::Result<()> {
     if success == 0 {
         Err(io::Error::last_os_error())
     } else {
@@ -94,18 +103,18 @@ fn checked(success: i32) -> io::Result<()> {
 }
 
 /// # Safety
-/// `handle` is what a call has just given, and nothing else owns it.
-unsafe fn owned(handle: HANDLE) -> io::Result<OwnedHandle> {
-    checked((!handle.is_null() && handle != INVALID_HANDLE_VALUE).into())?;
-    // SAFETY: it is open, and ours.
+/// `handle` must be what a Windows call has just returned, and nothing else may own it.
+unsafe fn own_handle(handle: HANDLE) -> io::Result<OwnedHandle> {
+    check_success((!handle.is_null() && handle != INVALID_HANDLE_VALUE).into())?;
+    // SAFETY: the handle is open, and we are its only owner.
     Ok(unsafe { OwnedHandle::from_raw_handle(handle) })
 }
 
-fn limit(job: &OwnedHandle, flags: u32) -> io::Result<()> {
+fn set_limits(job: &OwnedHandle, flags: u32) -> io::Result<()> {
     let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
     limits.BasicLimitInformation.LimitFlags = flags;
     // SAFETY: the class, the structure and its size belong together.
-    checked(unsafe {
+    check_success(unsafe {
         SetInformationJobObject(
             job.as_raw_handle(),
             JobObjectExtendedLimitInformation,
@@ -115,7 +124,8 @@ fn limit(job: &OwnedHandle, flags: u32) -> io::Result<()> {
     })
 }
 
-/// The standard library does not give out the first thread of a new process.
+/// Resumes a suspended process. The standard library does not expose its first thread, so this
+/// searches all threads for it.
 fn resume(process: u32) -> io::Result<()> {
     let mut entry = THREADENTRY32 {
         dwSize: size_of::<THREADENTRY32>() as u32,
@@ -123,27 +133,36 @@ fn resume(process: u32) -> io::Result<()> {
     };
     // SAFETY: each handle is new, and the calls write only to `entry`, which gives its size.
     unsafe {
-        let threads = owned(CreateToolhelp32Snapshot(TH32CS_SNAPTHREAD, 0))?;
-        checked(Thread32First(threads.as_raw_handle(), &raw mut entry))?;
+        let threads = own_handle(CreateToolhelp32Snapshot(TH32CS_SNAPTHREAD, 0))?;
+        check_success(Thread32First(threads.as_raw_handle(), &raw mut entry))?;
         while entry.th32OwnerProcessID != process {
-            checked(Thread32Next(threads.as_raw_handle(), &raw mut entry))?;
+            check_success(Thread32Next(threads.as_raw_handle(), &raw mut entry))?;
         }
-        let thread = owned(OpenThread(THREAD_SUSPEND_RESUME, 0, entry.th32ThreadID))?;
-        checked((ResumeThread(thread.as_raw_handle()) != u32::MAX).into())
+        let thread = own_handle(OpenThread(THREAD_SUSPEND_RESUME, 0, entry.th32ThreadID))?;
+        check_success((ResumeThread(thread.as_raw_handle()) != u32::MAX).into())
     }
 }
 
-/// A process that runs a program once we have died. cmd.exe cannot hold that to a limit.
-pub(crate) fn heir(arguments: &[String], folder: &Path, _limit: Duration) -> io::Result<Child> {
+/// Starts a process that waits until we have died, and then runs `arguments`. cmd.exe cannot
+/// enforce the timeout.
+pub(crate) fn spawn_cleanup_watchdog(
+    arguments: &[String],
+    folder: &Path,
+    _timeout: Duration,
+) -> io::Result<Child> {
     let program = arguments
         .iter()
         .take(1)
         .map(|program| program.replace('/', r"\"));
     let words = program.chain(arguments.iter().skip(1).cloned());
-    // It waits for the end of its input. In a variable, a `%` of the command means nothing.
+    // `set /p` waits for the end of its input. The command is passed in a variable, so that
+    // cmd.exe does not expand a `%` in it.
     Command::new("cmd.exe")
-        .raw_arg("/d /v:off /c set /p line= & %HEIR%")
-        .env("HEIR", join(words.map(|word| super::quote(&word)), " "))
+        .raw_arg("/d /v:off /c set /p line= & %HIL_CLEANUP%")
+        .env(
+            "HIL_CLEANUP",
+            join(words.map(|word| super::quote(&word)), " "),
+        )
         .current_dir(folder)
         .stdin(Stdio::piped())
         .stdout(Stdio::null())
