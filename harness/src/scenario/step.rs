@@ -13,7 +13,7 @@ use crate::base::parse::quantity::{AnyLimit, Factor, Limit, Percent, Time};
 use crate::base::parse::{Byte, Count, Flag, Scalar, range, scalar, words};
 use crate::base::units::Hertz;
 use crate::base::wire::timing::Corner;
-use crate::chip::part::registers::END;
+use crate::chip::part::register_map::RegisterMap;
 use crate::chip::part::settings::{
     Bank, Bias, Blink, FrameFrequency, Inversion, Mux, Oscillator, Setting,
 };
@@ -361,8 +361,22 @@ words!(Remedy, "a way to recover", {
     PowerCycle => "power-cycle",
 });
 
-#[derive(Debug, Clone)]
-pub(crate) struct Registers(pub RangeInclusive<u8>);
+/// The registers that a step names. The planner checks them against the part's register map.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Registers {
+    All,
+    Range { first: u8, last: u8 },
+}
+
+impl Registers {
+    /// Returns their addresses on a part with this map.
+    pub fn in_map(self, map: &RegisterMap) -> RangeInclusive<u8> {
+        match self {
+            Self::All => 0..=map.last(),
+            Self::Range { first, last } => first..=last,
+        }
+    }
+}
 
 impl Scalar for Registers {
     const WHAT: &'static str = "`all`, a register or a range of them";
@@ -370,13 +384,13 @@ impl Scalar for Registers {
 
     fn parse(text: &str) -> Result<Self, String> {
         if text == "all" {
-            return Ok(Self(0..=END - 1));
+            return Ok(Self::All);
         }
         let (first, last) = range(text).unwrap_or((text, text));
-        match (Byte::parse(first.trim())?.0, Byte::parse(last.trim())?.0) {
-            (first, last) if first <= last && last < END => Ok(Self(first..=last)),
-            _ => Err("the registers run from 0x00 up to 0x17".to_owned()),
-        }
+        Ok(Self::Range {
+            first: Byte::parse(first.trim())?.0,
+            last: Byte::parse(last.trim())?.0,
+        })
     }
 }
 

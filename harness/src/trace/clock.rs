@@ -1,12 +1,12 @@
 //! Holds CLK to what the registers ask of it.
 
-use super::judge::Subject;
 use super::rules::{Rule, Scores};
+use super::subject::Subject;
 use crate::base::units::{Bounds, Hertz};
-use crate::chip::device::Memory;
-use crate::chip::part::registers::{DEVICE_CTRL, DISPLAY_CTRL_1};
+use crate::chip::device::{Memory, Violation};
 use crate::trace::capture::{MICRO, MILLI, Picos, SECOND};
 
+const NO_CLOCK: Rule = Rule::Violation(Violation::NoClock);
 /// Longer than a period of the slowest clock that any setting allows.
 const STILL: Picos = 25 * MILLI;
 /// Twice what an oscillator is allowed for starting.
@@ -48,10 +48,12 @@ pub(super) struct Clock {
 impl Clock {
     /// After any change of the registers.
     pub fn follow(&mut self, at: Picos, memory: &Memory, subject: &Subject, scores: &mut Scores) {
+        let map = subject.chip.part.map;
+        let fields = [map.ff, map.osc, map.coe, map.mux, map.de];
         let known = memory
             .registers()
-            .filter(|file| file.is_defined(DEVICE_CTRL) && file.is_defined(DISPLAY_CTRL_1));
-        let mode = known.map(|file| file.mode(subject.chip.part));
+            .filter(|file| fields.iter().all(|field| file.is_defined(field.register)));
+        let mode = known.map(|file| file.mode());
         let duty = mode.map_or(Duty::None, |mode| {
             match (mode.display, mode.external_clock, mode.clock_out) {
                 (true, true, false) => Duty::Input,
@@ -64,7 +66,7 @@ impl Clock {
             }
         });
         if mode.is_some_and(|mode| mode.display && !mode.external_clock) {
-            scores.judged(Rule::NoClock);
+            scores.judged(NO_CLOCK);
         }
         if duty == self.duty {
             return;
@@ -72,8 +74,8 @@ impl Clock {
         self.end(at, scores);
         (self.duty, self.since, self.is_told, self.rises) = (duty, at, false, None);
         match duty {
-            Duty::Starved => scores.broken(Rule::NoClock, at, "the display is on with OSC set, and COE keeps CLK from being an input, which puts DC on the glass".to_owned()),
-            Duty::Input if self.moved.is_none() => scores.note(Rule::NoClock, "the display runs on an external clock that is not in the capture"),
+            Duty::Starved => scores.broken(NO_CLOCK, at, "the display is on with OSC set, and COE keeps CLK from being an input, which puts DC on the glass".to_owned()),
+            Duty::Input if self.moved.is_none() => scores.note(NO_CLOCK, "the display runs on an external clock that is not in the capture"),
             _ => {}
         }
     }
@@ -122,7 +124,7 @@ impl Clock {
             }
             Duty::Input => {
                 self.external = Some(frequency);
-                scores.judged(Rule::NoClock);
+                scores.judged(NO_CLOCK);
                 is_outside(Bounds {
                     min: 0.0,
                     max: FASTEST_EXTERNAL,
@@ -184,7 +186,7 @@ impl Clock {
     fn starve(&mut self, at: Picos, scores: &mut Scores) {
         self.tell(
             scores,
-            Rule::NoClock,
+            NO_CLOCK,
             at,
             "the display is on with OSC set, and CLK stands still, which puts DC on the glass"
                 .to_owned(),

@@ -4,47 +4,18 @@ use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
 use super::channels::{Channels, Role};
+use super::decoder::{Decoder, Lines, Seen};
 use super::i2c::I2c;
 use super::resolution::Gaps;
 use super::spi::Spi;
-use super::timing::Shortest;
 use crate::chip::part::Part;
 use crate::trace::capture::{Capture, Layout, Levels, NANO, Picos, seconds};
 
-use crate::base::wire::{Bus, Closing, Message, Opening};
+use crate::base::wire::{Bus, Closing};
 
 const MAX_MESSAGE: usize = 1 << 20;
 /// An address and a byte. Freeing a stuck bus takes fewer.
 const CLOCKS_OF_A_WRITE: u64 = 18;
-
-/// A message, with its times.
-#[derive(Debug, Clone)]
-pub(crate) struct Seen {
-    pub message: Message,
-    pub at: Picos,
-    /// The end of its last bit.
-    pub until: Picos,
-    /// From then to its closing, and for how much of that both lines were let go.
-    pub pause: Picos,
-    pub released: Picos,
-    pub shortest: Shortest,
-    /// Whether it is broken in a way that too slow a sampling would explain.
-    pub is_doubtful: bool,
-}
-
-impl Seen {
-    pub fn new(at: Picos, opening: Opening) -> Self {
-        Self {
-            message: Message::new(opening),
-            at,
-            until: at,
-            pause: 0,
-            released: 0,
-            shortest: Shortest::default(),
-            is_doubtful: false,
-        }
-    }
-}
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Event<'a> {
@@ -53,24 +24,6 @@ pub(crate) enum Event<'a> {
     Pin(Picos, Role, bool),
     /// The bus is out of sight.
     Blind(Picos),
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Lines {
-    pub scl: bool,
-    pub data: bool,
-    pub ce: bool,
-}
-
-pub(super) trait Decoder {
-    /// Gives the message that this change ends.
-    fn step(&mut self, at: Picos, before: Lines, now: Lines) -> Option<Seen>;
-
-    /// The message under way.
-    fn open(&self) -> Option<&Seen>;
-
-    /// Gives that as it stands, and waits for the next to open.
-    fn abandon(&mut self, at: Picos, last: Lines) -> Option<Seen>;
 }
 
 /// What decoding has found out about a capture as a whole.

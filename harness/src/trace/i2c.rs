@@ -1,6 +1,6 @@
 //! Turns the levels of SCL and SDA into messages.
 
-use super::decode::{Decoder, Lines, Seen};
+use super::decoder::{Decoder, Lines, Seen};
 use crate::base::wire::timing::Corner;
 use crate::base::wire::{Closing, Opening};
 use crate::trace::capture::Picos;

@@ -2,66 +2,25 @@
 
 mod bus;
 
-pub(super) use bus::duration;
-
-use std::ops::RangeInclusive;
+pub(super) use super::timing::duration;
 
 use super::channels::Role;
 use super::clock::Clock;
-use super::decode::{Event, Seen};
+use super::decode::Event;
+use super::decoder::Seen;
 use super::rules::{Rule, Scores};
+use super::subject::Subject;
 use super::timing::Shortest;
-use crate::base::units::{Bounds, Hertz};
+use crate::base::units::Hertz;
 use crate::base::wire::{Bus, Closing, Message, SPI_READ};
-use crate::chip::device::{Chip, Memory, SUBADDRESSES, words};
-use crate::chip::part::Part;
-use crate::chip::part::registers::{
-    self, DEVICE_CTRL, DISPLAY_CTRL_1, END, RAM, RESET_CODE, SOFTWARE_RESET,
-};
+use crate::chip::device::{Memory, Violation, words};
+use crate::chip::part::register_map::{RESET_CODE, SOFTWARE_RESET};
 use crate::trace::capture::{MICRO, Picos};
 
 /// t_w(rst).
 const SHORTEST_RESET: Picos = 10 * MICRO;
 /// Bits 6 and 5 of an SPI frame's first byte.
 const SPI_RESERVED: u8 = 0x60;
-
-/// What is known of the chip and of the capture beforehand.
-#[derive(Debug, Clone)]
-pub(crate) struct Subject {
-    pub chip: Chip,
-    /// Those that it may have. The first to be answered is taken.
-    pub addresses: RangeInclusive<u8>,
-    pub other_devices: Vec<u8>,
-    pub resets_at_power_on: bool,
-    pub frame: Bounds,
-    pub clock_factor: f64,
-    pub sees_reads: bool,
-    pub has_times: bool,
-    /// The time between samples, or 0.
-    pub sample: Picos,
-}
-
-impl Subject {
-    /// A part of whose straps nothing is known.
-    pub fn new(part: &'static Part, bus: Bus) -> Self {
-        Self {
-            chip: Chip {
-                part,
-                bus,
-                address: *part.addresses.start(),
-                subaddresses: (0..SUBADDRESSES).collect(),
-            },
-            addresses: part.addresses.clone(),
-            other_devices: Vec::new(),
-            resets_at_power_on: false,
-            frame: part.frame.1,
-            clock_factor: 1.0,
-            sees_reads: true,
-            has_times: true,
-            sample: 0,
-        }
-    }
-}
 
 /// What an event means for the chip.
 #[derive(Debug, Default)]
@@ -96,10 +55,10 @@ pub(crate) struct Judge {
 impl Judge {
     pub fn new(subject: Subject, memory: Memory) -> Self {
         Self {
+            scores: Scores::new(subject.chip.part.map),
             subject,
             memory,
             has_answered: false,
-            scores: Scores::default(),
             clock: Clock::default(),
             shortest: Shortest::default(),
             vdd: None,
@@ -205,8 +164,8 @@ impl Judge {
         let file = self
             .memory
             .registers()
-            .filter(|file| file.is_defined(DISPLAY_CTRL_1))?;
-        Some(file.mode(self.subject.chip.part).display)
+            .filter(|file| file.is_defined(self.subject.chip.part.map.de.register))?;
+        Some(file.mode().display)
     }
 
     fn power(&mut self, at: Picos, is_on: bool) {
@@ -313,7 +272,7 @@ impl Judge {
             pointer.filter(|pointer| pointer & SPI_RESERVED != 0),
         ) {
             self.scores.broken(
-                Rule::ReservedBits,
+                Rule::Violation(Violation::ReservedBits),
                 at,
                 format!("the pointer {pointer:#04X} sets bit 6 or 5 of the first byte"),
             );
@@ -326,15 +285,15 @@ impl Judge {
             };
         }
         let prediction = self.memory.apply(&self.subject.chip, &message.op());
-        for (misuse, finding) in prediction.misuses(part) {
-            self.scores.broken(misuse.into(), at, finding);
+        for (violation, finding) in prediction.violations(part) {
+            self.scores.broken(Rule::Violation(violation), at, finding);
         }
         for &(register, byte) in &prediction.writes {
-            self.scores.judged(match register {
-                SOFTWARE_RESET => Rule::ResetValue,
-                DEVICE_CTRL..RAM => Rule::ReservedBits,
-                _ => Rule::PastEnd,
-            });
+            self.scores.judged(Rule::Violation(match register {
+                SOFTWARE_RESET => Violation::ResetValue,
+                _ if part.map.is_control(register) => Violation::ReservedBits,
+                _ => Violation::PastEnd,
+            }));
             match (register, byte, &mut self.unreset) {
                 (SOFTWARE_RESET, RESET_CODE, _) => self.was_reset(),
                 (.., Some(first @ None)) => *first = Some(at),
@@ -387,11 +346,11 @@ impl Judge {
         let (mask, expected) = (part.defined_bits(register), file.value(register));
         // So that one upset is one finding.
         file.learn(register, byte);
-        match expected.filter(|_| register < END && mask != 0) {
+        match expected.filter(|_| mask != 0) {
             Some(expected) if (expected ^ byte) & mask != 0 => {
                 let finding = format!(
                     "{} reads {byte:#04X}, and should hold {:#04X}: {}",
-                    registers::name(register),
+                    part.map.name(register),
                     expected & mask,
                     part.explain(register, expected, byte, mask)
                 );

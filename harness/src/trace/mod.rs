@@ -5,16 +5,23 @@ pub(crate) mod capture;
 pub(crate) mod channels;
 mod clock;
 mod decode;
+mod decoder;
 mod i2c;
 mod judge;
+#[cfg(test)]
+mod register_map_tests;
 mod replay;
 mod resolution;
 mod rules;
 mod spi;
 mod story;
+mod subject;
 mod timing;
 
-pub(crate) use decode::{Event, Seen, decode};
-pub(crate) use judge::{Judge, Subject};
+pub(crate) use decode::{Event, decode};
+pub(crate) use decoder::Seen;
+pub(crate) use judge::Judge;
 pub(crate) use replay::Replay;
+pub(crate) use rules::Rule;
 pub(crate) use story::Story;
+pub(crate) use subject::Subject;

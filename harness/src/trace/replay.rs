@@ -1,15 +1,15 @@
 //! Writes the chip's traffic as a scenario that sends it again.
 
 use super::channels::Role;
-use super::decode::{Event, Seen};
+use super::decode::Event;
+use super::decoder::Seen;
 use super::judge::{Account, Judge};
-use super::rules::Scores;
+use super::rules::{Rule, Scores};
 use crate::base::text::join;
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, Closing, MAX_MESSAGES, MAX_TRANSFER};
-use crate::chip::device::Memory;
+use crate::chip::device::{Memory, Violation};
 use crate::chip::part::drive::Mode;
-use crate::chip::part::registers::{DEFAULTS, END};
 use crate::trace::capture::{MICRO, MILLI, Picos, seconds};
 
 /// What a scenario file has room for, beside its header.
@@ -123,7 +123,7 @@ impl Replay {
         let mut expected = |(&(register, known), &byte): (&(Option<u8>, Option<u8>), &u8)| {
             let register = register?;
             let mask = chip.part.defined_bits(register);
-            if known.is_none() && register < END {
+            if known.is_none() && register < chip.part.map.end() {
                 (!self.has_lost_state).then_some(())?;
                 self.earlier.push((register, byte & mask));
             }
@@ -192,22 +192,26 @@ impl Replay {
                 seconds(at)
             )
         }));
-        let meant = scores.iter().filter(|(about, score)| {
-            score.broken > 0 && ["reset-value", "reserved-bits", "past-end"].contains(&about.name)
-        });
-        let allowed = join(
-            ["no-checks"]
-                .into_iter()
-                .chain(meant.map(|(about, _)| about.name)),
-            ", ",
-        );
-        let permit = if allowed.contains("reset-value") || allowed.contains("reserved-bits") {
+        let is_broken = |violation: &Violation| {
+            let rule = Rule::Violation(*violation);
+            scores
+                .iter()
+                .any(|(about, score)| about.rule == rule && score.broken > 0)
+        };
+        let repeated = [
+            Violation::ResetValue,
+            Violation::ReservedBits,
+            Violation::PastEnd,
+        ];
+        let names = repeated.into_iter().filter(is_broken).map(Violation::name);
+        let allowed = join(["no-checks"].into_iter().chain(names), ", ");
+        let permit = if is_broken(&Violation::ResetValue) || is_broken(&Violation::ReservedBits) {
             ", permit: undocumented-codes"
         } else {
             ""
         };
         self.earlier
-            .retain(|(register, byte)| DEFAULTS[usize::from(*register)] != *byte);
+            .retain(|(register, byte)| chip.part.map.default_of(*register) != *byte);
         let earlier = self.earlier.iter().map(|(register, byte)| {
             format!("  - write: {{at: {register:#04X}, data: [{byte:#04X}]}}   # as it was read\n")
         });

@@ -1,6 +1,6 @@
 //! Turns the levels of CE, SCL and SDIO into frames. Bits are taken as SCL rises.
 
-use super::decode::{Decoder, Lines, Seen};
+use super::decoder::{Decoder, Lines, Seen};
 use crate::base::wire::timing::Corner;
 use crate::base::wire::{Closing, Opening};
 use crate::trace::capture::Picos;

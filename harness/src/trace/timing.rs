@@ -1,7 +1,8 @@
 //! The shortest intervals of some traffic.
 
+use crate::base::units::rounded;
 use crate::base::wire::timing::Corner;
-use crate::trace::capture::Picos;
+use crate::trace::capture::{MICRO, MILLI, NANO, Picos};
 
 const CORNERS: usize = Corner::CeRecovery as usize + 1;
 
@@ -34,5 +35,14 @@ impl Shortest {
         self.corners =
             std::array::from_fn(|index| least(self.corners[index], other.corners[index]));
         self.byte = least(self.byte, other.byte);
+    }
+}
+
+/// Formats a duration with a suitable unit, as in `1.3 µs`.
+pub(crate) fn duration(time: Picos) -> String {
+    match time {
+        ..MICRO => format!("{} ns", rounded(time as f64 / NANO as f64)),
+        MICRO..MILLI => format!("{} µs", rounded(time as f64 / MICRO as f64)),
+        MILLI.. => format!("{} ms", rounded(time as f64 / MILLI as f64)),
     }
 }

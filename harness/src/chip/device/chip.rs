@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::cascade::{self, Control};
 use super::written::Written;
 use crate::base::wire::{Bus, Direction, I2cMessage, Op, SPI_READ, SpiFrame};
-use crate::chip::part::registers::{DEFAULTS, DISPLAY_CTRL_1, RESET_CODE, SOFTWARE_RESET};
+use crate::chip::part::register_map::{RESET_CODE, SOFTWARE_RESET};
 use crate::chip::part::{Family, Part};
 
 /// A part, as it is strapped.
@@ -53,9 +53,9 @@ impl Chip {
         }
     }
 
-    /// Every register, from 00h to 17h.
+    /// Reads every register, from 00h to the last.
     pub fn read_all(&self) -> Op {
-        self.read(SOFTWARE_RESET, DEFAULTS.len())
+        self.read(SOFTWARE_RESET, self.part.map.end().into())
     }
 
     /// An I²C read from wherever the pointer is.
@@ -98,16 +98,18 @@ impl Chip {
     /// A reset that also works on a chip whose reset misses something, so that such a chip fails
     /// the cases that test its reset and not whichever case comes next.
     pub fn wipe(&self, written: Written) -> Vec<Op> {
-        let Written { first, end } = written;
-        let is_due = self.part.family == Family::Registers && first < end;
-        let defaults = is_due.then(|| self.write(first, &DEFAULTS[first.into()..end.into()]));
+        let map = self.part.map;
+        let span = written.in_map(map);
+        let is_due = self.part.family == Family::Registers && !span.is_empty();
+        let bytes = Vec::from_iter(span.clone().map(|at| map.default_of(at)));
+        let defaults = is_due.then(|| self.write(span.start, &bytes));
         defaults.into_iter().chain(self.reset()).collect()
     }
 
     /// The bytes of the transfer that blanks the display, whatever state the chip is in.
     pub fn display_off(&self) -> Vec<u8> {
         match self.part.family {
-            Family::Registers => vec![DISPLAY_CTRL_1, 0],
+            Family::Registers => vec![self.part.map.de.register, 0],
             Family::Cascade => clear(self.first_subaddress(), 0),
         }
     }

@@ -1,53 +1,70 @@
 //! What a host can do that could harm a chip or its glass.
 
-use super::Prediction;
+use super::memory::Prediction;
 use crate::base::parse::words;
 use crate::chip::part::Part;
-use crate::chip::part::registers::{self, END, RAM, RESET_CODE, SOFTWARE_RESET};
+use crate::chip::part::register_map::{RESET_CODE, SOFTWARE_RESET};
 
-/// A byte that the data sheet does not let a host write.
+/// Something that the data sheet forbids a host to do.
+///
+/// The planner warns of these in a scenario, and `hil trace` finds them in a capture.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Misuse {
+pub(crate) enum Violation {
+    /// The reset register is given a byte other than 00h or the reset code.
     ResetValue,
+    /// A reserved bit of a control register is set.
     ReservedBits,
+    /// A transfer goes past the last register.
     PastEnd,
-}
-
-impl Prediction {
-    /// Each with what to say of it.
-    pub fn misuses(&self, part: &Part) -> Vec<(Misuse, String)> {
-        let misuse = |&(register, byte): &(u8, u8)| match register {
-            SOFTWARE_RESET if matches!(byte, 0 | RESET_CODE) => None,
-            SOFTWARE_RESET => Some((
-                Misuse::ResetValue,
-                format!("{byte:#04X} in Software_reset (00h) does nothing: only 0x2C resets"),
-            )),
-            ..RAM if byte & !part.defined_bits(register) != 0 => Some((
-                Misuse::ReservedBits,
-                format!(
-                    "{byte:#04X} sets reserved bits of {}",
-                    registers::name(register)
-                ),
-            )),
-            END.. => Some((
-                Misuse::PastEnd,
-                "this writes past 17h, where data is dropped".to_owned(),
-            )),
-            _ => None,
-        };
-        let mut all = Vec::from_iter(self.writes.iter().filter_map(misuse));
-        all.dedup();
-        all
-    }
-}
-
-/// A state that must not last.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Hazard {
     /// The display is on, and has no clock.
     NoClock,
     /// The chip and the host both drive CLK.
     ClockContention,
+}
+
+impl Violation {
+    /// Returns the name that users see in a report and type under `allow`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::ResetValue => "reset-value",
+            Self::ReservedBits => "reserved-bits",
+            Self::PastEnd => "past-end",
+            Self::NoClock => "no-clock",
+            Self::ClockContention => "clock-contention",
+        }
+    }
+}
+
+impl Prediction {
+    /// Returns the violations among the bytes written, each with its message.
+    pub fn violations(&self, part: &Part) -> Vec<(Violation, String)> {
+        let map = part.map;
+        let violation = |&(register, byte): &(u8, u8)| match register {
+            SOFTWARE_RESET if matches!(byte, 0 | RESET_CODE) => None,
+            SOFTWARE_RESET => Some((
+                Violation::ResetValue,
+                format!(
+                    "{byte:#04X} in {} does nothing: only {RESET_CODE:#04X} resets",
+                    map.name(register)
+                ),
+            )),
+            _ if map.is_control(register) && byte & !part.defined_bits(register) != 0 => Some((
+                Violation::ReservedBits,
+                format!("{byte:#04X} sets reserved bits of {}", map.name(register)),
+            )),
+            _ if register > map.last() => Some((
+                Violation::PastEnd,
+                format!(
+                    "this writes past {:02X}h, where data is dropped",
+                    map.last()
+                ),
+            )),
+            _ => None,
+        };
+        let mut all = Vec::from_iter(self.writes.iter().filter_map(violation));
+        all.dedup();
+        all
+    }
 }
 
 /// What a real rig does only if its file says so.

@@ -6,7 +6,6 @@ use super::register_file::RegisterFile;
 use crate::base::text::join;
 use crate::base::wire::{Direction, Op, SPI_READ};
 use crate::chip::part::drive::Mode;
-use crate::chip::part::registers::{DE, DEVICE_CTRL, DISPLAY_CTRL_1, DISPLAY_CTRL_2, END};
 use crate::chip::part::settings::{Bank, Mux, Setting};
 use crate::chip::part::{Family, Part};
 
@@ -23,7 +22,8 @@ pub(crate) struct Prediction {
     pub acks: Vec<bool>,
     /// The register behind each byte read, where the data sheet says.
     pub reads: Vec<Option<u8>>,
-    /// Each register written, with its byte. Bytes past the end count as written to 18h.
+    /// Each register written, with its byte. Bytes past the last register count as written to the
+    /// address at which the pointer stops.
     pub writes: Vec<(u8, u8)>,
 }
 
@@ -47,7 +47,7 @@ pub(crate) enum Unsupported {
 impl Memory {
     pub fn after_reset(part: &Part) -> Self {
         match part.family {
-            Family::Registers => Self::Registers(RegisterFile::RESET),
+            Family::Registers => Self::Registers(RegisterFile::after_reset(part.map)),
             Family::Cascade => Self::Cascade(Cascade::default()),
         }
     }
@@ -55,7 +55,7 @@ impl Memory {
     /// Before anything of the chip has been seen.
     pub fn unknown(part: &Part) -> Self {
         match part.family {
-            Family::Registers => Self::Registers(RegisterFile::UNDEFINED),
+            Family::Registers => Self::Registers(RegisterFile::unknown(part.map)),
             Family::Cascade => Self::Cascade(Cascade::unknown()),
         }
     }
@@ -63,7 +63,7 @@ impl Memory {
     /// Each register's contents, where those are known.
     pub fn values(&self) -> Vec<Option<u8>> {
         match self {
-            Self::Registers(file) => (0..END).map(|at| file.value(at)).collect(),
+            Self::Registers(file) => file.values().collect(),
             Self::Cascade(cascade) => (0..cascade::REGISTERS)
                 .map(|at| cascade.value(at))
                 .collect(),
@@ -73,7 +73,7 @@ impl Memory {
     /// Whether [`Memory::is_lit`] is more than a guess.
     pub fn knows(&self, row: u8, segment: u8) -> bool {
         match self {
-            Self::Registers(file) => file.is_defined(RegisterFile::home(row, segment)),
+            Self::Registers(file) => file.knows(row, segment),
             Self::Cascade(cascade) => cascade.value(cascade.home(row, segment)).is_some(),
         }
     }
@@ -88,12 +88,12 @@ impl Memory {
     /// Whether the data sheet says what every register holds.
     pub fn is_defined(&self) -> bool {
         self.registers()
-            .is_none_or(|file| (0..END).all(|at| file.is_defined(at)))
+            .is_none_or(|file| file.values().all(|value| value.is_some()))
     }
 
     pub fn mode(&self, part: &Part) -> Mode {
         match self {
-            Self::Registers(file) => file.mode(part),
+            Self::Registers(file) => file.mode(),
             Self::Cascade(cascade) => cascade.mode(part),
         }
     }
@@ -163,7 +163,7 @@ impl Memory {
                 prediction.acks.extend(bytes.iter().map(|_| true));
                 let stored = data
                     .iter()
-                    .map(|&byte| (file.store(byte).unwrap_or(END), byte));
+                    .map(|&byte| (file.store(byte).unwrap_or(chip.part.map.end()), byte));
                 prediction.writes.extend(stored);
             }
             (Self::Registers(_), []) => {}
@@ -186,19 +186,22 @@ impl Memory {
         };
         let mut ops = Vec::new();
         match *self {
-            Self::Registers(RegisterFile { mut image, .. }) => {
+            Self::Registers(file) => {
+                let mut image = file.image().to_vec();
                 let mut touched = Vec::new();
                 for setting in settings {
-                    let (field, code) = part.encode(*setting).ok_or_else(|| no_field(setting))?;
-                    field.set(&mut image, code);
+                    let (field, code) =
+                        part.map.encode(*setting).ok_or_else(|| no_field(setting))?;
+                    let byte = &mut image[usize::from(field.register)];
+                    *byte = field.with_code(*byte, code);
                     touched.push(field.register);
                 }
                 // The display goes on last and off first, so that it never runs without a clock.
-                let order = match DE.get(&image) {
-                    0 => [DISPLAY_CTRL_1, DEVICE_CTRL, DISPLAY_CTRL_2],
-                    _ => [DEVICE_CTRL, DISPLAY_CTRL_2, DISPLAY_CTRL_1],
-                };
-                for at in order.into_iter().filter(|at| touched.contains(at)) {
+                let de = part.map.de;
+                let is_on = de.get(&image) == 1;
+                touched.sort_by_key(|&at| ((at == de.register) == is_on, at));
+                touched.dedup();
+                for at in touched {
                     ops.push(chip.write(at, &[image[usize::from(at)] & part.defined_bits(at)]));
                 }
             }
@@ -231,8 +234,8 @@ fn offered(part: &Part, setting: Setting) -> Result<(), Unsupported> {
         Setting::Bias(bias) if !part.biases.contains(&bias) => {
             (bias.to_string(), join(part.biases, ", "))
         }
-        Setting::Frame(frame) if !part.frames().contains(&frame) => {
-            (frame.to_string(), join(part.frames(), ", "))
+        Setting::Frame(frame) if !part.map.frames().contains(&frame) => {
+            (frame.to_string(), join(part.map.frames(), ", "))
         }
         _ => return Ok(()),
     };

@@ -1,13 +1,16 @@
 //! What the registers and the address pointer should hold (PCF8551 §8.1, §8.3).
 
-use crate::chip::part::Part;
 use crate::chip::part::drive::Mode;
-use crate::chip::part::registers::{self as map, DEFAULTS, END, Image, RAM, ROW};
+use crate::chip::part::register_map::{
+    Field, MAX_REGISTERS, RESET_CODE, RegisterMap, SOFTWARE_RESET,
+};
 use crate::chip::part::settings::{Bias, Blink, Inversion, Mux, Oscillator, Setting};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct RegisterFile {
-    pub image: Image,
+    map: &'static RegisterMap,
+    /// The entries past the end of the map are unused. An array keeps the file cheap to copy.
+    bytes: [u8; MAX_REGISTERS],
     /// A bit for each register that is undefined, after power-on without a reset, or before a capture.
     undefined: u32,
     /// `None` where the data sheet does not say.
@@ -15,28 +18,41 @@ pub(crate) struct RegisterFile {
 }
 
 impl RegisterFile {
-    pub const RESET: Self = Self::holding(DEFAULTS);
-    pub const UNDEFINED: Self = Self {
-        image: DEFAULTS,
-        undefined: (1 << END) - 2,
-        pointer: None,
-    };
-
-    pub const fn holding(image: Image) -> Self {
+    pub fn after_reset(map: &'static RegisterMap) -> Self {
         Self {
-            image,
+            map,
+            bytes: std::array::from_fn(|at| map.default_of(at as u8)),
             undefined: 0,
             pointer: Some(0),
         }
     }
 
+    /// Returns a file in which the pointer and every register but the reset register are unknown.
+    pub fn unknown(map: &'static RegisterMap) -> Self {
+        Self {
+            undefined: !(1 << SOFTWARE_RESET),
+            pointer: None,
+            ..Self::after_reset(map)
+        }
+    }
+
+    /// Returns the contents of all the registers, from 00h on.
+    pub fn image(&self) -> &[u8] {
+        &self.bytes[..usize::from(self.map.end())]
+    }
+
+    /// Returns the contents of each register, or `None` for one that is undefined.
+    pub fn values(&self) -> impl Iterator<Item = Option<u8>> {
+        (0..self.map.end()).map(|at| self.value(at))
+    }
+
     pub fn is_defined(&self, register: u8) -> bool {
-        register >= END || self.undefined >> register & 1 == 0
+        register >= self.map.end() || self.undefined >> register & 1 == 0
     }
 
     /// What a register should read, if that is known.
     pub fn value(&self, register: u8) -> Option<u8> {
-        self.image
+        self.image()
             .get(usize::from(register))
             .copied()
             .filter(|_| self.is_defined(register))
@@ -44,15 +60,15 @@ impl RegisterFile {
 
     /// Takes a byte that was read for what the register holds.
     pub fn learn(&mut self, register: u8, byte: u8) {
-        if (map::DEVICE_CTRL..END).contains(&register) {
-            self.image[usize::from(register)] = byte;
+        if (SOFTWARE_RESET + 1..self.map.end()).contains(&register) {
+            self.bytes[usize::from(register)] = byte;
             self.undefined &= !(1 << register);
         }
     }
 
     pub fn point(&mut self, at: u8) {
-        // What comes after a pointer that is out of range is as undefined as what is at 18h.
-        self.pointer = Some(at.min(END));
+        // A pointer that is out of range is treated like one that has stopped at the end.
+        self.pointer = Some(at.min(self.map.end()));
     }
 
     /// After a read that was cut short.
@@ -63,7 +79,7 @@ impl RegisterFile {
     /// The register of the next byte, if known. Moves the pointer on.
     pub fn advance(&mut self) -> Option<u8> {
         let at = self.pointer?;
-        self.pointer = Some((at + 1).min(END));
+        self.pointer = Some((at + 1).min(self.map.end()));
         Some(at)
     }
 
@@ -71,37 +87,38 @@ impl RegisterFile {
     pub fn store(&mut self, byte: u8) -> Option<u8> {
         let at = self.advance()?;
         match at {
-            map::SOFTWARE_RESET if byte == map::RESET_CODE => *self = Self::RESET,
+            SOFTWARE_RESET if byte == RESET_CODE => *self = Self::after_reset(self.map),
             _ => self.learn(at, byte),
         }
         Some(at)
     }
 
-    pub fn mode(&self, part: &Part) -> Mode {
-        let code = |field: map::Field| usize::from(field.get(&self.image));
+    pub fn mode(&self) -> Mode {
+        let map = self.map;
+        let code = |field: Field| usize::from(field.get(&self.bytes));
         Mode {
-            display: code(map::DE) == 1,
-            mux: [Mux::Four, Mux::Three, Mux::Two, Mux::Static][code(map::MUX)],
-            bias: [Bias::Third, Bias::Half][code(map::B)],
-            frame: part.frames()[code(part.ff())].hertz(),
-            blink: Blink::ALL[code(map::BL)],
-            inversion: [Inversion::Line, Inversion::Frame][code(map::INV)],
-            external_clock: code(map::OSC) == 1,
-            clock_out: code(map::COE) == 1,
+            display: code(map.de) == 1,
+            mux: [Mux::Four, Mux::Three, Mux::Two, Mux::Static][code(map.mux)],
+            bias: [Bias::Third, Bias::Half][code(map.bias)],
+            frame: map.frames()[code(map.ff)].hertz(),
+            blink: Blink::ALL[code(map.bl)],
+            inversion: [Inversion::Line, Inversion::Frame][code(map.inv)],
+            external_clock: code(map.osc) == 1,
+            clock_out: code(map.coe) == 1,
         }
     }
 
-    pub fn settings(&self, part: &Part) -> Vec<Setting> {
-        let mode = self.mode(part);
+    pub fn settings(&self) -> Vec<Setting> {
+        let mode = self.mode();
         vec![
-            Setting::Frame(part.frames()[usize::from(part.ff().get(&self.image))]),
+            Setting::Frame(self.map.frames()[usize::from(self.map.ff.get(&self.bytes))]),
             Setting::Oscillator(if mode.external_clock {
                 Oscillator::External
             } else {
                 Oscillator::Internal
             }),
             Setting::ClockOut(mode.clock_out),
-            Setting::Boost(map::BOOST.get(&self.image) == 1),
+            Setting::Boost(self.map.boost.get(&self.bytes) == 1),
             Setting::Mux(mode.mux),
             Setting::Bias(mode.bias),
             Setting::Display(mode.display),
@@ -110,12 +127,13 @@ impl RegisterFile {
         ]
     }
 
-    /// By Table 10.
-    pub fn home(row: u8, segment: u8) -> u8 {
-        RAM + row * ROW + segment / 8
+    /// Returns whether the register of an element is defined.
+    pub fn knows(&self, row: u8, segment: u8) -> bool {
+        self.is_defined(self.map.locate(row, segment).0)
     }
 
     pub fn is_lit(&self, row: u8, segment: u8) -> bool {
-        self.image[usize::from(Self::home(row, segment))] >> (segment % 8) & 1 == 1
+        let (register, bit) = self.map.locate(row, segment);
+        self.bytes[usize::from(register)] >> bit & 1 == 1
     }
 }

@@ -4,63 +4,58 @@ use super::cascade::{self, Cascade};
 use super::register_file::RegisterFile;
 use crate::base::text::{hex, join};
 use crate::chip::part::Part;
-use crate::chip::part::registers::{
-    self, CONTROL_NAMES, DEFAULTS, DEVICE_CTRL, DISPLAY_CTRL_1, END, RAM, RESET_CODE, ROW,
-    SOFTWARE_RESET,
-};
+use crate::chip::part::register_map::{RESET_CODE, SOFTWARE_RESET};
 use crate::chip::part::settings::{Bias, Blink, Inversion, Mux};
 
 /// `Display_ctrl_1 ← 0Dh: static, ⅓ bias, display on`, for bytes and their registers.
 pub(crate) fn of_registers(part: &Part, arrow: char, bytes: &[(u8, u8)]) -> String {
-    let row = |register: u8| register.checked_sub(RAM).map(|offset| offset / ROW);
+    let map = part.map;
+    let row = |register: u8| map.element(register, 0).map(|(com, _)| com);
     let run = |run: &[(u8, u8)]| {
         let ((first, byte), data) = (
             run[0],
             hex(&Vec::from_iter(run.iter().map(|(_, byte)| *byte))),
         );
-        match first {
-            SOFTWARE_RESET if byte != RESET_CODE => {
-                format!("{} {arrow} {byte:02X}h", CONTROL_NAMES[0])
-            }
-            ..RAM => format!(
-                "{} {arrow} {byte:02X}h: {}",
-                CONTROL_NAMES[usize::from(first)],
-                meaning(part, first, byte)
-            ),
-            RAM..END => format!("{} {arrow} {data}", registers::name(first)),
-            END.. => format!("past 17h {arrow} {data}"),
+        match map.control_name(first) {
+            Some(name) => match meaning(part, first, byte) {
+                meaning if meaning.is_empty() => format!("{name} {arrow} {byte:02X}h"),
+                meaning => format!("{name} {arrow} {byte:02X}h: {meaning}"),
+            },
+            None if first < map.end() => format!("{} {arrow} {data}", map.name(first)),
+            None => format!("past {:02X}h {arrow} {data}", map.last()),
         }
     };
     join(
         bytes
-            .chunk_by(|a, b| a.0 >= RAM && row(a.0) == row(b.0))
+            .chunk_by(|a, b| !map.is_control(a.0) && !map.is_control(b.0) && row(a.0) == row(b.0))
             .map(run),
         "; ",
     )
 }
 
-/// What a byte in a control register says.
+/// Describes a byte in a control register. The text is empty if the byte has no effect.
 pub(crate) fn meaning(part: &Part, register: u8, byte: u8) -> String {
-    let mut image = DEFAULTS;
-    image[usize::from(register)] = byte;
-    let mode = RegisterFile::holding(image).mode(part);
+    let map = part.map;
+    let mut file = RegisterFile::after_reset(map);
+    file.learn(register, byte);
+    let mode = file.mode();
     let either = |is_first, first, second| if is_first { first } else { second };
     match register {
-        SOFTWARE_RESET => "reset".to_owned(),
-        DEVICE_CTRL => format!(
+        SOFTWARE_RESET if byte == RESET_CODE => "reset".to_owned(),
+        _ if register == map.ff.register => format!(
             "{} frames, {} clock, CLK output {}",
             mode.frame,
             either(mode.external_clock, "external", "internal"),
             either(mode.clock_out, "on", "off")
         ),
-        DISPLAY_CTRL_1 => format!(
+        _ if register == map.de.register => format!(
             "{}{}, {} bias, display {}",
-            either(registers::BOOST.get(&image) == 1, "boost, ", ""),
+            either(map.boost.get(file.image()) == 1, "boost, ", ""),
             mode.mux,
             either(mode.bias == Bias::Half, "½", "⅓"),
             either(mode.display, "on", "off")
         ),
-        _ => format!(
+        _ if register == map.bl.register => format!(
             "{}, {} inversion",
             if mode.blink == Blink::Off {
                 "no blinking".to_owned()
@@ -69,6 +64,7 @@ pub(crate) fn meaning(part: &Part, register: u8, byte: u8) -> String {
             },
             either(mode.inversion == Inversion::Line, "line", "frame")
         ),
+        _ => String::new(),
     }
 }
 

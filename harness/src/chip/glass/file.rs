@@ -6,8 +6,8 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::layout::{Element, Glass};
 use super::shape::SEGMENTS;
-use super::{Element, Glass};
 use crate::base::input::{self, Diagnostic, Entry, Flaw, Node, Source};
 use crate::base::parse::{Format, Scalar, numbered, scalar};
 use crate::base::text::suggest;

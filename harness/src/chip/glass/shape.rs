@@ -1,6 +1,6 @@
 //! Where each segment of a digit lies, and the glass as text for a terminal.
 
-use super::{Element, Glass};
+use super::layout::{Element, Glass};
 use crate::base::text::join;
 
 /// The ends of a segment, each a column and a row.

@@ -3,10 +3,13 @@
 mod corners;
 pub(crate) mod drive;
 mod package;
+pub(crate) mod register_map;
 pub(crate) mod registers;
 pub(crate) mod requirements;
 pub(crate) mod settings;
 pub(crate) mod straps;
 mod table;
+#[cfg(test)]
+pub(crate) mod test_part;
 
 pub(crate) use table::{Family, Part};

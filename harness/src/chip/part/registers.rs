@@ -1,159 +1,50 @@
-//! The register map of the PCF8551, PCA8551 and PCF8553 (PCF8551 Tables 5 to 9).
+//! What the bits of a part's registers mean. The part's register map says where they are.
 
-use super::settings::{FrameFrequency, Setting};
+use super::register_map::{Field, PCF8551, SOFTWARE_RESET};
 use super::table::Part;
 use crate::base::text::join;
 
-pub(crate) const SOFTWARE_RESET: u8 = 0x00;
-pub(crate) const DEVICE_CTRL: u8 = 0x01;
-pub(crate) const DISPLAY_CTRL_1: u8 = 0x02;
-pub(crate) const DISPLAY_CTRL_2: u8 = 0x03;
-/// The first register of the display data.
-pub(crate) const RAM: u8 = 0x04;
-/// One past the last register. The pointer stops here.
-pub(crate) const END: u8 = 0x18;
-/// Registers for each backplane.
-pub(crate) const ROW: u8 = 5;
-pub(crate) const RESET_CODE: u8 = 0x2C;
-/// The contents of 00h to 17h.
-pub(crate) type Image = [u8; END as usize];
-
-pub(crate) const DEFAULTS: Image = {
-    let mut image = [0; END as usize];
-    image[DEVICE_CTRL as usize] = 0x04;
+// These PCF8551 values remain for the callers that do not yet take them from `Part::map`.
+pub(crate) const DISPLAY_CTRL_1: u8 = PCF8551.de.register;
+pub(crate) const RAM: u8 = PCF8551.controls.len() as u8;
+pub(crate) const COE: Field = PCF8551.coe;
+pub(crate) const DE: Field = PCF8551.de;
+pub(crate) const DEFAULTS: [u8; 0x18] = {
+    let mut image = [0; 0x18];
+    image[1] = PCF8551.controls[1].1;
     image
 };
 
-/// Some bits of a control register.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Field {
-    name: &'static str,
-    pub register: u8,
-    shift: u8,
-    /// What each code means.
-    meanings: &'static [&'static str],
-}
-
-const fn field(name: &'static str, register: u8, shift: u8, meanings: &'static [&str]) -> Field {
-    Field {
-        name,
-        register,
-        shift,
-        meanings,
-    }
-}
-
-const OFF_ON: &[&str] = &["off", "on"];
-const FRAMES: &[&str] = &[
-    "32 Hz", "64 Hz", "96 Hz", "128 Hz", "160 Hz", "192 Hz", "224 Hz", "256 Hz",
-];
-pub(crate) const OSC: Field = field("OSC", DEVICE_CTRL, 1, &["internal", "external"]);
-pub(crate) const COE: Field = field("COE", DEVICE_CTRL, 0, OFF_ON);
-pub(crate) const BOOST: Field = field("BOOST", DISPLAY_CTRL_1, 4, OFF_ON);
-pub(crate) const MUX: Field = field("MUX", DISPLAY_CTRL_1, 2, &["1:4", "1:3", "1:2", "static"]);
-pub(crate) const B: Field = field("B", DISPLAY_CTRL_1, 1, &["1/3", "1/2"]);
-pub(crate) const DE: Field = field("DE", DISPLAY_CTRL_1, 0, OFF_ON);
-pub(crate) const BL: Field = field("BL", DISPLAY_CTRL_2, 1, &["off", "0.5 Hz", "1 Hz", "2 Hz"]);
-pub(crate) const INV: Field = field("INV", DISPLAY_CTRL_2, 0, &["line", "frame"]);
-
-impl Field {
-    fn mask(self) -> u8 {
-        (self.meanings.len() as u8 - 1) << self.shift
-    }
-
-    fn code(self, byte: u8) -> u8 {
-        (byte & self.mask()) >> self.shift
-    }
-
-    pub fn get(self, image: &Image) -> u8 {
-        self.code(image[usize::from(self.register)])
-    }
-
-    pub fn set(self, image: &mut Image, code: u8) {
-        let byte = &mut image[usize::from(self.register)];
-        *byte = *byte & !self.mask() | code << self.shift;
-    }
-}
-
-pub(crate) const CONTROL_NAMES: [&str; 4] = [
-    "Software_reset",
-    "Device_ctrl",
-    "Display_ctrl_1",
-    "Display_ctrl_2",
-];
-
-/// `Display_ctrl_1 (02h)`, `COM1 data (09h)`
-pub(crate) fn name(register: u8) -> String {
-    match register {
-        ..RAM => format!("{} ({register:02X}h)", CONTROL_NAMES[usize::from(register)]),
-        RAM..END => format!("COM{} data ({register:02X}h)", (register - RAM) / ROW),
-        END.. => format!("the byte past 17h ({register:02X}h)"),
-    }
-}
-
 impl Part {
-    pub fn ff(&self) -> Field {
-        field("FF", DEVICE_CTRL, 2, &FRAMES[..1 << self.frame_bits])
-    }
-
-    pub fn frames(&self) -> &'static [FrameFrequency] {
-        &FrameFrequency::ALL[..1 << self.frame_bits]
-    }
-
-    fn fields(&self, register: u8) -> impl Iterator<Item = Field> {
-        let all = [self.ff(), OSC, COE, BOOST, MUX, B, DE, BL, INV];
-        all.into_iter()
-            .filter(move |field| field.register == register)
-    }
-
-    /// The field and code for a setting, if this map has the field.
-    pub fn encode(&self, setting: Setting) -> Option<(Field, u8)> {
-        Some(match setting {
-            Setting::Mux(mux) => (MUX, 4 - mux.backplanes()),
-            Setting::Bias(bias) => (B, bias as u8),
-            Setting::Frame(frame) => (self.ff(), frame as u8),
-            Setting::Blink(blink) => (BL, blink as u8),
-            Setting::Inversion(inversion) => (INV, inversion as u8),
-            Setting::Oscillator(source) => (OSC, source as u8),
-            Setting::ClockOut(on) => (COE, on.into()),
-            Setting::Display(on) => (DE, on.into()),
-            Setting::Boost(on) => (BOOST, on.into()),
-            Setting::Bank(_) => return None,
-        })
-    }
-
-    /// The bits of a register whose value on reading the data sheet defines.
+    /// Returns the bits of a register whose value on reading the data sheet defines.
     pub fn defined_bits(&self, register: u8) -> u8 {
-        match register {
-            SOFTWARE_RESET if self.reset_reads_zero => 0xFF,
-            ..RAM => self
+        match self.map.element(register, 0) {
+            Some((_, first)) => {
+                let segments = self.segments.saturating_sub(first).min(8);
+                ((1_u16 << segments) - 1) as u8
+            }
+            None if register == SOFTWARE_RESET && self.reset_reads_zero => 0xFF,
+            None => self
+                .map
                 .fields(register)
                 .fold(0, |bits, field| bits | field.mask()),
-            RAM..END => {
-                let segments = (self.segments - first_segment(register)).min(8);
-                0xFF >> (8 - segments)
-            }
-            END.. => 0,
         }
     }
 
-    /// What `byte` in `register` says, field by field.
+    /// Names the segment output of a bit of display data, if the part has that output.
+    fn segment_name(&self, register: u8, bit: u8) -> Option<String> {
+        let (_, seg) = self.map.element(register, bit)?;
+        (seg < self.segments).then(|| format!("SEG{seg}"))
+    }
+
+    /// Describes `byte` in `register`: the value of each field, or the segments that are lit.
     pub fn spell(&self, register: u8, byte: u8) -> String {
-        if register < RAM {
-            let field = |field: Field| {
-                format!(
-                    "{} {}",
-                    field.name,
-                    field.meanings[usize::from(field.code(byte))]
-                )
-            };
-            return join(self.fields(register).map(field), ", ");
+        if self.map.is_control(register) {
+            let field = |field: Field| format!("{} {}", field.name, field.meaning(byte));
+            return join(self.map.fields(register).map(field), ", ");
         }
-        let lit = (0..8).filter(|bit| (byte & self.defined_bits(register)) >> bit & 1 == 1);
-        join(
-            lit.map(|bit| format!("SEG{}", first_segment(register) + bit)),
-            " ",
-        )
+        let lit = (0..8).filter(|bit| byte >> bit & 1 == 1);
+        join(lit.filter_map(|bit| self.segment_name(register, bit)), " ")
     }
 
     /// What it means that `register` holds `seen` and not `expected`, in the bits of `mask`.
@@ -162,24 +53,23 @@ impl Part {
         let mut unnamed = wrong;
         let mut causes = Vec::new();
         for field in self
+            .map
             .fields(register)
             .filter(|field| field.mask() & wrong != 0)
         {
-            let meaning = |byte| field.meanings[usize::from(field.code(byte))];
             causes.push(format!(
                 "{} is {}, not {}",
                 field.name,
-                meaning(seen),
-                meaning(expected)
+                field.meaning(seen),
+                field.meaning(expected)
             ));
             unnamed &= !field.mask();
         }
         let bit_name = |bit: u8| match register {
             SOFTWARE_RESET => format!("SR{bit}"),
-            RAM..END if self.defined_bits(register) >> bit & 1 == 1 => {
-                format!("SEG{}", first_segment(register) + bit)
-            }
-            _ => format!("bit {bit}"),
+            _ => self
+                .segment_name(register, bit)
+                .unwrap_or_else(|| format!("bit {bit}")),
         };
         for (level, bits) in [(1, unnamed & seen), (0, unnamed & !seen)] {
             let names = join(
@@ -195,15 +85,23 @@ impl Part {
     }
 }
 
-fn first_segment(register: u8) -> u8 {
-    (register - RAM) % ROW * 8
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::base::parse::Scalar;
+    use crate::chip::part::register_map::MAX_REGISTERS;
     use rstest::rstest;
+
+    #[test]
+    fn every_map_fits_the_pointer_and_holds_every_element() {
+        for part in Part::all() {
+            let map = part.map;
+            assert!(usize::from(map.end()) <= MAX_REGISTERS, "{part}");
+            let (com, seg) = (part.backplanes() - 1, part.segments - 1);
+            let (register, bit) = map.locate(com, seg);
+            assert_eq!(map.element(register, bit), Some((com, seg)), "{part}");
+        }
+    }
 
     #[rstest]
     #[case("PCF8551A", [0xFF, 0x0F, 0x1F, 0x07, 0xFF, 0x0F, 0x00])]

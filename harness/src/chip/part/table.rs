@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::drive::Mode;
 use super::package::{self, Package};
+use super::register_map::{self, RegisterMap, frame_field};
 use super::settings::{Bias, Mux};
 use crate::base::parse::{Scalar, choose, scalar};
 use crate::base::text::join;
@@ -38,8 +39,9 @@ pub(crate) struct Part {
     pub segments: u8,
     pub muxes: &'static [Mux],
     pub biases: &'static [Bias],
-    /// The width of the field FF.
-    pub frame_bits: u8,
+    /// The registers of a part of [`Family::Registers`]. A part of another family uses only the
+    /// width of FF, and shares the rest so that reports can title the rules that do not apply to it.
+    pub map: &'static RegisterMap,
     /// The frame frequency in the default setting: nominal, and its limits in hertz.
     pub frame: (Hertz, Bounds),
     pub has_reset_pin: bool,
@@ -48,7 +50,7 @@ pub(crate) struct Part {
     pub reset_reads_zero: bool,
 }
 
-const PCF8551A: Part = Part {
+pub(super) const PCF8551A: Part = Part {
     name: "PCF8551A",
     sheet: "PCF8551",
     family: Family::Registers,
@@ -64,7 +66,7 @@ const PCF8551A: Part = Part {
     segments: 36,
     muxes: &[Mux::Static, Mux::Two, Mux::Three, Mux::Four],
     biases: &[Bias::Third, Bias::Half],
-    frame_bits: 2,
+    map: &register_map::PCF8551,
     frame: (
         Hertz(64.0),
         Bounds {
@@ -91,7 +93,7 @@ static PARTS: [Part; 6] = [
             vdd: 3.0,
             vlcd: 4.7,
         },
-        frame_bits: 3,
+        map: &register_map::PCA8551,
         has_reset_pin: true,
         ..PCF8551A
     },
@@ -102,7 +104,7 @@ static PARTS: [Part; 6] = [
             vdd: 3.0,
             vlcd: 4.7,
         },
-        frame_bits: 3,
+        map: &register_map::PCA8551,
         buses: &[Bus::Spi],
         ..PCF8551A
     },
@@ -133,7 +135,10 @@ static PARTS: [Part; 6] = [
         segments: 32,
         muxes: &[Mux::Static, Mux::Two],
         biases: &[Bias::Half],
-        frame_bits: 0,
+        map: &RegisterMap {
+            ff: frame_field(0),
+            ..register_map::PCF8551
+        },
         frame: (
             Hertz(90.0),
             Bounds {

@@ -15,7 +15,6 @@ use words::Words;
 use crate::base::text::printable;
 use crate::base::wire::{Op, Reply};
 use crate::chip::part::Family;
-use crate::chip::part::registers::{self, END};
 use crate::engine::explore;
 use crate::engine::plan::action::{Action, Kind};
 use crate::engine::plan::{Case, Plan};
@@ -78,7 +77,10 @@ pub(crate) fn run(session: Session, schema: &serde_json::Value) -> Result<Status
             "registers" if rig.chip.part.family == Family::Cascade => {
                 refuse(format!("the {} cannot be read", rig.chip.part))
             }
-            "registers" => shell.step(format!("read: {{at: 0x00, length: {END}}}"))?,
+            "registers" => shell.step(format!(
+                "read: {{at: 0x00, length: {}}}",
+                rig.chip.part.map.end()
+            ))?,
             _ if word.contains([':', '{']) => shell.step(line.to_owned())?,
             _ => shell.step(format!("{word}: {rest}"))?,
         };
@@ -175,10 +177,10 @@ impl Shell {
                 .iter()
                 .all(|cell| cell.mask == 0 && cell.register.is_some());
         for (cell, &byte) in checked.cells.iter().zip(&seen.data).filter(|_| is_shown) {
-            let at = cell.register.unwrap_or(END);
+            let at = cell.register.unwrap_or(part.map.end());
             say(format!(
                 "  {:24} {byte:02X}  {}",
-                registers::name(at),
+                part.map.name(at),
                 part.spell(at, byte)
             )
             .trim_end());

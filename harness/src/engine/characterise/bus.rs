@@ -4,9 +4,8 @@ use super::Side;
 use crate::base::text::hex;
 use crate::base::wire::{Bus, Exchange, Op, Reply};
 use crate::chip::device::{Chip, Written};
-use crate::chip::part::registers::{
-    DEFAULTS, DEVICE_CTRL, DISPLAY_CTRL_2, END, RAM, SOFTWARE_RESET,
-};
+use crate::chip::part::Part;
+use crate::chip::part::register_map::SOFTWARE_RESET;
 use crate::chip::part::straps::Level;
 use crate::rig::config::Rig;
 use crate::rig::session::{Link, RigError};
@@ -17,7 +16,7 @@ const MARK: [u8; 4] = [0xA5, 0x5A, 0xC3, 0x3C];
 const STORED: [&str; 2] = ["stored", "not stored"];
 
 pub(super) fn past_end(link: &mut Link, rig: &Rig) -> Found {
-    let mut read = link.transfer(vec![rig.chip.read(END - 1, 9)])?;
+    let mut read = link.transfer(vec![rig.chip.read(rig.chip.part.map.last(), 9)])?;
     read.data.drain(..read.data.len().min(1));
     let quirk = match read.flat_level() {
         Some(0x00) => None,
@@ -28,11 +27,11 @@ pub(super) fn past_end(link: &mut Link, rig: &Rig) -> Found {
 }
 
 pub(super) fn bad_pointer(link: &mut Link, rig: &Rig) -> Found {
-    let chip = &rig.chip;
+    let (chip, ram) = (&rig.chip, rig.chip.part.map.ram());
     let ops = vec![
-        chip.write(RAM, &MARK),
-        chip.write(RAM, &[]),
-        chip.read(END, MARK.len()),
+        chip.write(ram.start, &MARK),
+        chip.write(ram.start, &[]),
+        chip.read(ram.end, MARK.len()),
     ];
     let sides = ["leaves the pointer where it was", "moves the pointer"];
     Ok(Side::either(
@@ -42,15 +41,21 @@ pub(super) fn bad_pointer(link: &mut Link, rig: &Rig) -> Found {
     ))
 }
 
+/// Returns the register of COM0 in which the part's segments end.
+pub(super) fn partly_used_register(part: &Part) -> u8 {
+    part.map.locate(0, part.segments).0
+}
+
 pub(super) fn unused_bits(link: &mut Link, rig: &Rig) -> Found {
-    let at = RAM + rig.chip.part.segments / 8;
+    let at = partly_used_register(rig.chip.part);
     let stored = stores(link, &rig.chip, at, !rig.chip.part.defined_bits(at))?;
     Ok(Side::either(stored, STORED, "unused-bits-stored"))
 }
 
 pub(super) fn reserved_bits(link: &mut Link, rig: &Rig) -> Found {
-    let reserved = !rig.chip.part.defined_bits(DISPLAY_CTRL_2);
-    let stored = stores(link, &rig.chip, DISPLAY_CTRL_2, reserved)?;
+    let at = rig.chip.part.map.bl.register;
+    let reserved = !rig.chip.part.defined_bits(at);
+    let stored = stores(link, &rig.chip, at, reserved)?;
     Ok(Side::either(stored, STORED, "reserved-bits-stored"))
 }
 
@@ -74,8 +79,11 @@ fn stores(link: &mut Link, chip: &Chip, at: u8, bits: u8) -> Result<bool, RigErr
 
 /// The RAM holds zeros, so a chip that sends on holds SDA low.
 pub(super) fn after_nack(link: &mut Link, rig: &Rig) -> Found {
-    let chip = &rig.chip;
-    let replies = link.execute(vec![chip.write(RAM, &[]), Op::ReadPastNack(chip.address)])?;
+    let (chip, ram) = (&rig.chip, rig.chip.part.map.ram());
+    let replies = link.execute(vec![
+        chip.write(ram.start, &[]),
+        Op::ReadPastNack(chip.address),
+    ])?;
     let sides = ["it goes on sending", "it lets go of SDA"];
     Ok(Side::either(
         replies.contains(&Reply::Level(false)),
@@ -94,16 +102,18 @@ pub(super) fn read_address(link: &mut Link, rig: &Rig) -> Found {
 }
 
 pub(super) fn power_on(link: &mut Link, rig: &Rig) -> Found {
-    let chip = &rig.chip;
-    link.execute(vec![chip.write(RAM, &MARK)])?;
+    let (chip, map) = (&rig.chip, rig.chip.part.map);
+    link.execute(vec![chip.write(map.ram().start, &MARK)])?;
     let answers = after_power_on(
         link,
         chip,
         [chip.power_on(), vec![chip.read_all()]].concat(),
     )?;
     let image = answers.into_iter().flat_map(|answer| answer.data);
-    let mut cells = (0..).zip(image).zip(DEFAULTS).skip(DEVICE_CTRL.into());
-    let is_reset = cells.all(|((at, byte), default)| byte & chip.part.defined_bits(at) == default);
+    let mut cells = (0..map.end())
+        .zip(image)
+        .filter(|(at, _)| *at != SOFTWARE_RESET);
+    let is_reset = cells.all(|(at, byte)| byte & chip.part.defined_bits(at) == map.default_of(at));
     Ok(match rig.pore {
         Some(Level::High) => Side::either(
             !is_reset,

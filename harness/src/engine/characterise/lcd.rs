@@ -5,7 +5,6 @@ use super::{Side, tap};
 use crate::base::units::{Hertz, rounded};
 use crate::base::wire::{MAX_TAP_SAMPLES, Op, Output};
 use crate::chip::measure::lcd;
-use crate::chip::part::registers::{END, RAM};
 use crate::chip::part::settings::{Blink, Mux, Oscillator, Setting};
 use crate::engine::run::capture;
 use crate::rig::config::Rig;
@@ -62,9 +61,10 @@ pub(super) fn dark_half(link: &mut Link, rig: &Rig) -> Found {
 /// By Equation 1 the rate halves, and by the division of the clock it doubles.
 pub(super) fn external_blink(link: &mut Link, rig: &Rig) -> Found {
     let chip = &rig.chip;
-    let lit = Vec::from_iter((RAM..END).map(|at| chip.part.defined_bits(at)));
+    let ram = chip.part.map.ram();
+    let lit = Vec::from_iter(ram.clone().map(|at| chip.part.defined_bits(at)));
     let clock = Op::DriveClock(Some(Hertz(2.0 * static_clock(rig).0)));
-    link.execute(vec![chip.write(RAM, &lit), clock])?;
+    link.execute(vec![chip.write(ram.start, &lit), clock])?;
     let external = Setting::Oscillator(Oscillator::External);
     start(
         link,

@@ -9,8 +9,9 @@ mod twin;
 use crate::base::wire::{Bus, Op, Output};
 use crate::chip::device::{Chip, Memory, Permit};
 use crate::chip::measure::lcd::elements;
-use crate::chip::part::Family;
+use crate::chip::part::register_map::SOFTWARE_RESET;
 use crate::chip::part::settings::Setting;
+use crate::chip::part::{Family, Part};
 use crate::rig::config::Rig;
 use crate::rig::session::{Link, RigError, Session};
 
@@ -18,7 +19,7 @@ use crate::rig::session::{Link, RigError, Session};
 pub(crate) struct Character {
     speed: clock::Speed,
     /// Each point that concerns the part, with the chip's side or why it was not tried.
-    points: Vec<(&'static str, Result<Side, &'static str>)>,
+    points: Vec<(String, Result<Side, &'static str>)>,
 }
 
 struct Side {
@@ -67,12 +68,7 @@ enum Need {
 }
 
 /// The point, the chips that it concerns, what it needs, and how to ask.
-type Point = (
-    &'static str,
-    fn(&Chip) -> bool,
-    &'static [Need],
-    Option<Probe>,
-);
+type Point = (String, fn(&Chip) -> bool, &'static [Need], Option<Probe>);
 
 fn readable(chip: &Chip) -> bool {
     chip.part.family == Family::Registers
@@ -82,30 +78,32 @@ fn readable_on_i2c(chip: &Chip) -> bool {
     readable(chip) && chip.bus == Bus::I2c
 }
 
+/// Returns every point, named with the addresses of `part`.
 #[rustfmt::skip]
-static POINTS: [Point; 18] = {
+fn all_points(part: &Part) -> [Point; 18] {
     use Need::*;
+    let (map, partly_used) = (part.map, bus::partly_used_register(part));
     [
-        ("a read past 17h", readable, &[], Some(bus::past_end)),
-        ("a pointer of 18h", readable, &[], Some(bus::bad_pointer)),
-        ("the unused bits of 08h", |chip| chip.part.segments % 8 != 0, &[], Some(bus::unused_bits)),
-        ("the reserved bits", readable, &[UndocumentedCodes], Some(bus::reserved_bits)),
-        ("another code in 00h", |chip| !chip.part.reset_reads_zero, &[UndocumentedCodes], Some(bus::reset_register)),
-        ("after a read's NACK", readable_on_i2c, &[], Some(bus::after_nack)),
-        ("a read address", |chip| !readable(chip), &[], Some(bus::read_address)),
-        ("the registers at power-on", readable, &[Power, Pore], Some(bus::power_on)),
-        ("the first access", readable_on_i2c, &[Power], Some(bus::first_access)),
-        ("nine clocks at power-on", |chip| chip.part.needs_nine_clocks, &[Power], Some(bus::nine_clocks)),
-        ("how late its data comes", |_| true, &[Oscilloscope], None),
-        ("the oscillator's start", |_| true, &[ClkOrTap, Restart], Some(clock::start_up)),
-        ("the oscillator's jitter", |_| true, &[ClkOrTap], Some(clock::jitter)),
-        ("the duty of CLK", readable, &[Clk], Some(clock::duty)),
-        ("CLK with the display off", readable, &[Clk], Some(clock::at_rest)),
-        ("the bias levels", readable, &[Tap], Some(lcd::bias_levels)),
-        ("the dark half of a blink", readable, &[Tap], Some(lcd::dark_half)),
-        ("2 Hz at twice the clock", readable, &[ClkDrive, Element], Some(lcd::external_blink)),
+        (format!("a read past {:02X}h", map.last()), readable, &[], Some(bus::past_end)),
+        (format!("a pointer of {:02X}h", map.end()), readable, &[], Some(bus::bad_pointer)),
+        (format!("the unused bits of {partly_used:02X}h"), |chip| chip.part.segments % 8 != 0, &[], Some(bus::unused_bits)),
+        ("the reserved bits".into(), readable, &[UndocumentedCodes], Some(bus::reserved_bits)),
+        (format!("another code in {SOFTWARE_RESET:02X}h"), |chip| !chip.part.reset_reads_zero, &[UndocumentedCodes], Some(bus::reset_register)),
+        ("after a read's NACK".into(), readable_on_i2c, &[], Some(bus::after_nack)),
+        ("a read address".into(), |chip| !readable(chip), &[], Some(bus::read_address)),
+        ("the registers at power-on".into(), readable, &[Power, Pore], Some(bus::power_on)),
+        ("the first access".into(), readable_on_i2c, &[Power], Some(bus::first_access)),
+        ("nine clocks at power-on".into(), |chip| chip.part.needs_nine_clocks, &[Power], Some(bus::nine_clocks)),
+        ("how late its data comes".into(), |_| true, &[Oscilloscope], None),
+        ("the oscillator's start".into(), |_| true, &[ClkOrTap, Restart], Some(clock::start_up)),
+        ("the oscillator's jitter".into(), |_| true, &[ClkOrTap], Some(clock::jitter)),
+        ("the duty of CLK".into(), readable, &[Clk], Some(clock::duty)),
+        ("CLK with the display off".into(), readable, &[Clk], Some(clock::at_rest)),
+        ("the bias levels".into(), readable, &[Tap], Some(lcd::bias_levels)),
+        ("the dark half of a blink".into(), readable, &[Tap], Some(lcd::dark_half)),
+        ("2 Hz at twice the clock".into(), readable, &[ClkDrive, Element], Some(lcd::external_blink)),
     ]
-};
+}
 
 impl Need {
     /// What to say if the rig lacks it.
@@ -144,7 +142,10 @@ impl Character {
         let rig = session.rig.clone();
         let speed = clock::speed(session, &rig)?;
         let mut points = Vec::new();
-        for &(point, _, needs, probe) in POINTS.iter().filter(|point| point.1(&rig.chip)) {
+        for (point, _, needs, probe) in all_points(rig.chip.part)
+            .into_iter()
+            .filter(|point| point.1(&rig.chip))
+        {
             let lack = needs.iter().find_map(|need| need.unmet(&rig));
             let side = match probe.filter(|_| lack.is_none()) {
                 Some(probe) => Ok(probe(session.fresh()?, &rig)?),

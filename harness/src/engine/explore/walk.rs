@@ -7,7 +7,7 @@ use crate::base::text::join;
 use crate::base::wire::Output;
 use crate::chip::device::{CASCADE_REGISTERS, Memory, SUBADDRESSES};
 use crate::chip::part::Family;
-use crate::chip::part::registers::{END, RAM, RESET_CODE};
+use crate::chip::part::register_map::RESET_CODE;
 use crate::chip::part::settings::{
     Bank, Blink, FrameFrequency, Inversion, Mux, Oscillator, Setting,
 };
@@ -51,8 +51,9 @@ impl<'a> Walk<'a> {
     }
 
     fn operate(&mut self) {
-        let at = self.rng.u8(RAM..END);
-        let last = self.rng.u8(at..END.min(at + 4));
+        let ram = self.rig.chip.part.map.ram();
+        let at = self.rng.u8(ram.clone());
+        let last = self.rng.u8(at..ram.end.min(at + 4));
         match self.rng.u16(..1000) {
             ..480 => self.change(),
             480..760 => {
@@ -127,7 +128,7 @@ impl<'a> Walk<'a> {
             Family::Cascade => vec![mux, Setting::Bank(if on { Bank::B } else { Bank::A })],
             Family::Registers => {
                 let (frame, blink) = (
-                    Setting::Frame(self.pick(part.frames())),
+                    Setting::Frame(self.pick(part.map.frames())),
                     Setting::Blink(self.pick(&Blink::ALL)),
                 );
                 let mut choices = vec![
@@ -163,7 +164,7 @@ impl<'a> Walk<'a> {
         let is_idle = after
             .registers()
             .zip(self.memory.registers())
-            .is_some_and(|(a, b)| a.image == b.image);
+            .is_some_and(|(a, b)| a.image() == b.image());
         if is_harmful || is_idle {
             return self.change();
         }
@@ -251,7 +252,7 @@ impl<'a> Walk<'a> {
         let Some(file) = self.memory.registers() else {
             return;
         };
-        let present = file.settings(self.rig.chip.part);
+        let present = file.settings();
         let changes = Vec::from_iter(
             settings
                 .iter()

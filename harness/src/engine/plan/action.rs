@@ -8,7 +8,6 @@ use crate::base::units::{Bounds, Hertz};
 use crate::base::wire::Op;
 use crate::chip::device::Memory;
 use crate::chip::part::Part;
-use crate::chip::part::registers::Image;
 use crate::chip::part::requirements::Evidence;
 use crate::equipment::instrument::{Levels, Role};
 use crate::scenario::Around;
@@ -100,7 +99,7 @@ pub(crate) struct Checked {
     pub acks: Vec<Ack>,
     /// One for each byte read.
     pub cells: Vec<Cell>,
-    /// Whether to look for the start of the display data past 17h.
+    /// Whether to look for the start of the display data past the last register.
     pub no_wrap: bool,
 }
 
@@ -130,7 +129,7 @@ pub(crate) struct Cell {
 
 impl Cell {
     /// The defined bits of a register, as they are in `image`.
-    pub fn of(part: &Part, image: &Image, register: u8) -> Self {
+    pub fn of(part: &Part, image: &[u8], register: u8) -> Self {
         let value = image[usize::from(register)];
         Self {
             register: Some(register),

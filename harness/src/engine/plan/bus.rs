@@ -10,10 +10,9 @@ use crate::base::input::{Flaw, Node};
 use crate::base::parse::Byte;
 use crate::base::wire::timing::Corner;
 use crate::base::wire::{Bus, MAX_TRANSFER, Op, SPI_READ};
-use crate::chip::device::{CASCADE_REGISTERS, Memory, SUBADDRESSES, Unsupported};
-use crate::chip::part::registers::{END, RAM};
+use crate::chip::device::{CASCADE_REGISTERS, Memory, SUBADDRESSES, Unsupported, Violation};
+use crate::chip::part::register_map::MAX_REGISTERS;
 use crate::chip::part::settings::{Mux, Setting};
-use crate::scenario::file::Lint;
 use crate::scenario::step::{BusSpeed, Load, Read, Write};
 
 pub(super) fn bytes(listed: &Many<Byte>) -> Vec<u8> {
@@ -33,11 +32,12 @@ pub(super) fn check_length(length: usize, node: &Node) -> Result<(), Flaw> {
 impl Compiler<'_> {
     pub fn write(&mut self, step: &Write, node: &Node) -> Compiled {
         self.registers("address pointer")?;
+        let end = self.map().end();
         let at = self.pointer(step.at, node)?;
         let data = match (&step.data, step.pattern, step.length) {
             (Some(data), None, None) => bytes(data),
             (None, Some(pattern), length) => {
-                let length = length.map_or(usize::from(END.saturating_sub(at)), |count| count.0);
+                let length = length.map_or(usize::from(end.saturating_sub(at)), |count| count.0);
                 check_length(length, node)?;
                 pattern.bytes(at, length)
             }
@@ -59,6 +59,7 @@ impl Compiler<'_> {
 
     pub fn read(&mut self, step: &Read, node: &Node) -> Compiled {
         self.registers("readable registers")?;
+        let end = self.map().end();
         let at = step.at.map(|at| self.pointer(at, node)).transpose()?;
         let listed = step.expect.as_ref().map(bytes);
         let length = match (step.length, &listed, step.pattern, at) {
@@ -67,7 +68,7 @@ impl Compiler<'_> {
             }
             (Some(count), ..) => count.0,
             (None, Some(listed), ..) => listed.len(),
-            (None, None, Some(_), Some(at)) => usize::from(END.saturating_sub(at)),
+            (None, None, Some(_), Some(at)) => usize::from(end.saturating_sub(at)),
             _ => return Err(self.mistake("say how much to read, with `expect` or `length`")),
         };
         check_length(length.saturating_add(at.map_or(0, |_| 1)), node)?;
@@ -85,7 +86,7 @@ impl Compiler<'_> {
         let expected: Vec<_> = match (listed, step.pattern) {
             (Some(listed), _) => listed.into_iter().map(Some).collect(),
             (None, Some(pattern)) => {
-                let byte = |at: &Option<u8>| at.filter(|at| *at < END).map(|at| pattern.byte(at));
+                let byte = |at: &Option<u8>| at.filter(|at| *at < end).map(|at| pattern.byte(at));
                 prediction.reads.iter().map(byte).collect()
             }
             (None, None) => Vec::new(),
@@ -146,10 +147,13 @@ impl Compiler<'_> {
                     .map_or(0xFF, |at| self.rig.chip.part.defined_bits(at)),
             };
             self.checks |= cell.mask != 0;
-            if masks.is_none() && cell.register == Some(END) {
-                let message = "the data sheet does not say what a read past 17h gives, so it is \
-                               not compared";
-                self.warn(Lint::PastEnd, message);
+            if masks.is_none() && cell.register == Some(self.map().end()) {
+                let message = format!(
+                    "the data sheet does not say what a read past {:02X}h gives, so it is not \
+                     compared",
+                    self.map().last()
+                );
+                self.warn(Violation::PastEnd.into(), &message);
             }
         }
         Ok(cells)
@@ -157,24 +161,20 @@ impl Compiler<'_> {
 
     /// Refuses a `no_wrap` that could not fail.
     fn check_no_wrap(&mut self, cells: &[Cell], node: &Node) -> Compiled {
-        // A pointer of five bits that ran on would reach the display data after this many bytes.
-        const NEEDED: usize = 0x20 - END as usize + RAM as usize + WRAP_MARK;
-        let image = self.registers("readable registers")?.image;
-        let mark: HashSet<_> = image[usize::from(RAM)..][..WRAP_MARK].iter().collect();
+        let (file, map) = (self.registers("readable registers")?, self.map());
+        let start = usize::from(map.ram().start);
+        let mark: HashSet<_> = file.image().iter().skip(start).take(WRAP_MARK).collect();
         if mark.len() < WRAP_MARK {
-            return Err(node
-                .flaw("first write four different bytes to 04h..07h")
-                .into());
+            let last = start + WRAP_MARK - 1;
+            let message = format!("first write four different bytes to {start:02X}h..{last:02X}h");
+            return Err(node.flaw(message).into());
         }
-        if cells
-            .iter()
-            .filter(|cell| cell.register == Some(END))
-            .count()
-            < NEEDED
-        {
-            return Err(node
-                .flaw(format!("read at least {NEEDED} bytes past 17h"))
-                .into());
+        // A pointer of five bits that ran on would reach the display data after this many bytes.
+        let needed = MAX_REGISTERS - usize::from(map.end()) + start + WRAP_MARK;
+        let past_end = cells.iter().filter(|cell| cell.register == Some(map.end()));
+        if past_end.count() < needed {
+            let message = format!("read at least {needed} bytes past {:02X}h", map.last());
+            return Err(node.flaw(message).into());
         }
         self.checks = true;
         Ok(())
@@ -186,7 +186,7 @@ impl Compiler<'_> {
         self.needs_defined(defined);
         let (mut checked, _) = self.prepare(self.rig.chip.read(*range.start(), range.len()));
         checked.cells = range
-            .map(|at| Cell::of(self.rig.chip.part, &file.image, at))
+            .map(|at| Cell::of(self.rig.chip.part, file.image(), at))
             .collect();
         self.checks |= checked.cells.iter().any(|cell| cell.mask != 0);
         self.push(Kind::Op(checked));

@@ -12,7 +12,7 @@ use crate::base::wire::Op;
 use crate::base::wire::timing::MAX_TIMED_TRANSFER;
 use crate::chip::device::{Memory, Permit, Prediction};
 use crate::chip::part::drive::Mode;
-use crate::chip::part::registers::{RESET_CODE, SOFTWARE_RESET};
+use crate::chip::part::register_map::{RESET_CODE, RegisterMap, SOFTWARE_RESET};
 use crate::equipment::instrument::Levels;
 use crate::results::record::SkipKind;
 use crate::rig::config::Rig;
@@ -122,12 +122,12 @@ impl<'a> Compiler<'a> {
             around,
         }: Unrolled,
     ) {
-        if self.not_applicable.is_some() {
+        if !self.is_applicable() {
             return;
         }
         self.at = entry.at;
         self.around = around.clone();
-        let (before, first) = (self.clock_hazard(), self.actions.len());
+        let (before, first) = (self.clock_violation(), self.actions.len());
         let outcome = self
             .compile(step, &entry.node)
             .and_then(|()| self.check_timed(first));
@@ -149,8 +149,8 @@ impl<'a> Compiler<'a> {
         match step {
             Step::Write(write) => self.write(&write, node),
             Step::Read(read) => self.read(&read, node),
-            Step::Verify(registers) => self.verify(registers.0),
-            Step::EveryValue(registers) => self.every_value(registers.0),
+            Step::Verify(registers) => self.verify(registers.in_map(self.map())),
+            Step::EveryValue(registers) => self.every_value(registers.in_map(self.map())),
             Step::Explore(explore) => self.explore(&explore, node),
             Step::Configure(fields) => self.configure(&fields.settings(), node),
             Step::Show(ShortOr::Short(pattern)) => self.show(pattern),
@@ -284,6 +284,15 @@ impl<'a> Compiler<'a> {
                 reason,
             }),
         )
+    }
+
+    /// Returns whether the case suits the rig's part, as far as it has been compiled.
+    pub fn is_applicable(&self) -> bool {
+        self.not_applicable.is_none()
+    }
+
+    pub fn map(&self) -> &'static RegisterMap {
+        self.rig.chip.part.map
     }
 
     pub fn mode(&self) -> Mode {

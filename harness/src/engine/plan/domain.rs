@@ -16,7 +16,7 @@ pub(super) fn all(name: &str, rig: &Rig) -> Result<Vec<String>, String> {
     Ok(match name {
         "mux" => texts(part.muxes),
         "bias" => texts(part.biases),
-        "frame" => texts(part.frames()),
+        "frame" => texts(part.map.frames()),
         "blink" => texts(Blink::EXAMPLES),
         "inversion" => texts(Inversion::EXAMPLES),
         "bank" => texts(Bank::EXAMPLES),

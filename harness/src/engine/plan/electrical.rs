@@ -8,7 +8,7 @@ use crate::base::input::Node;
 use crate::base::parse::quantity::Limit;
 use crate::base::units::Bounds;
 use crate::base::wire::Op;
-use crate::chip::device::{Memory, RegisterFile};
+use crate::chip::device::Memory;
 use crate::chip::part::settings::Setting;
 use crate::equipment::instrument::{LEAST_VOLTS, Role};
 use crate::rig::config::FACED;
@@ -141,7 +141,7 @@ impl Compiler<'_> {
         self.power_on();
         // Only a fast rise from nothing is promised to reset it (§16.1).
         if self.memory.registers().is_some() && (floor > 0.0 || !rise.is_zero()) {
-            self.memory = Memory::Registers(RegisterFile::UNDEFINED);
+            self.memory = Memory::unknown(self.rig.chip.part);
         }
         Ok(())
     }
@@ -187,7 +187,7 @@ impl Compiler<'_> {
         let is_boosted = self
             .memory
             .registers()
-            .is_some_and(|file| file.settings(rig.chip.part).contains(&Setting::Boost(true)));
+            .is_some_and(|file| file.settings().contains(&Setting::Boost(true)));
         if mode.display
             && (mode.frame != default.frame || mode.clock_out || role == Role::Ilcd && is_boosted)
         {

@@ -11,7 +11,6 @@ use crate::base::parse::quantity::{Limit, Time};
 use crate::base::units::Hertz;
 use crate::base::wire::Output;
 use crate::chip::measure::lcd::elements;
-use crate::chip::part::registers::{DEFAULTS, END};
 use crate::chip::part::settings::{Blink, Inversion, Mux, Setting};
 use crate::scenario::step::{
     ClockWord, Datasheet, LcdWord, MeasureClock, MeasureLcd, Remedy, Watch,
@@ -262,13 +261,13 @@ impl Compiler<'_> {
     }
 
     pub fn watch(&mut self, step: Watch, node: &Node) -> Compiled {
-        let image = self.registers("readable registers")?.image;
+        let file = self.registers("readable registers")?;
         self.needs_defined(self.memory.is_defined());
         let part = self.rig.chip.part;
         let same = |at: u8| {
-            (image[usize::from(at)] ^ DEFAULTS[usize::from(at)]) & part.defined_bits(at) == 0
+            (file.image()[usize::from(at)] ^ part.map.default_of(at)) & part.defined_bits(at) == 0
         };
-        if (0..END).all(same) {
+        if (0..part.map.end()).all(same) {
             return Err(self.mistake("a reset could not be seen: first write, say, `show: canary`"));
         }
         let every = step.every.map_or(DEFAULT_POLL, |time| time.0);

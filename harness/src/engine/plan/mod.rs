@@ -1,6 +1,7 @@
 //! Turns scenarios into cases for one rig, and decides every skip, before any pin moves.
 
 pub(crate) mod action;
+mod addresses;
 mod bus;
 mod compiler;
 mod domain;
@@ -20,7 +21,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::base::input::{Diagnostic, Flaw, Source};
-use crate::chip::device::{Hazard, Permit};
+use crate::chip::device::{Permit, Violation};
 use crate::chip::part::requirements::Requirement;
 use crate::results::record::SkipKind;
 use crate::rig::config::Rig;
@@ -65,8 +66,8 @@ pub(crate) struct About {
     pub covers: Vec<&'static Requirement>,
     pub assumes: Option<String>,
     pub permit: Option<Permit>,
-    /// Those that it brings about on purpose.
-    pub hazards: Vec<Hazard>,
+    /// The violations that the scenario commits on purpose.
+    pub hazards: Vec<Violation>,
     pub timeout: Option<Duration>,
 }
 
@@ -203,7 +204,9 @@ impl Plan {
                 return Err(place.flaw(format!("two cases are `{id}`")));
             }
             let mut compiler = Compiler::new(scenario, rig);
-            let mut take = |compiler: &mut Compiler, step: Result<Unrolled, Flaw>| match step {
+            let mut take = |compiler: &mut Compiler, step: Result<Unrolled, Flaw>| match step
+                .and_then(|step| compiler.check_addresses(step))
+            {
                 Ok(step) => compiler.step(step),
                 Err(flaw) => {
                     compiler.miss();
@@ -228,5 +231,7 @@ impl Plan {
     }
 }
 
+#[cfg(test)]
+mod register_map_tests;
 #[cfg(test)]
 mod tests;

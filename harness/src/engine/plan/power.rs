@@ -8,8 +8,7 @@ use crate::base::input::Node;
 use crate::base::input::shape::ShortOr;
 use crate::base::parse::quantity::Time;
 use crate::base::wire::Op;
-use crate::chip::device::{Chip, Memory, Permit, RegisterFile};
-use crate::chip::part::registers::{DE, DISPLAY_CTRL_1};
+use crate::chip::device::{Chip, Memory, Permit};
 use crate::chip::part::straps::Level;
 use crate::equipment::adapter::wiring::Model;
 use crate::scenario::file::Lint;
@@ -60,13 +59,13 @@ impl Compiler<'_> {
 
     /// §10.2 wants the display off before a supply moves. The other bits stay, to be found if they survive.
     pub fn blank(&mut self) {
-        if let Some(mut file) = self.memory.registers().copied()
-            && (self.mode().display || !file.is_defined(DISPLAY_CTRL_1))
+        let de = self.map().de;
+        if let Some(file) = self.memory.registers()
+            && (self.mode().display || !file.is_defined(de.register))
         {
-            DE.set(&mut file.image, 0);
-            let byte = file.image[usize::from(DISPLAY_CTRL_1)];
-            let defined = self.rig.chip.part.defined_bits(DISPLAY_CTRL_1);
-            self.send(self.rig.chip.write(DISPLAY_CTRL_1, &[byte & defined]));
+            let byte = de.with_code(file.image()[usize::from(de.register)], 0);
+            let defined = self.rig.chip.part.defined_bits(de.register);
+            self.send(self.rig.chip.write(de.register, &[byte & defined]));
         }
     }
 
@@ -74,7 +73,7 @@ impl Compiler<'_> {
         self.powered = true;
         self.memory = match self.memory {
             Memory::Registers(_) if self.rig.pore != Some(Level::High) => {
-                Memory::Registers(RegisterFile::UNDEFINED)
+                Memory::unknown(self.rig.chip.part)
             }
             _ => Memory::after_reset(self.rig.chip.part),
         };

@@ -141,7 +141,7 @@ impl Compiler<'_> {
                 "on SPI a read that is cut is `read: 1`, of a register with eight known bits";
             return Err(node.under("cut").flaw(message).into());
         }
-        Ok(file.image[usize::from(at)])
+        Ok(file.image()[usize::from(at)])
     }
 }
 

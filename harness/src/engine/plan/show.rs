@@ -5,7 +5,6 @@ use crate::base::input::Node;
 use crate::base::parse::Count;
 use crate::chip::device::{CASCADE_REGISTERS, Memory};
 use crate::chip::glass::Element;
-use crate::chip::part::registers::{END, RAM, ROW};
 use crate::scenario::pattern::Pattern;
 use crate::scenario::step::Show;
 
@@ -60,17 +59,17 @@ impl Compiler<'_> {
 
     /// In direct drive, a PCF8577C's first row is the bank that it shows.
     fn light(&mut self, is_lit: impl Fn(Element) -> bool) {
-        let memory = self.memory;
+        let (memory, map) = (self.memory, self.map());
+        let element = |register: u8, bit: u8| match memory {
+            Memory::Registers(_) => map.element(register, bit),
+            Memory::Cascade(cascade) => Some((
+                (register % 2) ^ u8::from(cascade.control.bank_b && !cascade.control.duplex),
+                register / 2 * 8 + bit,
+            )),
+        };
         self.fill(|register| {
-            let (row, byte) = match memory {
-                Memory::Registers(_) => ((register - RAM) / ROW, (register - RAM) % ROW),
-                Memory::Cascade(cascade) => (
-                    (register % 2) ^ u8::from(cascade.control.bank_b && !cascade.control.duplex),
-                    register / 2,
-                ),
-            };
             (0..8)
-                .map(|bit| u8::from(is_lit((row, 8 * byte + bit))) << bit)
+                .map(|bit| u8::from(element(register, bit).is_some_and(&is_lit)) << bit)
                 .sum()
         });
     }
@@ -79,7 +78,8 @@ impl Compiler<'_> {
     fn fill(&mut self, byte: impl Fn(u8) -> u8) {
         let chip = &self.rig.chip;
         let Memory::Cascade(cascade) = self.memory else {
-            return self.send(chip.write(RAM, &Vec::from_iter((RAM..END).map(byte))));
+            let ram = self.map().ram();
+            return self.send(chip.write(ram.start, &Vec::from_iter(ram.map(byte))));
         };
         for register in 0..CASCADE_REGISTERS {
             let control = cascade.control.byte(chip.first_subaddress(), register);

@@ -7,7 +7,6 @@ use super::compiler::{Compiled, Compiler};
 use crate::base::input::Node;
 use crate::chip::device::Memory;
 use crate::chip::part::Family;
-use crate::chip::part::registers::{END, RAM};
 use crate::scenario::step::Explore;
 
 const DEFAULT_MEASURE: f64 = 5.0;
@@ -15,16 +14,20 @@ const MOST_STEPS: usize = 10_000_000;
 
 impl Compiler<'_> {
     pub fn every_value(&mut self, registers: RangeInclusive<u8>) -> Compiled {
-        let image = self.registers("readable registers")?.image;
-        if *registers.start() < RAM {
-            return Err(self.mistake("only the display registers, 0x04..0x17, take every value"));
+        let (file, map) = (self.registers("readable registers")?, self.map());
+        if map.is_control(*registers.start()) {
+            return Err(self.mistake(&format!(
+                "only the display registers, {:#04X}..{:#04X}, take every value",
+                map.ram().start,
+                map.last()
+            )));
         }
         for at in registers {
-            for value in (0..=u8::MAX).chain([image[usize::from(at)]]) {
+            for value in (0..=u8::MAX).chain([file.image()[usize::from(at)]]) {
                 self.send(self.rig.chip.write(at, &[value]));
                 self.verify(at..=at)?;
             }
-            self.verify(0..=END - 1)?;
+            self.verify(0..=map.last())?;
         }
         Ok(())
     }

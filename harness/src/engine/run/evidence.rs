@@ -6,7 +6,6 @@ use super::traffic;
 use crate::base::wire::Exchange;
 use crate::chip::device::{Memory, RegisterFile};
 use crate::chip::part::Part;
-use crate::chip::part::registers::{self, END};
 use crate::results::record::{CaseRecord, RegisterDiff};
 use crate::rig::session::{Link, RigError};
 
@@ -47,13 +46,13 @@ pub(super) fn differences(part: &Part, file: &RegisterFile, seen: &Exchange) -> 
         // Nothing is expected of the other bits.
         let expected = expected & defined | seen & !defined;
         RegisterDiff {
-            name: registers::name(at),
+            name: part.map.name(at),
             expected,
             seen,
             meaning,
         }
     };
-    let pairs = (0..END).zip(file.image.into_iter().zip(&seen.data));
+    let pairs = (0..part.map.end()).zip(file.image().iter().copied().zip(&seen.data));
     pairs
         .filter(|(at, _)| file.is_defined(*at))
         .map(diff)

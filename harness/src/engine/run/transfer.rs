@@ -6,7 +6,7 @@ use crate::base::text::hex;
 use crate::base::wire::{Direction, Exchange, Op};
 use crate::chip::device::Memory;
 use crate::chip::part::Part;
-use crate::chip::part::registers::{self, END, RAM};
+use crate::chip::part::register_map::RegisterMap;
 use crate::engine::plan::action::{Ack, Cell, Checked, WRAP_MARK};
 
 const NEIGHBOUR: &str = "; if another device is there, name it under `other_devices`";
@@ -52,9 +52,10 @@ impl Context<'_> {
             .filter(|_| checked.no_wrap)
         {
             Some(file) => no_wrap(
+                self.rig.chip.part.map,
+                file.image(),
                 &checked.cells,
                 &seen.data,
-                &file.image[usize::from(RAM)..][..WRAP_MARK],
             ),
             None => Ok(()),
         }
@@ -77,9 +78,14 @@ pub(super) fn mismatch(part: &Part, cells: &[Cell], data: &[u8]) -> Option<(Stri
     let (index, (cell, &seen)) = wrong.next()?;
     let name = cell.register.map_or_else(
         || format!("byte {} of the read", index + 1),
-        registers::name,
+        |at| part.map.name(at),
     );
-    let meaning = part.explain(cell.register.unwrap_or(END), cell.value, seen, cell.mask);
+    let meaning = part.explain(
+        cell.register.unwrap_or(part.map.end()),
+        cell.value,
+        seen,
+        cell.mask,
+    );
     let more = match wrong.count() {
         0 => String::new(),
         1 => " (1 more byte differs)".to_owned(),
@@ -92,10 +98,13 @@ pub(super) fn mismatch(part: &Part, cells: &[Cell], data: &[u8]) -> Option<(Stri
     Some((complaint, format!("{name} reads wrongly: {meaning}")))
 }
 
-fn no_wrap(cells: &[Cell], data: &[u8], mark: &[u8]) -> Step {
+/// Fails if the first display data in `image` is read again past the last register.
+fn no_wrap(map: &RegisterMap, image: &[u8], cells: &[Cell], data: &[u8]) -> Step {
+    let ram = map.ram();
+    let mark = &image[usize::from(ram.start)..][..WRAP_MARK];
     let end = cells
         .iter()
-        .position(|cell| cell.register == Some(END))
+        .position(|cell| cell.register == Some(ram.end))
         .unwrap_or(data.len());
     match data
         .get(end..)
@@ -105,10 +114,12 @@ fn no_wrap(cells: &[Cell], data: &[u8], mark: &[u8]) -> Step {
     {
         None => Ok(()),
         Some(offset) => Err(Stop::Fail(format!(
-            "{} came round again {} bytes after 17h: the address pointer AP wraps instead of \
-             stopping at 18h",
-            registers::name(RAM),
-            offset + 1
+            "{} came round again {} bytes after {:02X}h: the address pointer AP wraps instead of \
+             stopping at {:02X}h",
+            map.name(ram.start),
+            offset + 1,
+            map.last(),
+            ram.end
         ))),
     }
 }

@@ -8,9 +8,7 @@ use super::transfer::mismatch;
 use crate::base::wire::Op;
 use crate::chip::device::{Chip, RegisterFile};
 use crate::chip::measure::clock::watch_edges;
-use crate::chip::part::registers::{
-    DEFAULTS, DEVICE_CTRL, DISPLAY_CTRL_1, DISPLAY_CTRL_2, END, Image,
-};
+use crate::chip::part::register_map::SOFTWARE_RESET;
 use crate::engine::plan::action::{Cell, SILENCE, Watch};
 use crate::results::record::{Measurement, Moment, MomentKind};
 use crate::scenario::step::{Remedy, Upset};
@@ -112,14 +110,18 @@ impl Context<'_> {
             // An upset in the middle of a read shows half of each state.
             return Ok(Some(self.inspect_registers(file)?.unwrap_or(first)));
         }
-        let mode = file.mode(self.rig.chip.part);
+        let mode = file.mode();
         if mode.drives_clock() && self.rig.wiring.clk.is_some() {
             let glance = mode.nominal_clock().periods(2.0);
             let adapter = self.link.adapter()?;
             if watch_edges(adapter, glance)? == 0 && watch_edges(adapter, SILENCE)? == 0 {
-                let detail = "CLK has stopped, although COE in Device_ctrl (01h) and DE in \
-                              Display_ctrl_1 (02h) read as on";
-                return Ok(Some((Upset::ClockStopped, detail.to_owned())));
+                let map = self.rig.chip.part.map;
+                let detail = format!(
+                    "CLK has stopped, although {} and {} read as on",
+                    map.field_name(map.coe),
+                    map.field_name(map.de)
+                );
+                return Ok(Some((Upset::ClockStopped, detail)));
             }
         }
         Ok(None)
@@ -128,8 +130,11 @@ impl Context<'_> {
     fn inspect_registers(&mut self, file: &RegisterFile) -> Step<Option<(Upset, String)>> {
         let chip = &self.rig.chip;
         let seen = self.link.transfer(vec![chip.read_all()])?;
-        let differs_from = |image: &Image| {
-            let cells: Vec<_> = (0..END).map(|at| Cell::of(chip.part, image, at)).collect();
+        let map = chip.part.map;
+        let differs_from = |file: &RegisterFile| {
+            let cells: Vec<_> = (0..map.end())
+                .map(|at| Cell::of(chip.part, file.image(), at))
+                .collect();
             mismatch(chip.part, &cells, &seen.data).map(|(complaint, _)| complaint)
         };
         self.record.registers = evidence::differences(chip.part, file, &seen);
@@ -139,16 +144,14 @@ impl Context<'_> {
                 "the chip does not acknowledge".to_owned(),
             )));
         }
-        Ok(
-            differs_from(&file.image).map(|detail| match seen.flat_level() {
-                Some(level) => (Upset::NoResponse, format!("every byte reads {level:#04X}")),
-                None if differs_from(&DEFAULTS).is_none() => (
-                    Upset::Reset,
-                    format!("every register has its default, so {detail}"),
-                ),
-                None => (Upset::Corruption, detail),
-            }),
-        )
+        Ok(differs_from(file).map(|detail| match seen.flat_level() {
+            Some(level) => (Upset::NoResponse, format!("every byte reads {level:#04X}")),
+            None if differs_from(&RegisterFile::after_reset(map)).is_none() => (
+                Upset::Reset,
+                format!("every register has its default, so {detail}"),
+            ),
+            None => (Upset::Corruption, detail),
+        }))
     }
 
     /// Tries each remedy that the rig has, and writes the registers again after it.
@@ -175,11 +178,13 @@ impl Context<'_> {
                 .filter(|_| self.rig.may_cut_power())
                 .map(|_| (Remedy::PowerCycle, power_cycle.concat())),
         ];
-        let from = |at: u8, to: u8| chip.write(at, &file.image[usize::from(at)..usize::from(to)]);
+        let from = |at: u8, to: u8| chip.write(at, &file.image()[usize::from(at)..usize::from(to)]);
+        // The register with DE is written last, so that the display starts with everything else set.
+        let after_de = chip.part.map.de.register + 1;
         for (remedy, mut ops) in remedies.into_iter().flatten() {
             ops.extend([
-                from(DISPLAY_CTRL_2, END),
-                from(DEVICE_CTRL, DISPLAY_CTRL_1 + 1),
+                from(after_de, chip.part.map.end()),
+                from(SOFTWARE_RESET + 1, after_de),
             ]);
             self.link.execute(ops)?;
             let recovered = self.inspect(file)?.is_none();

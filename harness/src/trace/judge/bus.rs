@@ -1,24 +1,15 @@
 //! The rules of the bus itself: addresses, acknowledges, STOP and timing.
 
 use super::Judge;
-use crate::base::units::rounded;
 use crate::base::wire::Closing;
 use crate::base::wire::timing::Corner;
-use crate::trace::Seen;
 use crate::trace::capture::{MICRO, MILLI, NANO, Picos};
+use crate::trace::decoder::Seen;
 use crate::trace::rules::Rule;
+use crate::trace::timing::duration;
 
 /// For the analyser's own clock, in parts of a limit.
 const TIME_BASE: Picos = 2000;
-
-/// `1.3 µs`
-pub(crate) fn duration(time: Picos) -> String {
-    match time {
-        ..MICRO => format!("{} ns", rounded(time as f64 / NANO as f64)),
-        MICRO..MILLI => format!("{} µs", rounded(time as f64 / MICRO as f64)),
-        MILLI.. => format!("{} ms", rounded(time as f64 / MILLI as f64)),
-    }
-}
 
 fn symbol(corner: Corner) -> &'static str {
     match corner {

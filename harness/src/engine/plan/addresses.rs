@@ -1,0 +1,41 @@
+//! Checks the register ranges of `verify` and `every_value` against a register map.
+
+use super::compiler::Compiler;
+use crate::base::input::Flaw;
+use crate::base::parse::Scalar;
+use crate::chip::part::Part;
+use crate::chip::part::register_map::RegisterMap;
+use crate::scenario::Unrolled;
+use crate::scenario::step::{Registers, Step};
+
+impl Compiler<'_> {
+    /// Refuses a step whose range of registers runs backwards or leaves the map.
+    pub fn check_addresses<'s>(&self, unrolled: Unrolled<'s>) -> Result<Unrolled<'s>, Flaw> {
+        let (Step::Verify(registers) | Step::EveryValue(registers)) = &unrolled.step else {
+            return Ok(unrolled);
+        };
+        let map = self.map_to_check();
+        let range = registers.in_map(map);
+        if !range.is_empty() && *range.end() <= map.last() {
+            return Ok(unrolled);
+        }
+        let node = &unrolled.entry.node;
+        Err(unrolled.around.trace(node.flaw(format!(
+            "`{}` is not {}: the registers run from 0x00 up to {:#04X}",
+            node.text().unwrap_or_default(),
+            Registers::WHAT,
+            map.last()
+        ))))
+    }
+
+    /// Returns the map of the rig's part. A case that is meant for another part is checked against
+    /// the largest map instead, so that an address that no part has is an error on every rig.
+    fn map_to_check(&self) -> &'static RegisterMap {
+        let own = self.rig.chip.part.map;
+        if self.is_applicable() && self.memory.registers().is_some() {
+            return own;
+        }
+        let maps = Part::all().iter().map(|part| part.map);
+        maps.max_by_key(|map| map.end()).unwrap_or(own)
+    }
+}
