@@ -4,29 +4,31 @@ use std::path::Path;
 
 use include_dir::{Dir, include_dir};
 
-use super::paths::{is_yaml, slashed};
+use super::paths::{is_yaml, to_slash_path};
 use crate::base::input::{Diagnostic, Source};
 
+/// The name of the folder that scenario ids are relative to.
+// RENAME: ROOT_FOLDER
 pub(crate) const ROOT: &str = "scenarios";
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
 
-/// Each with its path below the scenario root.
+/// Returns each built-in file's path below the scenario root, and its contents.
 pub(crate) fn built_in_files() -> Vec<(&'static Path, &'static [u8])> {
-    fn below(folder: &'static Dir) -> Vec<(&'static Path, &'static [u8])> {
+    fn files_below(folder: &'static Dir) -> Vec<(&'static Path, &'static [u8])> {
         let own = folder.files().map(|file| (file.path(), file.contents()));
         own.filter(|(path, _)| is_yaml(path))
-            .chain(folder.dirs().flat_map(below))
+            .chain(folder.dirs().flat_map(files_below))
             .collect()
     }
-    below(&BUILT_IN)
+    files_below(&BUILT_IN)
 }
 
-/// `path` starts with the scenario root.
+/// Reads one built-in file. `path` starts with the scenario root.
 pub(super) fn built_in_file(path: &Path) -> Result<Source, Diagnostic> {
     let file = path
         .strip_prefix(ROOT)
         .ok()
-        .and_then(|below| BUILT_IN.get_file(below));
+        .and_then(|relative| BUILT_IN.get_file(relative));
     let file = file.ok_or_else(|| Diagnostic::about(path.display(), "is not built in"))?;
-    Source::new(&slashed(path), file.contents())
+    Source::new(&to_slash_path(path), file.contents())
 }

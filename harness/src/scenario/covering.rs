@@ -1,17 +1,18 @@
-//! Covering arrays: few rows, in which any few columns show every combination of their values.
+//! Builds covering arrays with a greedy search. In a covering array of strength N, any N columns
+//! show every combination of their values. Each such combination is called a tuple.
 
-/// Combinations to be covered, and columns. They bound the time that the search takes.
+/// These two limits bound the time that the search takes.
 const MAX_TUPLES: usize = 20_000;
 const MAX_COLUMNS: usize = 12;
 
-/// Some columns, and which combinations of their values no row has yet.
-struct Group {
+/// A set of `strength` columns, and which of their tuples are not yet in any row.
+struct ColumnGroup {
     columns: Vec<usize>,
     is_missing: Vec<bool>,
 }
 
-impl Group {
-    /// The number of the combination that `row` has, if it has a value in each column.
+impl ColumnGroup {
+    /// Returns the index of the tuple in `row`, or `None` if one of the columns has no value yet.
     fn index(&self, row: &[Option<usize>], sizes: &[usize]) -> Option<usize> {
         let add = |index: usize, &column: &usize| Some(index * sizes[column] + row[column]?);
         self.columns.iter().try_fold(0, add)
@@ -23,16 +24,18 @@ pub(super) fn too_many_tuples() -> String {
     format!("this is over the limit of {MAX_TUPLES} combinations to cover")
 }
 
-/// The rows for columns with these numbers of values, the same on each call.
+/// Returns the rows of a covering array. `sizes` gives each column's number of values, and a row
+/// holds the index of a value for each column. The result is deterministic.
 pub(super) fn rows(sizes: &[usize], strength: usize) -> Result<Vec<Vec<usize>>, String> {
     if !(1..=sizes.len()).contains(&strength) || sizes.len() > MAX_COLUMNS {
         return Err(format!(
             "the strength is from 1 to the number of variables, which is at most {MAX_COLUMNS}"
         ));
     }
-    let choices = (0..1_usize << sizes.len()).filter(|set| set.count_ones() as usize == strength);
+    let column_sets =
+        (0..1_usize << sizes.len()).filter(|set| set.count_ones() as usize == strength);
     let (mut groups, mut tuples) = (Vec::new(), 0);
-    for set in choices {
+    for set in column_sets {
         let columns = Vec::from_iter((0..sizes.len()).filter(|column| set >> column & 1 == 1));
         let column_sizes = columns.iter().map(|column| sizes[*column]);
         let count = column_sizes.fold(1, usize::saturating_mul);
@@ -40,40 +43,40 @@ pub(super) fn rows(sizes: &[usize], strength: usize) -> Result<Vec<Vec<usize>>, 
         if tuples > MAX_TUPLES {
             return Err(too_many_tuples());
         }
-        groups.push(Group {
+        groups.push(ColumnGroup {
             columns,
             is_missing: vec![true; count],
         });
     }
-    // The largest groups decide how many rows it takes, so they go first.
+    // The largest groups determine the number of rows, so cover them first.
     groups.sort_by_key(|group| std::cmp::Reverse(group.is_missing.len()));
     let mut rows = Vec::new();
-    for leader in 0..groups.len() {
-        for tuple in 0..groups[leader].is_missing.len() {
-            if groups[leader].is_missing[tuple] {
-                rows.push(grow(&mut groups, leader, tuple, sizes, rows.len()));
+    for seed_group in 0..groups.len() {
+        for tuple in 0..groups[seed_group].is_missing.len() {
+            if groups[seed_group].is_missing[tuple] {
+                rows.push(build_row(&mut groups, seed_group, tuple, sizes, rows.len()));
             }
         }
     }
     Ok(rows)
 }
 
-/// A row that has this tuple, and in each other column the value that covers the most. `turn`
-/// settles ties.
-fn grow(
-    groups: &mut [Group],
-    leader: usize,
+/// Builds a row that contains `tuple` of `seed_group`, and marks the row's tuples as covered. Each
+/// other column gets the value that covers the most missing tuples. `row_number` breaks ties.
+fn build_row(
+    groups: &mut [ColumnGroup],
+    seed_group: usize,
     mut tuple: usize,
     sizes: &[usize],
-    turn: usize,
+    row_number: usize,
 ) -> Vec<usize> {
     let mut row = vec![None; sizes.len()];
-    for &column in groups[leader].columns.iter().rev() {
+    for &column in groups[seed_group].columns.iter().rev() {
         row[column] = Some(tuple % sizes[column]);
         tuple /= sizes[column];
     }
-    let is_strength_one = groups[leader].columns.len() == 1;
-    for column in (0..sizes.len()).map(|column| (column + turn) % sizes.len()) {
+    let is_strength_one = groups[seed_group].columns.len() == 1;
+    for column in (0..sizes.len()).map(|column| (column + row_number) % sizes.len()) {
         if row[column].is_none() {
             // At strength 1 the last candidate always wins, and a search would take quadratic time.
             let first = if is_strength_one {
@@ -81,7 +84,7 @@ fn grow(
             } else {
                 0
             };
-            let values = (first..sizes[column]).map(|value| (value + turn) % sizes[column]);
+            let values = (first..sizes[column]).map(|value| (value + row_number) % sizes[column]);
             let best = values.max_by_key(|value| {
                 row[column] = Some(*value);
                 let affected = groups

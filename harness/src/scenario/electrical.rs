@@ -1,5 +1,5 @@
-//! The steps that set supplies and measure currents, as they are typed. The doc comments here are
-//! the schema's descriptions.
+//! The syntax of the steps that set supplies and measure currents. The doc comments here are the
+//! descriptions in the JSON schema.
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -14,21 +14,22 @@ pub(crate) struct Supply {
     pub vdd: Option<Voltage>,
     /// VLCD for the rest of the case.
     pub vlcd: Option<Voltage>,
-    /// Instead: VDD falls to this and comes back, with VLCD off meanwhile.
+    /// Instead of setting a voltage, lowers VDD to this and restores it. VLCD is off meanwhile.
     pub dip: Option<Floor>,
-    /// How long VDD takes to come back from a dip, which is then to 0 V by default.
+    /// How long VDD takes to rise again after a dip. Without `dip`, the dip is to 0 V.
     pub ramp: Option<Time>,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MeasureCurrent {
-    /// What the chip may draw from VDD.
+    /// The current that the chip may draw from VDD.
     pub idd: Option<Draw>,
-    /// What the chip may draw from VLCD.
+    /// The current that the chip may draw from VLCD.
     pub ilcd: Option<Draw>,
 }
 
+/// A supply voltage: one end of the part's range, or a value in volts.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Voltage {
     Lowest,
@@ -49,11 +50,13 @@ impl Scalar for Voltage {
     }
 }
 
+/// What a measured supply current is expected to be.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Draw {
     Within(Limit<Microamps>),
-    /// Than the last time, by more than the meter could be off.
+    /// Higher than the previous measurement, by more than the meter's error.
     Higher,
+    /// Lower than the previous measurement, by more than the meter's error.
     Lower,
 }
 

@@ -1,4 +1,5 @@
-//! A scenario's outline as it is typed. The doc comments here are the schema's descriptions.
+//! The syntax of a scenario's top-level keys and loops. The doc comments here are the descriptions
+//! in the JSON schema.
 
 use std::collections::BTreeMap;
 
@@ -25,33 +26,36 @@ pub(crate) struct ScenarioFile {
     /// The version of this file's format: 1.
     #[serde(rename = "format")]
     _format: Option<Format>,
-    /// What the scenario shows, as a sentence. Only a shared file may lack it.
+    /// What the scenario shows, as a sentence. It is required, except in a shared file.
     #[serde(default)]
     pub name: String,
     /// Free text for the reports.
     pub description: Option<String>,
-    /// Words for `--tag` and `--exclude`.
+    /// Tags by which `--tag` and `--exclude` select the scenario.
     #[serde(default)]
     pub tags: Many<String>,
-    /// Why it is expected to fail. A failure is then a skip, and a pass a warning.
+    /// Why the scenario is expected to fail. A failure is then a skip, and a pass gives a warning.
+    /// An empty, null or false value means that no failure is expected.
     #[serde(default, deserialize_with = "known_failure::deserialize")]
     pub known_failure: Option<String>,
-    /// It is no case, but steps for other files to `use`.
+    /// Whether the file only holds steps for other files to `use`, and is not run by itself.
     pub shared: Option<Flag>,
-    /// The requirements that it verifies. `hil list --requirements` shows them.
+    /// The requirements that the scenario verifies. `hil list --requirements` lists them.
     #[serde(default)]
     pub covers: Many<&'static Requirement>,
-    /// What it takes for granted that the data sheet does not say. `--skip-assumed` leaves it out.
+    /// What the scenario assumes that the data sheet does not say. `--skip-assumed` skips such
+    /// scenarios.
     pub assumes: Option<String>,
-    /// Restrictions that do not follow from the steps.
+    /// Restrictions on where the scenario runs, beyond those that its steps imply.
     #[serde(default)]
     pub only: Only,
-    /// Odd things that the scenario does on purpose.
+    /// Warnings to suppress, because the scenario does these things on purpose.
     #[serde(default)]
     pub allow: Many<Lint>,
-    /// The deadline for each case, instead of the rig's.
+    /// The time limit for each case. It overrides the rig's.
     pub timeout: Option<Time>,
-    /// Values that belong together: each a map with the same names. They multiply with the matrix.
+    /// Sets of variable values that belong together, as maps with the same keys. Each set is
+    /// combined with every combination of `matrix`.
     #[serde(rename = "cases")]
     #[schemars(with = "Option<Vec<Variables>>")]
     _cases: Option<Vec<BTreeMap<String, IgnoredAny>>>,
@@ -60,11 +64,11 @@ pub(crate) struct ScenarioFile {
     #[serde(rename = "matrix")]
     #[schemars(with = "Option<Variables>")]
     _matrix: Option<BTreeMap<String, IgnoredAny>>,
-    /// What to do, in order. A case ends at its first failure.
+    /// The steps to run, in order. A case ends at its first failure.
     #[serde(rename = "steps")]
     #[schemars(with = "Vec<Item>")]
     _steps: Vec<IgnoredAny>,
-    /// What to do at the end of each case, also after a failure.
+    /// The steps to run at the end of each case, even after a failure.
     #[serde(rename = "finally")]
     #[schemars(with = "Option<Vec<Item>>")]
     _finally: Option<Vec<IgnoredAny>>,
@@ -73,21 +77,22 @@ pub(crate) struct ScenarioFile {
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Only {
-    /// The parts that it applies to. PCF8551 and PCA8551 stand for both A and B.
+    /// The parts that the scenario applies to. PCF8551 and PCA8551 stand for both A and B.
     pub parts: Option<Many<PartName>>,
-    /// The bus that it applies to.
+    /// The bus that the scenario applies to.
     pub bus: Option<Bus>,
     /// How PORE must be strapped.
     pub pore: Option<Level>,
     /// Whether the rig must be able to scan every output.
     pub scan: Option<Flag>,
-    /// Whether a rig that cannot give its voltages skips it, and is not refused.
+    /// Whether to skip the scenario on a rig that cannot supply its voltages. Otherwise that is an
+    /// error.
     pub supply: Option<Flag>,
-    /// What a real rig must permit, as the scenario could do harm.
+    /// The permission that a real rig must give, because the scenario could cause damage.
     pub permit: Option<Permit>,
 }
 
-/// For each name a list of values, a range of numbers such as 0x04..0x17, or `all`.
+/// Maps each variable's name to a list of values, a range such as 0x04..0x17, or `all`.
 #[derive(JsonSchema)]
 #[expect(dead_code, reason = "only its schema is used")]
 struct Variables(BTreeMap<String, serde_json::Value>);
@@ -105,22 +110,23 @@ enum Item {
 #[schemars(rename_all = "snake_case")]
 #[expect(dead_code, reason = "only its schema is used")]
 enum Loop {
-    /// Does some steps several times.
+    /// Runs steps several times.
     Repeat(Repeat),
-    /// Does some steps for each combination of values, within one case.
+    /// Runs steps for each combination of values, within one case.
     ForEach(ForEach),
-    /// The same for few combinations, in which any `strength` variables meet in all their values.
+    /// Like `for_each`, but runs only enough combinations for any `strength` variables to take
+    /// every combination of their values.
     Covering(Covering),
-    /// Does the steps of a file that has `shared: true`.
+    /// Runs the steps of a file that has `shared: true`.
     Use(ShortOr<String, Use>),
 }
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Use {
-    /// Relative to this file.
+    /// The path of the shared file, relative to this file.
     pub file: String,
-    /// The only variables that its steps see.
+    /// The variables to pass to the shared file. Its steps see no others.
     #[serde(rename = "with")]
     #[schemars(with = "Option<Variables>")]
     _with: Option<BTreeMap<String, IgnoredAny>>,
@@ -129,29 +135,29 @@ pub(super) struct Use {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Repeat {
-    /// How often.
+    /// How many times to run the steps.
     pub times: Count,
-    /// What to do each time.
+    /// The steps to repeat.
     #[serde(rename = "steps")]
     #[schemars(with = "Vec<Item>")]
     _steps: Vec<IgnoredAny>,
 }
 
-/// Beside `steps`, variables as in `matrix`.
+/// Every key other than `steps` is a variable, as in `matrix`.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct ForEach {
-    /// What to do for each combination.
+    /// The steps to run for each combination.
     #[serde(rename = "steps")]
     #[schemars(with = "Vec<Item>")]
     _steps: Vec<IgnoredAny>,
 }
 
-/// Beside `strength` and `steps`, variables as in `matrix`.
+/// Every key other than `strength` and `steps` is a variable, as in `matrix`.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Covering {
-    /// 2 covers each pair of values, 3 each triple.
+    /// How many variables to cover together: 2 covers each pair of values, and 3 each triple.
     pub strength: Count,
-    /// What to do for each combination.
+    /// The steps to run for each combination.
     #[serde(rename = "steps")]
     #[schemars(with = "Vec<Item>")]
     _steps: Vec<IgnoredAny>,
@@ -162,6 +168,8 @@ pub(super) struct Covering {
 pub(crate) struct PartName(&'static str);
 
 impl PartName {
+    /// Returns whether this name stands for `part`.
+    // RENAME: matches
     pub fn covers(self, part: &Part) -> bool {
         self.0 == part.name || self.0 == part.sheet
     }
@@ -182,7 +190,7 @@ impl Scalar for PartName {
 
 scalar!(PartName);
 
-/// Something legal that a scenario hardly ever means.
+/// A kind of warning: something that is valid in a scenario, but is usually a mistake.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Lint {
     NoChecks,
@@ -215,6 +223,7 @@ words!(Lint, "something that can be allowed", {
 });
 
 impl Lint {
+    /// Returns the hazard that a scenario causes on purpose if it allows this lint.
     pub fn hazard(self) -> Option<Hazard> {
         match self {
             Self::NoClock => Some(Hazard::NoClock),
@@ -223,6 +232,7 @@ impl Lint {
         }
     }
 
+    /// Returns the name that `allow` takes.
     pub fn name(self) -> &'static str {
         Self::EXAMPLES[self as usize]
     }

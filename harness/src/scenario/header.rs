@@ -3,7 +3,7 @@
 use super::file::ScenarioFile;
 use crate::base::input::{self, Flaw, Node, Source};
 
-/// The keys whose values are steps.
+/// The keys whose values are lists of steps.
 pub(super) const STEP_LISTS: [&str; 2] = ["steps", "finally"];
 
 impl ScenarioFile {
@@ -12,9 +12,11 @@ impl ScenarioFile {
     }
 }
 
-pub(super) fn parse(source: &Source, number: u16) -> Result<(ScenarioFile, Node), Flaw> {
-    const OF_SHARED: [&str; 5] = ["format", "name", "description", "shared", "steps"];
-    let root = input::parse_as(&source.text, number)?;
+/// Returns the typed top-level keys and the whole YAML tree. Every position in the tree carries
+/// `file_number`.
+pub(super) fn parse(source: &Source, file_number: u16) -> Result<(ScenarioFile, Node), Flaw> {
+    const SHARED_FILE_KEYS: [&str; 5] = ["format", "name", "description", "shared", "steps"];
+    let root = input::parse_as(&source.text, file_number)?;
     if is_rig_file(&root) {
         return Err(root.flaw("this is a rig file, not a scenario: give it to `--rig`"));
     }
@@ -22,7 +24,7 @@ pub(super) fn parse(source: &Source, number: u16) -> Result<(ScenarioFile, Node)
     match root
         .entries()
         .iter()
-        .find(|entry| !OF_SHARED.contains(&&*entry.key))
+        .find(|entry| !SHARED_FILE_KEYS.contains(&&*entry.key))
     {
         Some(entry) if header.is_shared() => Err(entry.at.flaw(format!(
             "a shared file is no case, so `{}` belongs in the scenario that uses it",
@@ -35,6 +37,7 @@ pub(super) fn parse(source: &Source, number: u16) -> Result<(ScenarioFile, Node)
     }
 }
 
+/// Returns whether a YAML document looks like a rig file and not like a scenario.
 pub(crate) fn is_rig_file(root: &Node) -> bool {
     root.get("steps").is_none()
         && ["part", "adapter", "board"]

@@ -1,47 +1,51 @@
-//! A scenario's cases: its `cases` times the combinations of its matrix, less `exclude` and with `include`.
+//! Computes a scenario's cases: each row of `cases` with each combination of `matrix`, minus
+//! `exclude`, plus `include`.
 
 use super::file::Lint;
 use super::header::STEP_LISTS;
-use super::variables::{Bindings, Domain, MAX_COMBINATIONS, Variables, reference};
+use super::variables::{AllResolver, Bindings, MAX_COMBINATIONS, Variables, parse_reference};
 use crate::base::input::{Entry, Flaw, Node};
 
-/// Bytes in the ids of one scenario's cases, which a run holds several times over.
+/// The most bytes in the ids of one scenario's cases. A run holds several copies of each id.
 const MAX_ID_BYTES: usize = 20 << 20;
-/// Cases times exclusions.
+/// The limit on the number of cases multiplied by the number of exclusions.
 const MAX_COMPARISONS: usize = 1_000_000;
 
+/// The `cases` and `matrix` keys of a scenario.
 pub(super) struct Matrix<'a> {
     pub declarations: Vec<&'a Entry>,
-    /// From `cases`, or a single empty one.
+    /// The rows of `cases`, or a single empty row if the scenario has no such key.
     rows: Vec<Bindings>,
     variables: Variables,
     excluded: Vec<Bindings>,
     included: Vec<Bindings>,
     /// The weight of the largest value.
-    pub heaviest: usize,
+    pub max_value_weight: usize,
     pub warnings: Vec<(Lint, Flaw)>,
 }
 
 impl<'a> Matrix<'a> {
     /// Reads the matrix of the scenario at `root`. Without one there is a single case.
-    pub fn read(root: &'a Node, domain: Domain) -> Result<Self, Flaw> {
+    pub fn read(root: &'a Node, resolve_all: AllResolver) -> Result<Self, Flaw> {
         let entries = root.get("matrix").map_or(&[][..], Node::entries);
         if let Some(entry) = entries.iter().find(|entry| &*entry.key == "steps") {
             return Err(entry.node.flaw("`steps` does not belong inside `matrix`"));
         }
-        // A step that says `$exclude` makes it an ordinary variable.
-        let is_list = |entry: &&Entry| {
-            let is_named = |text: &str| reference(text).is_some_and(|(name, _)| name == *entry.key);
+        // If a step refers to `$exclude` or `$include`, that key is an ordinary variable.
+        let is_exclude_or_include = |entry: &&Entry| {
+            let is_reference =
+                |text: &str| parse_reference(text).is_some_and(|(name, _)| name == *entry.key);
             let steps = STEP_LISTS.iter().filter_map(|key| root.get(key));
             matches!(&*entry.key, "exclude" | "include")
-                && !steps.flat_map(Node::scalars).any(is_named)
+                && !steps.flat_map(Node::scalars).any(is_reference)
         };
-        let (lists, declarations): (Vec<_>, Vec<_>) = entries.iter().partition(is_list);
-        let variables = Variables::read(&declarations, domain)?;
-        let (together, rows) = rows(root)?;
+        let (lists, declarations): (Vec<_>, Vec<_>) =
+            entries.iter().partition(is_exclude_or_include);
+        let variables = Variables::read(&declarations, resolve_all)?;
+        let (row_declarations, rows) = read_rows(root)?;
         if let Some(entry) = declarations
             .iter()
-            .find(|entry| together.iter().any(|other| other.key == entry.key))
+            .find(|entry| row_declarations.iter().any(|other| other.key == entry.key))
         {
             return Err(entry.at.flaw(format!("`{}` is in `cases` too", entry.key)));
         }
@@ -57,21 +61,23 @@ impl<'a> Matrix<'a> {
             .map(|row| row.to_string().len())
             .max()
             .unwrap_or(0);
-        let heaviest_row = root
+        let max_row_weight = root
             .get("cases")
             .into_iter()
             .flat_map(Node::items)
             .map(Node::weight)
             .max();
-        if count.saturating_mul(longest_row + variables.longest_label()) > MAX_ID_BYTES {
+        if count.saturating_mul(longest_row + variables.max_id_length()) > MAX_ID_BYTES {
             return Err(root.under("matrix").flaw(format!(
                 "the ids of the cases are over the limit of {} MiB in all",
                 MAX_ID_BYTES >> 20
             )));
         }
         let mut matrix = Self {
-            heaviest: variables.heaviest().max(heaviest_row.unwrap_or(0)),
-            declarations: [together, declarations].concat(),
+            max_value_weight: variables
+                .max_value_weight()
+                .max(max_row_weight.unwrap_or(0)),
+            declarations: [row_declarations, declarations].concat(),
             rows,
             variables,
             excluded: Vec::new(),
@@ -93,7 +99,7 @@ impl<'a> Matrix<'a> {
     }
 
     fn exclude(&mut self, item: &Node) -> Result<(), Flaw> {
-        let exclusion = Bindings::chosen(&self.declarations, item)?;
+        let exclusion = Bindings::from_selection(&self.declarations, item)?;
         if !self.combinations().any(|case| case.includes(&exclusion)) {
             self.warnings
                 .push((Lint::UnmatchedFilter, item.flaw("this excludes no case")));
@@ -108,16 +114,16 @@ impl<'a> Matrix<'a> {
     }
 
     fn include(&mut self, item: &Node) -> Result<(), Flaw> {
-        let case = Bindings::chosen(&self.declarations, item)?;
+        let case = Bindings::from_selection(&self.declarations, item)?;
         if case.len() < self.declarations.len() {
             return Err(item.flaw("an included case gives a value to every variable"));
         }
-        self.heaviest = self.heaviest.max(item.weight());
+        self.max_value_weight = self.max_value_weight.max(item.weight());
         self.included.push(case);
         Ok(())
     }
 
-    /// The most cases that there can be.
+    /// Returns the number of cases before any is excluded.
     pub fn count(&self) -> usize {
         self.rows.len() * self.variables.count() + self.included.len()
     }
@@ -126,10 +132,11 @@ impl<'a> Matrix<'a> {
         self.rows.iter().flat_map(|row| {
             self.variables
                 .combinations()
-                .map(move |rest| row.and(&rest))
+                .map(move |rest| row.extended(&rest))
         })
     }
 
+    /// Returns the variable values of each case.
     pub fn cases(&self) -> impl Iterator<Item = Bindings> {
         let is_kept = |case: &Bindings| !self.excluded.iter().any(|other| case.includes(other));
         let kept = self.combinations().filter(is_kept);
@@ -137,8 +144,8 @@ impl<'a> Matrix<'a> {
     }
 }
 
-/// The variables of `cases`, which the first declares, and the values of each.
-fn rows(root: &Node) -> Result<(Vec<&Entry>, Vec<Bindings>), Flaw> {
+/// Reads `cases`. Returns the variables, which its first row declares, and each row's values.
+fn read_rows(root: &Node) -> Result<(Vec<&Entry>, Vec<Bindings>), Flaw> {
     let Some(cases) = root.get("cases") else {
         return Ok((Vec::new(), vec![Bindings::default()]));
     };
@@ -148,7 +155,7 @@ fn rows(root: &Node) -> Result<(Vec<&Entry>, Vec<Bindings>), Flaw> {
         .ok_or_else(|| cases.flaw("there are no cases"))?;
     let declarations = Vec::from_iter(first.entries());
     let row = |item: &Node| {
-        let row = Bindings::chosen(&declarations, item)?;
+        let row = Bindings::from_selection(&declarations, item)?;
         match declarations
             .iter()
             .find(|entry| item.get(&entry.key).is_none())

@@ -7,10 +7,10 @@
 //!
 //! 1. [`load`] finds the files and parses each into a [`Scenario`], with the shared files that it
 //!    uses. The top-level keys are in [`file::ScenarioFile`].
-//! 2. [`Scenario::outline`] reads the matrix and the loops, and checks the size limits before
+//! 2. `Scenario::build_tree` reads the matrix and the loops, and checks the size limits before
 //!    anything is expanded.
-//! 3. [`outline::Outline::cases`] lists the variable values of each case.
-//! 4. [`outline::Outline::unroll`] expands one case's loops and shared files, substitutes its
+//! 3. [`tree::ScenarioTree::cases`] lists the variable values of each case.
+//! 4. [`tree::ScenarioTree::unroll`] expands one case's loops and shared files, substitutes its
 //!    variables, and yields each step.
 //!
 //! The syntax of a new step goes in [`step`].
@@ -22,7 +22,6 @@ pub(crate) mod file;
 mod header;
 mod known_failure;
 mod matrix;
-mod outline;
 mod parsed;
 mod paths;
 pub(crate) mod pattern;
@@ -30,6 +29,7 @@ mod scope;
 mod shared;
 pub(crate) mod step;
 mod suite;
+mod tree;
 mod unroll;
 mod variables;
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::file::ScenarioFile;
 use super::header;
-use super::shared::{Origin, Uses};
+use super::shared::{Origin, SharedFiles};
 use crate::base::input::{Diagnostic, Flaw, Node, Source};
 
 /// A YAML file that has been found and decoded, but not yet parsed.
@@ -16,19 +16,20 @@ pub(crate) struct FoundFile {
     pub source: Source,
 }
 
-/// A scenario whose outline has been checked. Its steps get their types case by case, once their
-/// variables have values.
+/// A scenario whose top-level keys have been checked. Its steps are still YAML nodes: they are
+/// converted to typed steps for each case, once their variables have values.
 #[derive(Debug)]
 pub(crate) struct Scenario {
-    /// Its path below the scenario root, without the extension.
+    /// The file's path below the scenario root, without the extension.
     pub id: String,
     pub source: Source,
     pub header: ScenarioFile,
     pub root: Node,
-    pub(super) uses: Uses,
+    pub(super) shared_files: SharedFiles,
 }
 
 impl Scenario {
+    /// Parses `source`, and loads its shared files from the folder that its name gives.
     pub fn read(id: String, source: Source) -> Result<Self, Diagnostic> {
         let path = Path::new(&*source.name).to_owned();
         Self::read_from(Origin::Disk, FoundFile { id, path, source })
@@ -37,27 +38,28 @@ impl Scenario {
     pub(super) fn read_from(origin: Origin, file: FoundFile) -> Result<Self, Diagnostic> {
         let FoundFile { id, path, source } = file;
         let (header, root) = header::parse(&source, 0).map_err(|flaw| source.diagnose(flaw))?;
-        let uses = Uses::load(origin, &path, &source, &root)?;
+        let shared_files = SharedFiles::load(origin, &path, &source, &root)?;
         Ok(Self {
             id,
             source,
             header,
             root,
-            uses,
+            shared_files,
         })
     }
 
-    /// Whether it is only there for others to use.
+    /// Returns whether the file only holds steps for other scenarios to `use`.
     pub fn is_shared(&self) -> bool {
         self.header.is_shared()
     }
 
-    /// The shared files that it uses, directly or not.
+    /// Returns the shared files that the scenario uses, directly or indirectly.
+    // RENAME: shared_sources
     pub fn used(&self) -> impl Iterator<Item = &Source> {
-        self.uses.files.iter().map(|file| &file.source)
+        self.shared_files.files.iter().map(|file| &file.source)
     }
 
-    /// Its own file, or the one with that number in a position.
+    /// Returns the file that a position's file number refers to. 0 is the scenario's own file.
     fn file(&self, number: u16) -> &Source {
         let used = number
             .checked_sub(1)
@@ -65,6 +67,7 @@ impl Scenario {
         used.unwrap_or(&self.source)
     }
 
+    /// Turns an error into a diagnostic that quotes the file in which the error lies.
     pub fn diagnose(&self, flaw: Flaw) -> Diagnostic {
         self.file(flaw.at.file).diagnose(flaw)
     }

@@ -9,18 +9,19 @@ pub(super) fn is_yaml(path: &Path) -> bool {
     extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml")
 }
 
-/// The absolute path, with no link followed.
-pub(super) fn without_dots(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
+/// Returns the absolute path with `.` and `..` removed, without following symbolic links.
+pub(super) fn normalize(path: &Path) -> PathBuf {
+    let mut normalized = PathBuf::new();
     for part in std::path::absolute(path).unwrap_or_default().components() {
         match part {
-            Component::ParentDir => _ = plain.pop(),
-            _ => plain.push(part),
+            Component::ParentDir => _ = normalized.pop(),
+            _ => normalized.push(part),
         }
     }
-    plain
+    normalized
 }
 
-pub(super) fn slashed(path: &Path) -> String {
+/// Returns a relative path as text with `/` between its components, on every platform.
+pub(super) fn to_slash_path(path: &Path) -> String {
     join(path.iter().map(|part| part.to_string_lossy()), "/")
 }

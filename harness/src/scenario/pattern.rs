@@ -2,6 +2,7 @@
 
 use crate::base::parse::{Byte, Scalar, choose, scalar};
 
+/// Test data whose bytes depend only on the register address.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Pattern {
     Fill(u8),
@@ -13,6 +14,7 @@ pub(crate) enum Pattern {
 }
 
 impl Pattern {
+    /// Returns the pattern's byte for one register.
     pub fn byte(self, register: u8) -> u8 {
         match self {
             Self::Fill(byte) => byte,
@@ -25,6 +27,7 @@ impl Pattern {
         }
     }
 
+    /// Returns the pattern's bytes for `length` registers, starting at `first`.
     pub fn bytes(self, first: u8, length: usize) -> Vec<u8> {
         (0..length)
             .map(|offset| self.byte(first.wrapping_add(offset as u8)))

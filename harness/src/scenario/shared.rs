@@ -6,42 +6,45 @@ use std::path::{Path, PathBuf};
 use super::built_in::built_in_file;
 use super::file::Use;
 use super::header::{self, STEP_LISTS};
-use super::paths::without_dots;
+use super::paths::normalize;
 use crate::base::input::shape::ShortOr;
 use crate::base::input::{Diagnostic, Entry, Node, Position, Source};
 use crate::base::text::join;
 
 pub(super) const USE: &str = "use";
 const MAX_FILES: usize = 200;
-/// Files that use files.
+/// How deeply shared files may be nested.
 pub(super) const MAX_DEPTH: usize = 16;
 
+/// Where a scenario and its shared files are read from.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Origin {
     Disk,
     BuiltIn,
 }
 
+/// A parsed file that has `shared: true`.
 #[derive(Debug)]
-pub(super) struct Shared {
+pub(super) struct SharedFile {
     pub source: Source,
     pub root: Node,
-    identity: PathBuf,
+    canonical_path: PathBuf,
 }
 
+/// All the shared files that one scenario uses, directly or indirectly.
 #[derive(Debug, Default)]
-pub(super) struct Uses {
-    /// Each once. Its positions have its index plus 1.
-    pub files: Vec<Shared>,
-    /// The file of the `use` at each position.
-    links: BTreeMap<Position, usize>,
+pub(super) struct SharedFiles {
+    /// Each file appears once. The file number in its positions is its index plus 1.
+    pub files: Vec<SharedFile>,
+    /// Maps the position of each `use` step to an index in `files`.
+    index_by_position: BTreeMap<Position, usize>,
 }
 
 impl Origin {
-    /// The same for every name of one file.
-    fn identity(self, path: &Path) -> PathBuf {
+    /// Returns a path that is the same for every name of one file.
+    fn canonical_path(self, path: &Path) -> PathBuf {
         let real = matches!(self, Self::Disk).then(|| path.canonicalize().ok());
-        real.flatten().unwrap_or_else(|| without_dots(path))
+        real.flatten().unwrap_or_else(|| normalize(path))
     }
 
     fn open(self, path: &Path) -> Result<Source, Diagnostic> {
@@ -52,95 +55,101 @@ impl Origin {
     }
 }
 
-impl Uses {
+impl SharedFiles {
+    /// Loads the files used by the scenario that was read from `path`.
     pub fn load(
         origin: Origin,
         path: &Path,
         source: &Source,
         root: &Node,
     ) -> Result<Self, Diagnostic> {
-        let mut uses = Self::default();
-        uses.follow(origin, path, source, root, &mut Vec::new())?;
-        Ok(uses)
+        let mut files = Self::default();
+        files.load_used_files(origin, path, source, root, &mut Vec::new())?;
+        Ok(files)
     }
 
-    /// The file of a `use` that has been loaded.
-    pub fn of(&self, step: &Entry) -> Option<&Shared> {
-        self.links.get(&step.at).map(|index| &self.files[*index])
+    /// Returns the file that a `use` step names.
+    pub fn used_by(&self, step: &Entry) -> Option<&SharedFile> {
+        self.index_by_position
+            .get(&step.at)
+            .map(|index| &self.files[*index])
     }
 
-    /// `chain` has the identity and the name of each file that has led to this one.
-    fn follow(
+    /// Loads the files that the file at `user_path` uses, recursively. `chain` holds the canonical
+    /// path and the name of each file that has led to this one, to detect cycles.
+    fn load_used_files(
         &mut self,
         origin: Origin,
-        own: &Path,
+        user_path: &Path,
         source: &Source,
         root: &Node,
         chain: &mut Vec<(PathBuf, String)>,
     ) -> Result<(), Diagnostic> {
-        let steps = uses_in(root);
+        let steps = use_steps(root);
         if steps.is_empty() {
             return Ok(());
         }
-        chain.push((origin.identity(own), source.name.to_string()));
+        chain.push((origin.canonical_path(user_path), source.name.to_string()));
         for step in steps {
             let (ShortOr::Short(name) | ShortOr::Full(Use { file: name, .. })) =
                 step.node.typed().map_err(|flaw| source.diagnose(flaw))?;
-            let refuse = |cause: String| source.diagnose(step.node.under("file").flaw(cause));
+            let error = |cause: String| source.diagnose(step.node.under("file").flaw(cause));
             if name.starts_with('$') {
-                return Err(refuse(
+                return Err(error(
                     "a shared file's name cannot be a variable".to_owned(),
                 ));
             }
-            let path = own.with_file_name("").join(name.replace('\\', "/"));
-            let identity = origin.identity(&path);
-            if let Some(start) = chain.iter().position(|(known, _)| *known == identity) {
+            let path = user_path.with_file_name("").join(name.replace('\\', "/"));
+            let canonical_path = origin.canonical_path(&path);
+            if let Some(start) = chain.iter().position(|(known, _)| *known == canonical_path) {
                 let names = chain[start..]
                     .iter()
                     .chain(&chain[start..=start])
                     .map(|(_, name)| name);
-                return Err(refuse(format!(
-                    "this is a cycle: {}",
-                    join(names, " uses ")
-                )));
+                return Err(error(format!("this is a cycle: {}", join(names, " uses "))));
             }
-            let known = self.files.iter().position(|file| file.identity == identity);
-            self.links
+            let known = self
+                .files
+                .iter()
+                .position(|file| file.canonical_path == canonical_path);
+            self.index_by_position
                 .insert(step.at, known.unwrap_or(self.files.len()));
             if known.is_some() {
                 continue;
             }
             if self.files.len() == MAX_FILES || chain.len() > MAX_DEPTH {
-                return Err(refuse(format!(
+                return Err(error(format!(
                     "a scenario uses at most {MAX_FILES} files, {MAX_DEPTH} deep"
                 )));
             }
-            let used = origin.open(&path).map_err(|bad| match bad.spot {
-                Some(_) => bad,
-                None => refuse(format!("{} {}", bad.file, bad.message)),
-            })?;
+            let used = origin
+                .open(&path)
+                .map_err(|diagnostic| match diagnostic.spot {
+                    Some(_) => diagnostic,
+                    None => error(format!("{} {}", diagnostic.file, diagnostic.message)),
+                })?;
             let (header, root) = header::parse(&used, self.files.len() as u16 + 1)
                 .map_err(|flaw| used.diagnose(flaw))?;
             if !header.is_shared() {
-                return Err(refuse(format!(
+                return Err(error(format!(
                     "{} is a case of its own: give it `shared: true`",
                     used.name
                 )));
             }
-            self.files.push(Shared {
+            self.files.push(SharedFile {
                 source: used.clone(),
                 root: root.clone(),
-                identity,
+                canonical_path,
             });
-            self.follow(origin, &path, &used, &root, chain)?;
+            self.load_used_files(origin, &path, &used, &root, chain)?;
         }
         chain.pop();
         Ok(())
     }
 }
 
-/// Each `use` among the steps of a file or a loop, at any depth.
-fn uses_in(parent: &Node) -> Vec<&Entry> {
+/// Returns every `use` among the steps of a file or a loop, at any depth.
+fn use_steps(parent: &Node) -> Vec<&Entry> {
     let steps = STEP_LISTS
         .iter()
         .filter_map(|key| parent.get(key))
@@ -151,7 +160,7 @@ fn uses_in(parent: &Node) -> Vec<&Entry> {
             if &*entry.key == USE {
                 vec![entry]
             } else {
-                uses_in(&entry.node)
+                use_steps(&entry.node)
             }
         })
         .collect()

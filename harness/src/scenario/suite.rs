@@ -7,11 +7,12 @@ use walkdir::WalkDir;
 
 use super::built_in::{ROOT, built_in_files};
 use super::parsed::{FoundFile, Scenario};
-use super::paths::{is_yaml, slashed, without_dots};
+use super::paths::{is_yaml, normalize, to_slash_path};
 use super::shared::Origin;
 use crate::base::input::{Diagnostic, Source};
 
-/// The scenarios in `paths`, or the built-in ones if there are none, and every file's error.
+/// Loads the scenarios in `paths`, or the built-in ones if `paths` is empty. Also returns the error
+/// of each file that could not be loaded.
 pub(crate) fn load(paths: &[PathBuf]) -> (Vec<Scenario>, Vec<Diagnostic>) {
     let (origin, sources) = match paths {
         [] => (Origin::BuiltIn, built_in()),
@@ -22,7 +23,7 @@ pub(crate) fn load(paths: &[PathBuf]) -> (Vec<Scenario>, Vec<Diagnostic>) {
         match found.and_then(|file| Scenario::read_from(origin, file)) {
             Ok(scenario) if scenario.is_shared() => {}
             Ok(scenario) => scenarios.push(scenario),
-            // Several may use the same bad file.
+            // Several scenarios may use the same invalid shared file. Report it once.
             Err(error) if errors.contains(&error) => {}
             Err(error) => errors.push(error),
         }
@@ -30,13 +31,13 @@ pub(crate) fn load(paths: &[PathBuf]) -> (Vec<Scenario>, Vec<Diagnostic>) {
     (scenarios, errors)
 }
 
-type Found = Result<FoundFile, Diagnostic>;
+type FindResult = Result<FoundFile, Diagnostic>;
 
-fn built_in() -> Vec<Found> {
+fn built_in() -> Vec<FindResult> {
     let read = |(path, contents): (&Path, _)| {
-        let id = slashed(&path.with_extension(""));
+        let id = to_slash_path(&path.with_extension(""));
         let path = Path::new(ROOT).join(path);
-        let source = Source::new(&slashed(&path), contents)?;
+        let source = Source::new(&to_slash_path(&path), contents)?;
         Ok(FoundFile { id, path, source })
     };
     built_in_files().into_iter().map(read).collect()
@@ -44,12 +45,12 @@ fn built_in() -> Vec<Found> {
 
 /// Returns the id and the text of each file that [`find_files`] finds.
 pub(crate) fn find(paths: &[PathBuf]) -> Vec<Result<(String, Source), Diagnostic>> {
-    let without_path = |found: Found| found.map(|file| (file.id, file.source));
+    let without_path = |found: FindResult| found.map(|file| (file.id, file.source));
     find_files(paths).into_iter().map(without_path).collect()
 }
 
-/// The YAML files in `paths`, each once, with the id that it has as a scenario.
-fn find_files(paths: &[PathBuf]) -> Vec<Found> {
+/// Reads the YAML files in `paths`. A file that is reached by several paths is returned once.
+fn find_files(paths: &[PathBuf]) -> Vec<FindResult> {
     let mut found: Vec<Result<(&Path, PathBuf), Diagnostic>> = Vec::new();
     let mut seen = HashMap::new();
     for given in paths {
@@ -60,12 +61,13 @@ fn find_files(paths: &[PathBuf]) -> Vec<Found> {
                 continue;
             };
             let real = path.canonicalize().unwrap_or(path.clone());
-            // A file that is also reached through a link keeps the id of its own name.
-            let below = path.strip_prefix(given).unwrap_or(path);
+            // If a file is reached both directly and through a link, its id comes from the direct
+            // path.
+            let relative = path.strip_prefix(given).unwrap_or(path);
             let is_direct = !path.is_symlink()
                 && given
                     .canonicalize()
-                    .is_ok_and(|given| given.join(below) == real);
+                    .is_ok_and(|given| given.join(relative) == real);
             match seen.get_mut(&real) {
                 None => {
                     seen.insert(real, (found.len(), is_direct));
@@ -79,7 +81,7 @@ fn find_files(paths: &[PathBuf]) -> Vec<Found> {
         }
     }
     let read = |(given, path): (&Path, PathBuf)| {
-        let (id, source) = (id(given, &path), Source::read(&path)?);
+        let (id, source) = (scenario_id(given, &path), Source::read(&path)?);
         Ok(FoundFile { id, path, source })
     };
     found
@@ -88,12 +90,13 @@ fn find_files(paths: &[PathBuf]) -> Vec<Found> {
         .collect()
 }
 
-/// `path` itself, or the YAML files below it by name, hidden ones left out.
+/// Returns `path` if it is not a folder. Otherwise returns the YAML files below it, sorted by name
+/// and without hidden files.
 fn yaml_files(path: &Path) -> Vec<Result<PathBuf, Diagnostic>> {
     if !path.is_dir() {
         return vec![Ok(path.to_owned())];
     }
-    let hidden = |path: &Path| {
+    let is_hidden = |path: &Path| {
         let name = path.file_name().unwrap_or_default();
         name.as_encoded_bytes().starts_with(b".")
     };
@@ -102,12 +105,12 @@ fn yaml_files(path: &Path) -> Vec<Result<PathBuf, Diagnostic>> {
         .sort_by_file_name()
         .into_iter();
     let files: Vec<_> = walk
-        .filter_entry(|entry| entry.depth() == 0 || !hidden(entry.path()))
+        .filter_entry(|entry| entry.depth() == 0 || !is_hidden(entry.path()))
         .filter_map(|entry| match entry {
             Ok(entry) if entry.file_type().is_dir() || !is_yaml(entry.path()) => None,
             Ok(entry) => Some(Ok(entry.into_path())),
             Err(error) => match error.path() {
-                Some(entry) if error.depth() > 0 && hidden(entry) => None,
+                Some(entry) if error.depth() > 0 && is_hidden(entry) => None,
                 Some(link) if link.is_symlink() && !link.exists() => is_yaml(link).then(|| {
                     Err(Diagnostic::about(
                         link.display(),
@@ -130,22 +133,23 @@ fn yaml_files(path: &Path) -> Vec<Result<PathBuf, Diagnostic>> {
     files
 }
 
-/// The root is the nearest folder named `scenarios` at or above what was given, so that a case
-/// keeps its id when it is run alone. Without one, it is the folder that was given.
-fn id(given: &Path, file: &Path) -> String {
+/// Returns the path of `file` below the scenario root, without the extension. The root is the
+/// nearest folder named `scenarios` at or above `given`, so that a case keeps its id when it is run
+/// alone. If there is no such folder, the root is the folder that was given.
+fn scenario_id(given: &Path, file: &Path) -> String {
     let folder = if given.is_dir() {
         given
     } else {
         given.parent().unwrap_or(given)
     };
-    let below = file.strip_prefix(folder).unwrap_or(file).with_extension("");
+    let relative = file.strip_prefix(folder).unwrap_or(file).with_extension("");
     let folder = Path::new(".").join(folder);
-    // As it was typed first, so that a link named `scenarios` is a root like any other.
-    let spellings = [
-        without_dots(&folder),
+    // Try the path as it was typed first, so that a link named `scenarios` also counts as a root.
+    let absolute_paths = [
+        normalize(&folder),
         folder.canonicalize().unwrap_or_default(),
     ];
-    let within = spellings.iter().find_map(|absolute| {
+    let below_root = absolute_paths.iter().find_map(|absolute| {
         let is_root = |path: &&Path| {
             path.file_name()
                 .is_some_and(|name| name.eq_ignore_ascii_case(ROOT))
@@ -154,5 +158,5 @@ fn id(given: &Path, file: &Path) -> String {
             .strip_prefix(absolute.ancestors().find(is_root)?)
             .ok()
     });
-    slashed(&within.unwrap_or(Path::new("")).join(below))
+    to_slash_path(&below_root.unwrap_or(Path::new("")).join(relative))
 }

@@ -1,44 +1,50 @@
-//! Turns a scenario's outline into cases, and a case into a flat run of typed steps.
+//! Unrolls a scenario's tree into a flat sequence of typed steps for each case.
 
 use std::sync::Arc;
 
 use serde::Deserialize;
 
 use super::known_failure;
-use super::outline::{COMPOUND, Item, Outline};
 use super::step::Step;
-use super::variables::{Bindings, reference};
+use super::tree::{COMPOUND_STEPS, ScenarioTree, StepNode};
+use super::variables::{Bindings, parse_reference};
 use crate::base::input::{Entry, Flaw, Node, Value};
 
-/// A step with its variables replaced.
+/// A step whose variables have been substituted.
+// RENAME: UnrolledStep
 pub(crate) struct Unrolled<'a> {
     pub step: Step,
-    /// Its name and its value.
+    /// The step's key and value as YAML, which give the positions for error messages.
     pub entry: Entry,
+    // RENAME: context
     pub around: &'a Arc<Around>,
 }
 
-/// What a step lies within.
+/// The loops, labels and shared files that enclose a step.
 #[derive(Debug, Clone, Default)]
+// RENAME: StepContext
 pub(crate) struct Around {
-    /// The variables of the loops.
+    /// The current values of the enclosing loops' variables.
     loops: Bindings,
-    /// Its label and those of the steps that hold it, each followed by a colon.
+    /// The labels of the enclosing steps and of the step itself, each followed by a colon.
     labels: String,
-    /// Its file, if that is a shared one, and the places that have led there.
+    /// For a step in a shared file: that file's name, and the locations of the `use` steps that led
+    /// to it.
     shared: Option<(Arc<str>, String)>,
 }
 
 impl Around {
-    /// Of a step on `line`, in a scenario whose own file is `file`.
+    /// Returns the location of the step on `line`. `file` is the name of the scenario's own file.
+    // RENAME: location
     pub fn place(&self, file: &str, line: u32) -> String {
         match &self.shared {
-            Some((shared, users)) => format!("{shared}:{line}, used at {users}"),
+            Some((shared, use_sites)) => format!("{shared}:{line}, used at {use_sites}"),
             None => format!("{file}:{line}"),
         }
     }
 
-    /// `message` after the labels and the turn of the loops.
+    /// Returns `message` prefixed with the labels and the values of the loop variables.
+    // RENAME: prefix_message
     pub fn introduce(&self, message: &str) -> String {
         match self.loops.is_empty() {
             true => format!("{}{message}", self.labels),
@@ -46,31 +52,34 @@ impl Around {
         }
     }
 
-    /// For a mistake in a shared file, which another use of it may not have.
+    /// Adds the `use` locations to an error in a shared file, because other uses of that file may
+    /// be free of the error.
+    // RENAME: add_use_sites
     pub fn trace(&self, mut flaw: Flaw) -> Flaw {
-        if let Some((_, users)) = self.shared.as_ref().filter(|_| flaw.at.file != 0) {
-            flaw.message += &format!(" (used at {users})");
+        if let Some((_, use_sites)) = self.shared.as_ref().filter(|_| flaw.at.file != 0) {
+            flaw.message += &format!(" (used at {use_sites})");
         }
         flaw
     }
 }
 
 #[derive(Deserialize)]
-struct Typed(#[serde(with = "serde_yaml::with::singleton_map")] Step);
+struct TypedStep(#[serde(with = "serde_yaml::with::singleton_map")] Step);
 
-/// Reads a step that holds no others, and has no variables left.
-fn read(entry: &Entry) -> Result<Step, Flaw> {
+/// Parses a step that contains no other steps, and whose variables have been substituted.
+fn parse_step(entry: &Entry) -> Result<Step, Flaw> {
     let node = Node {
         at: entry.at,
         value: Value::Map([entry.clone()].into()),
     };
-    node.typed_beside(&COMPOUND).map(|Typed(step)| step)
+    node.typed_beside(&COMPOUND_STEPS)
+        .map(|TypedStep(step)| step)
 }
 
-type Visit<'a> = &'a mut dyn FnMut(Result<Unrolled, Flaw>);
+type Visitor<'a> = &'a mut dyn FnMut(Result<Unrolled, Flaw>);
 
-impl Outline<'_> {
-    /// The parameters of each case.
+impl ScenarioTree<'_> {
+    /// Returns the variable values of each case.
     pub fn cases(&self) -> impl Iterator<Item = Bindings> {
         self.matrix.cases()
     }
@@ -83,103 +92,112 @@ impl Outline<'_> {
     )]
     pub fn known_failure(&self, case: &Bindings) -> Option<String> {
         let text = self.scenario.header.known_failure.as_ref()?;
-        match reference(text).and_then(|(name, _)| case.get(&name)) {
+        match parse_reference(text).and_then(|(name, _)| case.get(&name)) {
             Some(value) => value.text().and_then(known_failure::reason),
             None => Some(text.clone()),
         }
     }
 
-    /// Shows each of a case's `steps` to `visit`, in order.
-    pub fn unroll(&self, case: &Bindings, visit: Visit) {
-        self.items(&self.steps, case, &Arc::default(), visit);
+    /// Calls `visit` with each of the case's `steps`, in order.
+    pub fn unroll(&self, case: &Bindings, visit: Visitor) {
+        self.unroll_nodes(&self.steps, case, &Arc::default(), visit);
     }
 
-    /// The same for its `finally`.
-    pub fn unroll_finally(&self, case: &Bindings, visit: Visit) {
-        self.items(&self.finally, case, &Arc::default(), visit);
+    /// Calls `visit` with each of the case's `finally` steps, in order.
+    pub fn unroll_finally(&self, case: &Bindings, visit: Visitor) {
+        self.unroll_nodes(&self.finally, case, &Arc::default(), visit);
     }
 
-    fn items(&self, items: &[Item], scope: &Bindings, around: &Arc<Around>, visit: Visit) {
-        for item in items {
-            if let Err(flaw) = self.item(item, scope, around, visit) {
-                visit(Err(around.trace(flaw)));
+    fn unroll_nodes(
+        &self,
+        nodes: &[StepNode],
+        scope: &Bindings,
+        enclosing: &Arc<Around>,
+        visit: Visitor,
+    ) {
+        for node in nodes {
+            if let Err(flaw) = self.unroll_node(node, scope, enclosing, visit) {
+                visit(Err(enclosing.trace(flaw)));
             }
         }
     }
 
-    fn item(
+    fn unroll_node(
         &self,
-        item: &Item,
+        node: &StepNode,
         scope: &Bindings,
-        around: &Arc<Around>,
-        visit: Visit,
+        enclosing: &Arc<Around>,
+        visit: Visitor,
     ) -> Result<(), Flaw> {
-        let mut turn = |body: &[Item], inner: &Bindings| {
-            let around = Around {
-                loops: around.loops.and(inner),
-                ..Around::clone(around)
+        let mut iterate = |body: &[StepNode], inner: &Bindings| {
+            let enclosing = Around {
+                loops: enclosing.loops.extended(inner),
+                ..Around::clone(enclosing)
             };
-            self.items(body, &scope.and(inner), &Arc::new(around), visit);
+            self.unroll_nodes(body, &scope.extended(inner), &Arc::new(enclosing), visit);
         };
-        match item {
-            Item::Step(entry) => {
+        match node {
+            StepNode::Step(entry) => {
                 let entry = Entry {
                     node: scope.substitute(&entry.node)?,
                     ..Entry::clone(entry)
                 };
                 visit(Ok(Unrolled {
-                    step: read(&entry)?,
+                    step: parse_step(&entry)?,
                     entry,
-                    around,
+                    around: enclosing,
                 }));
             }
-            Item::Fixed(entry, step) => visit(Ok(Unrolled {
-                step: Result::clone(step.get_or_init(|| Box::new(read(entry))))?,
+            StepNode::Cached(entry, step) => visit(Ok(Unrolled {
+                step: Result::clone(step.get_or_init(|| Box::new(parse_step(entry))))?,
                 entry: Entry::clone(entry),
-                around,
+                around: enclosing,
             })),
-            Item::Named(label, item) => {
+            StepNode::Labelled(label, node) => {
                 let labels = format!(
                     "{}{}: ",
-                    around.labels,
+                    enclosing.labels,
                     scope.substitute(label)?.typed::<String>()?
                 );
-                self.item(
-                    item,
+                self.unroll_node(
+                    node,
                     scope,
                     &Arc::new(Around {
                         labels,
-                        ..Around::clone(around)
+                        ..Around::clone(enclosing)
                     }),
                     visit,
                 )?;
             }
-            Item::Repeat(times, body) => {
-                (0..*times).for_each(|_| self.items(body, scope, around, visit))
+            StepNode::Repeat(times, body) => {
+                (0..*times).for_each(|_| self.unroll_nodes(body, scope, enclosing, visit))
             }
-            Item::ForEach(variables, body) => variables
+            StepNode::ForEach(variables, body) => variables
                 .combinations()
-                .for_each(|inner| turn(body, &inner)),
-            Item::Covering(rows, body) => rows.iter().for_each(|inner| turn(body, inner)),
-            Item::Use(entry, body) => {
-                let given = entry
+                .for_each(|inner| iterate(body, &inner)),
+            StepNode::Covering(rows, body) => rows.iter().for_each(|inner| iterate(body, inner)),
+            StepNode::Use(entry, body) => {
+                let arguments = entry
                     .node
                     .get("with")
-                    .map(|given| scope.substitute(given))
+                    .map(|arguments| scope.substitute(arguments))
                     .transpose()?;
                 let file = self
                     .scenario
-                    .uses
-                    .of(entry)
+                    .shared_files
+                    .used_by(entry)
                     .map(|file| file.source.name.clone());
-                let users = around.place(&self.scenario.source.name, entry.at.line);
+                let use_sites = enclosing.place(&self.scenario.source.name, entry.at.line);
                 let inner = Around {
-                    shared: file.zip(Some(users)),
-                    ..Around::clone(around)
+                    shared: file.zip(Some(use_sites)),
+                    ..Around::clone(enclosing)
                 };
-                self.items(
+                self.unroll_nodes(
                     body,
-                    &given.as_ref().map(Bindings::of).unwrap_or_default(),
+                    &arguments
+                        .as_ref()
+                        .map(Bindings::from_map)
+                        .unwrap_or_default(),
                     &Arc::new(inner),
                     visit,
                 );

@@ -1,4 +1,5 @@
-//! The variables of a matrix or a loop: their values, their names in ids, and `$name`.
+//! The variables of a matrix or a loop: their values, their form in case ids, and the substitution
+//! of `$name`.
 
 use std::fmt;
 use std::sync::Arc;
@@ -10,22 +11,22 @@ use crate::base::parse::{Scalar, fold, integer, range};
 use crate::base::text::{join, suggest};
 use crate::base::units::Hertz;
 
-/// Combinations in one matrix or loop.
+/// The most combinations in one matrix or `for_each` loop.
 pub(super) const MAX_COMBINATIONS: usize = 100_000;
 
-/// Says what `all` stands for in a variable of a given name.
-pub(crate) type Domain<'a> = &'a dyn Fn(&str) -> Result<Vec<String>, String>;
+/// Returns the values that `all` stands for in the variable with the given name.
+pub(crate) type AllResolver<'a> = &'a dyn Fn(&str) -> Result<Vec<String>, String>;
 
 /// A value for each variable in scope, outermost first.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Bindings(Vec<(Arc<str>, Node)>);
 
-/// Variables, each with all its values.
+/// The variables of one matrix or loop, each with all its values.
 #[derive(Default)]
 pub(super) struct Variables(Vec<(Arc<str>, Vec<Node>)>);
 
 impl Variables {
-    /// The combinations of a covering array.
+    /// Returns the combinations that make up a covering array of this strength.
     pub fn covering(&self, strength: usize) -> Result<Vec<Bindings>, String> {
         let sizes = Vec::from_iter(self.0.iter().map(|(_, values)| values.len()));
         let bind = |row: Vec<usize>| {
@@ -43,8 +44,8 @@ impl Variables {
     }
 
     /// Reads a variable from each entry, for a matrix or a loop that takes every combination.
-    pub fn read(entries: &[&Entry], domain: Domain) -> Result<Self, Flaw> {
-        Self::read_within(entries, domain, |earlier, values| {
+    pub fn read(entries: &[&Entry], resolve_all: AllResolver) -> Result<Self, Flaw> {
+        Self::read_within(entries, resolve_all, |earlier, values| {
             (earlier.count().saturating_mul(values) > MAX_COMBINATIONS)
                 .then(|| format!("over the limit of {MAX_COMBINATIONS} combinations"))
         })
@@ -52,10 +53,10 @@ impl Variables {
 
     /// Reads a variable from each entry, for [`Variables::covering`]. Their product is unlimited
     /// and may overflow, so [`Variables::count`] must not be called on the result.
-    pub fn read_for_covering(entries: &[&Entry], domain: Domain) -> Result<Self, Flaw> {
+    pub fn read_for_covering(entries: &[&Entry], resolve_all: AllResolver) -> Result<Self, Flaw> {
         // This only bounds memory. `covering::rows` applies the exact limit, which is stricter.
-        Self::read_within(entries, domain, |earlier, values| {
-            (earlier.values() + values > MAX_COMBINATIONS).then(covering::too_many_tuples)
+        Self::read_within(entries, resolve_all, |earlier, values| {
+            (earlier.value_count() + values > MAX_COMBINATIONS).then(covering::too_many_tuples)
         })
     }
 
@@ -63,14 +64,14 @@ impl Variables {
     /// of values that the current one has so far, and returns a message if that is too many.
     fn read_within(
         entries: &[&Entry],
-        domain: Domain,
+        resolve_all: AllResolver,
         limit_error: impl Fn(&Self, usize) -> Option<String>,
     ) -> Result<Self, Flaw> {
         let mut variables = Self(Vec::new());
         for entry in entries {
             let mut values = Vec::new();
             for item in entry.node.items() {
-                values.extend(expand(&entry.key, item, domain)?);
+                values.extend(expand(&entry.key, item, resolve_all)?);
                 if let Some(message) = limit_error(&variables, values.len()) {
                     return Err(entry.at.flaw(message));
                 }
@@ -83,17 +84,18 @@ impl Variables {
         Ok(variables)
     }
 
+    /// Returns the number of combinations.
     pub fn count(&self) -> usize {
         self.0.iter().map(|(_, values)| values.len()).product()
     }
 
-    /// How many values are held.
-    pub fn values(&self) -> usize {
+    /// Returns the total number of values in all the variables.
+    pub fn value_count(&self) -> usize {
         self.0.iter().map(|(_, values)| values.len()).sum()
     }
 
-    /// The weight of the largest value.
-    pub fn heaviest(&self) -> usize {
+    /// Returns the weight of the largest value.
+    pub fn max_value_weight(&self) -> usize {
         self.0
             .iter()
             .flat_map(|(_, values)| values)
@@ -102,20 +104,20 @@ impl Variables {
             .unwrap_or(1)
     }
 
-    /// The most bytes that a combination takes in a case's id, roughly.
-    pub fn longest_label(&self) -> usize {
+    /// Returns roughly the most bytes that a combination takes in a case id.
+    pub fn max_id_length(&self) -> usize {
         let longest = |(name, values): &(Arc<str>, Vec<Node>)| {
             name.len()
                 + values
                     .iter()
-                    .map(|value| label(value).len())
+                    .map(|value| id_text(value).len())
                     .max()
                     .unwrap_or(0)
         };
         self.0.iter().map(longest).sum()
     }
 
-    /// Every combination, the last variable changing fastest.
+    /// Returns every combination. The last variable changes fastest.
     pub fn combinations(&self) -> impl Iterator<Item = Bindings> {
         (0..self.count()).map(|mut rest| {
             let mut bindings: Vec<_> = (self.0.iter().rev())
@@ -131,8 +133,9 @@ impl Variables {
     }
 }
 
-/// The variable that a scalar stands for, if it does, and any tolerance after it.
-pub(super) fn reference(text: &str) -> Option<(String, &str)> {
+/// If `text` is a reference such as `$hz ± 5 %`, returns the variable's name and the tolerance,
+/// which may be empty.
+pub(super) fn parse_reference(text: &str) -> Option<(String, &str)> {
     let text = text.trim().strip_prefix('$')?;
     let tolerance = ["±", "+-", "+/-"].iter().find_map(|sign| text.find(sign));
     // A unit may come before the tolerance: `$celsius °C ± 1`.
@@ -141,18 +144,18 @@ pub(super) fn reference(text: &str) -> Option<(String, &str)> {
     Some((name.trim_end().to_lowercase(), tolerance))
 }
 
-/// The values that one item of a variable's list stands for.
-fn expand(name: &str, item: &Node, domain: Domain) -> Result<Vec<Node>, Flaw> {
-    let made = |text: String| Node {
+/// Returns the values that one item of a variable's list stands for: `all` and ranges give several.
+fn expand(name: &str, item: &Node, resolve_all: AllResolver) -> Result<Vec<Node>, Flaw> {
+    let text_node = |text: String| Node {
         at: item.at,
         value: Value::Text(text.into()),
     };
     let text = fold(item.text().unwrap_or_default());
     if text == "all" {
-        return Ok(domain(name)
+        return Ok(resolve_all(name)
             .map_err(|cause| item.flaw(cause))?
             .into_iter()
-            .map(made)
+            .map(text_node)
             .collect());
     }
     if text.starts_with('$') {
@@ -162,7 +165,7 @@ fn expand(name: &str, item: &Node, domain: Domain) -> Result<Vec<Node>, Flaw> {
     let Some((typed, Ok(first), Ok(last))) = ends.map(|(a, b)| (a, integer(a), integer(b))) else {
         return Ok(vec![item.clone()]);
     };
-    // One too many is enough for the caller to refuse.
+    // Stop a huge range at one value over the limit, which is enough for the caller to refuse it.
     let steps = 0..=first.abs_diff(last).min(MAX_COMBINATIONS as u32);
     let numbers = steps.map(|step| {
         if first <= last {
@@ -171,11 +174,13 @@ fn expand(name: &str, item: &Node, domain: Domain) -> Result<Vec<Node>, Flaw> {
             first - step
         }
     });
-    Ok(numbers.map(|number| made(spell(number, typed))).collect())
+    Ok(numbers
+        .map(|number| text_node(format_like(number, typed)))
+        .collect())
 }
 
-/// Decimal if it was typed so, or else hexadecimal.
-fn spell(number: u32, typed: &str) -> String {
+/// Formats `number` in decimal if `typed` is decimal, and otherwise in hexadecimal.
+fn format_like(number: u32, typed: &str) -> String {
     let decimal = typed.chars().all(|c| c.is_ascii_digit() || c == '_');
     if decimal {
         number.to_string()
@@ -184,25 +189,26 @@ fn spell(number: u32, typed: &str) -> String {
     }
 }
 
-/// One spelling for a value, so that a case keeps its id however its file is typed.
-fn label(node: &Node) -> String {
+/// Returns the canonical text of a value, so that a case's id does not depend on how the value is
+/// written.
+fn id_text(node: &Node) -> String {
     match &node.value {
-        Value::List(items) => format!("({})", join(items.iter().map(label), ",")),
+        Value::List(items) => format!("({})", join(items.iter().map(id_text), ",")),
         Value::Map(entries) => {
             let pairs = entries
                 .iter()
-                .map(|entry| format!("{}={}", entry.key, label(&entry.node)));
+                .map(|entry| format!("{}={}", entry.key, id_text(&entry.node)));
             format!("({})", join(pairs, ","))
         }
         Value::Text(text) => {
             let text = fold(text);
             if let Ok(number) = integer(&text) {
-                return spell(number, &text);
+                return format_like(number, &text);
             }
-            let spelt = Hertz::parse(&text)
+            let quantity = Hertz::parse(&text)
                 .map(|hertz| format!("{}Hz", hertz.0))
                 .or_else(|_| Time::parse(&text).map(|time| format!("{:?}", time.0)));
-            let changes = [
+            let replacements = [
                 (" ", ""),
                 ("µ", "u"),
                 ("½", "1/2"),
@@ -210,15 +216,17 @@ fn label(node: &Node) -> String {
                 ("±", "+-"),
                 ("millihz", "mhz"),
             ];
-            let plain = |text: String, (from, to)| text.replace(from, to);
-            changes.into_iter().fold(spelt.unwrap_or(text), plain)
+            let normalize = |text: String, (from, to)| text.replace(from, to);
+            replacements
+                .into_iter()
+                .fold(quantity.unwrap_or(text), normalize)
         }
     }
 }
 
 impl Bindings {
-    /// One for each entry of a map.
-    pub(super) fn of(map: &Node) -> Self {
+    /// Binds each key of a map to its value.
+    pub(super) fn from_map(map: &Node) -> Self {
         Self(
             map.entries()
                 .iter()
@@ -227,8 +235,9 @@ impl Bindings {
         )
     }
 
-    /// The values that `item`, a map, gives to some of the `declared` variables, in their order.
-    pub(super) fn chosen(declared: &[&Entry], item: &Node) -> Result<Self, Flaw> {
+    /// Reads `item`, a map that gives values to some of the `declared` variables. The bindings are
+    /// in the order of the declarations.
+    pub(super) fn from_selection(declared: &[&Entry], item: &Node) -> Result<Self, Flaw> {
         let names = || declared.iter().map(|entry| &entry.key);
         if item.entries().is_empty() {
             return Err(item.flaw("give variables with their values, like `{mux: static}`"));
@@ -255,16 +264,16 @@ impl Bindings {
         self.0.len()
     }
 
-    /// Whether it has each of `other`'s values, however that is spelt.
+    /// Returns whether every variable of `other` has the same value here, however it is written.
     pub(super) fn includes(&self, other: &Self) -> bool {
-        // 0x04 and 4 differ in an id, and are one value.
-        let plain = |node: &Node| {
-            let label = label(node);
-            integer(&label).map_or(label.replace('/', ":"), |number| number.to_string())
+        // 0x04 and 4 give different ids, but are the same value.
+        let normalize = |node: &Node| {
+            let id_text = id_text(node);
+            integer(&id_text).map_or(id_text.replace('/', ":"), |number| number.to_string())
         };
         other.0.iter().all(|(name, wanted)| {
             let is_same =
-                |(known, value): &(_, Node)| known == name && plain(value) == plain(wanted);
+                |(known, value): &(_, Node)| known == name && normalize(value) == normalize(wanted);
             self.0.iter().any(is_same)
         })
     }
@@ -275,14 +284,15 @@ impl Bindings {
         binding.map(|(_, value)| value)
     }
 
-    pub(super) fn and(&self, inner: &Self) -> Self {
+    /// Returns these bindings followed by those of an inner scope.
+    pub(super) fn extended(&self, inner: &Self) -> Self {
         Self([self.0.as_slice(), &inner.0].concat())
     }
 
-    /// `node` with each `$name` replaced by its value.
+    /// Returns `node` with each `$name` replaced by its value.
     pub(super) fn substitute(&self, node: &Node) -> Result<Node, Flaw> {
         node.substitute(&|scalar, text| {
-            let Some((name, tolerance)) = reference(text) else {
+            let Some((name, tolerance)) = parse_reference(text) else {
                 return Ok(None);
             };
             match self.get(&name) {
@@ -306,12 +316,12 @@ impl Bindings {
     }
 }
 
-/// `mux=1:4,frame=64Hz`
+/// Formats the bindings as in a case id, such as `mux=1:4,frame=64Hz`.
 impl fmt::Display for Bindings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let pairs = self.0.iter().map(|(name, value)| match &**name {
-            "mux" => format!("mux={}", label(value).replace('/', ":")),
-            _ => format!("{name}={}", label(value)),
+            "mux" => format!("mux={}", id_text(value).replace('/', ":")),
+            _ => format!("{name}={}", id_text(value)),
         });
         f.write_str(&join(pairs, ","))
     }

@@ -5,10 +5,12 @@ use std::ops::ControlFlow;
 
 use super::time::{Picos, SECOND, seconds};
 
-/// The most channels that can be played at once.
+/// The most channels that can be read at once. Each takes one bit of [`Levels`].
+// RENAME: MAX_READ_CHANNELS
 pub(crate) const MAX_PLAYED: usize = 64;
 
-/// The levels from a moment on, with a bit for each channel that is played.
+/// The levels of the channels from time `at` until the next change. Bit N stands for the Nth
+/// channel that was requested.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Levels {
     pub at: Picos,
@@ -16,83 +18,95 @@ pub(crate) struct Levels {
     pub unknown: u64,
 }
 
-/// What a file says of itself.
+/// A capture file's format, channels and time base.
 #[derive(Debug, Clone, Default)]
+// RENAME: CaptureInfo
 pub(crate) struct Layout {
     pub format: &'static str,
-    /// Each channel's names, of which it has at least one.
+    /// The names of each channel. Every channel has at least one.
     pub channels: Vec<Vec<String>>,
     /// The time between two samples, if the file gives it.
+    // RENAME: sample_period
     pub sample: Option<Picos>,
-    /// What its times are rounded to.
+    /// The unit to which the file's times are rounded.
     pub tick: Picos,
-    /// Whether its times are only an order, as it gives no rate or a false one.
+    /// Whether the times show only the order of changes, because the file gives no sample rate or
+    /// an implausible one.
     pub is_untimed: bool,
 }
 
+/// An open capture file, which can be read any number of times.
 pub(crate) trait Capture {
+    // RENAME: info
     fn layout(&self) -> &Layout;
 
-    /// Reads the file from its start, for these channels.
-    fn feed(&self, channels: &[usize], player: &mut Player) -> Result<(), Halt>;
+    /// Reads the file from its start, and passes the levels of `channels` to `filter`.
+    fn read_levels(&self, channels: &[usize], filter: &mut ChangeFilter)
+    -> Result<(), StopReading>;
 }
 
 impl dyn Capture + '_ {
-    /// Gives `sink` the first levels of `channels` and then each change. Returns the time of the end.
+    /// Calls `sink` with the initial levels of `channels`, and then with each change until `sink`
+    /// breaks. Returns the last time that was read.
+    // RENAME: for_each_change
     pub fn play(
         &self,
         channels: &[usize],
         sink: &mut dyn FnMut(Levels) -> ControlFlow<()>,
     ) -> Result<Picos, String> {
-        let mut player = Player {
+        let mut filter = ChangeFilter {
             sink,
             sent: None,
-            held: None,
+            pending: None,
         };
         match self
-            .feed(channels, &mut player)
-            .and_then(|()| player.flush())
+            .read_levels(channels, &mut filter)
+            .and_then(|()| filter.flush())
         {
-            Err(Halt::Bad(cause)) => Err(cause),
-            Ok(()) | Err(Halt::Enough) => Ok(player.held.map_or(0, |last| last.at)),
+            Err(StopReading::Invalid(cause)) => Err(cause),
+            Ok(()) | Err(StopReading::SinkDone) => Ok(filter.pending.map_or(0, |last| last.at)),
         }
     }
 }
 
-/// Why reading ends early.
-pub(crate) enum Halt {
-    Enough,
-    Bad(String),
+/// The reason why reading stops before the end of the file.
+pub(crate) enum StopReading {
+    /// The sink wants no more changes.
+    SinkDone,
+    /// The file is unreadable or malformed.
+    Invalid(String),
 }
 
-impl From<String> for Halt {
+impl From<String> for StopReading {
     fn from(cause: String) -> Self {
-        Self::Bad(cause)
+        Self::Invalid(cause)
     }
 }
 
-/// Takes levels in the order of time, and passes on those that are changes.
-pub(crate) struct Player<'a> {
+/// Takes levels in time order, and passes on only those that differ from the previous ones.
+pub(crate) struct ChangeFilter<'a> {
     sink: &'a mut dyn FnMut(Levels) -> ControlFlow<()>,
     sent: Option<Levels>,
-    /// Until it is known to be the last word on its moment.
-    held: Option<Levels>,
+    /// The latest levels. They are held back until time advances, because a file may set several
+    /// values at the same time.
+    pending: Option<Levels>,
 }
 
-impl Player<'_> {
-    pub(super) fn set(&mut self, at: i128, high: u64, unknown: u64) -> Result<(), Halt> {
+impl ChangeFilter<'_> {
+    /// Records the levels at time `at`, in picoseconds.
+    pub(super) fn set(&mut self, at: i128, high: u64, unknown: u64) -> Result<(), StopReading> {
         let at = Picos::try_from(at)
             .ok()
             .filter(|at| at.unsigned_abs() < Picos::MAX as u64 / 2 - 3600 * SECOND as u64);
         let at = at.ok_or_else(|| "goes past the limit of 53 days".to_owned())?;
-        match self.held {
-            Some(held) if at < held.at => {
+        match self.pending {
+            Some(pending) if at < pending.at => {
                 return Err(format!("goes back in time, to {} s", seconds(at)).into());
             }
-            Some(held) if at > held.at => self.flush()?,
+            Some(pending) if at > pending.at => self.flush()?,
             _ => {}
         }
-        self.held = Some(Levels {
+        self.pending = Some(Levels {
             at,
             high: high & !unknown,
             unknown,
@@ -100,16 +114,18 @@ impl Player<'_> {
         Ok(())
     }
 
-    fn flush(&mut self) -> Result<(), Halt> {
-        let is_news = |held: &Levels| {
+    fn flush(&mut self) -> Result<(), StopReading> {
+        let is_change = |pending: &Levels| {
             self.sent
-                .is_none_or(|sent| (sent.high, sent.unknown) != (held.high, held.unknown))
+                .is_none_or(|sent| (sent.high, sent.unknown) != (pending.high, pending.unknown))
         };
-        let Some(held) = self.held.filter(is_news) else {
+        let Some(pending) = self.pending.filter(is_change) else {
             return Ok(());
         };
-        self.sent = Some(held);
-        (self.sink)(held).continue_value().ok_or(Halt::Enough)
+        self.sent = Some(pending);
+        (self.sink)(pending)
+            .continue_value()
+            .ok_or(StopReading::SinkDone)
     }
 }
 

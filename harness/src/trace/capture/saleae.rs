@@ -1,62 +1,63 @@
-//! Logic 2's binary export: a file of edge times for each channel.
+//! Reads the binary export of Saleae Logic 2, which has one file of edge times for each channel.
 
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use super::reader::{Capture, Halt, Layout, Player, unreadable};
-use super::time::{NANO, SECOND, period, rate};
+use super::reader::{Capture, ChangeFilter, Layout, StopReading, unreadable};
+use super::time::{NANO, SECOND, parse_rate, sample_period};
 
 pub(super) const MAGIC: &[u8] = b"<SALEAE>";
 
-pub(super) struct Export {
+pub(super) struct SaleaeExport {
     layout: Layout,
     files: Vec<PathBuf>,
 }
 
-/// One channel, read edge by edge.
-struct Edges {
+/// Reads the file of one channel, edge by edge.
+struct ChannelReader {
     file: BufReader<File>,
     name: String,
     version: u32,
-    /// What is left of the file, and of this chunk.
-    chunks: u64,
-    edges: u64,
-    /// `None` outside a chunk.
+    /// The number of unread chunks in the file.
+    chunks_left: u64,
+    /// The number of unread edges in the current chunk.
+    edges_left: u64,
+    /// The current level, or `None` outside a chunk.
     is_high: Option<bool>,
     end: i128,
     rate: Option<u64>,
 }
 
-impl Edges {
+impl ChannelReader {
     fn open(path: &Path) -> Result<Self, String> {
-        let mut edges = Self {
+        let mut reader = Self {
             file: BufReader::new(File::open(path).map_err(unreadable)?),
             name: path.file_name().unwrap_or_default().display().to_string(),
             version: 0,
-            chunks: 1,
-            edges: 0,
+            chunks_left: 1,
+            edges_left: 0,
             is_high: None,
             end: 0,
             rate: None,
         };
-        let magic: [u8; 8] = edges.bytes()?;
-        edges.version = u32::from_le_bytes(edges.bytes()?);
+        let magic: [u8; 8] = reader.bytes()?;
+        reader.version = u32::from_le_bytes(reader.bytes()?);
         match (
             magic == MAGIC,
-            edges.version,
-            u32::from_le_bytes(edges.bytes()?),
+            reader.version,
+            u32::from_le_bytes(reader.bytes()?),
         ) {
             (true, 0, 0) => {}
-            (true, 1, 0) => edges.chunks = u64::from_le_bytes(edges.bytes()?),
+            (true, 1, 0) => reader.chunks_left = u64::from_le_bytes(reader.bytes()?),
             _ => {
                 return Err(format!(
                     "has {}, which is no digital export of version 0 or 1: in Logic 2, choose File, Export Raw Data",
-                    edges.name
+                    reader.name
                 ));
             }
         }
-        Ok(edges)
+        Ok(reader)
     }
 
     fn bytes<const N: usize>(&mut self) -> Result<[u8; N], String> {
@@ -75,27 +76,28 @@ impl Edges {
             .ok_or_else(|| format!("has a time in {} that is no number", self.name))
     }
 
-    /// The next change: when, and to what level, if to a known one.
+    /// Returns the time and the new level of the next change. The level is `None` in a gap between
+    /// chunks.
     fn next(&mut self) -> Result<Option<(i128, Option<bool>)>, String> {
         let at = match self.is_high {
-            Some(is_high) if self.edges > 0 => {
-                (self.edges, self.is_high) = (self.edges - 1, Some(!is_high));
+            Some(is_high) if self.edges_left > 0 => {
+                (self.edges_left, self.is_high) = (self.edges_left - 1, Some(!is_high));
                 self.time()?
             }
             Some(_) => {
-                self.is_high = self.is_high.filter(|_| self.chunks == 0);
-                return Ok((self.chunks > 0).then_some((self.end, None)));
+                self.is_high = self.is_high.filter(|_| self.chunks_left == 0);
+                return Ok((self.chunks_left > 0).then_some((self.end, None)));
             }
-            None if self.chunks == 0 => return Ok(None),
+            None if self.chunks_left == 0 => return Ok(None),
             None => {
-                self.chunks -= 1;
+                self.chunks_left -= 1;
                 self.is_high = Some(u32::from_le_bytes(self.bytes()?) != 0);
                 if self.version == 1 {
-                    self.rate = rate(&f64::from_le_bytes(self.bytes()?).to_string());
+                    self.rate = parse_rate(&f64::from_le_bytes(self.bytes()?).to_string());
                 }
                 let begin = self.time()?;
                 self.end = self.time()?;
-                self.edges = u64::from_le_bytes(self.bytes()?);
+                self.edges_left = u64::from_le_bytes(self.bytes()?);
                 begin
             }
         };
@@ -103,8 +105,9 @@ impl Edges {
     }
 }
 
-impl Export {
-    /// All the channels in `folder`, if `given` is none or one of them.
+impl SaleaeExport {
+    /// Opens all the channels in `folder`. If the user named a file, `given` is that file, and it
+    /// must be one of the channels.
     pub fn open(folder: &Path, given: Option<&Path>) -> Result<Self, String> {
         let number = |path: &Path| {
             path.file_name()?
@@ -124,11 +127,11 @@ impl Export {
                 .filter_map(|path| Some((number(&path)?, path))),
         );
         files.sort();
-        if let Some(alone) = given.filter(|path| number(path).is_none()) {
-            Edges::open(alone)?;
+        if let Some(renamed) = given.filter(|path| number(path).is_none()) {
+            ChannelReader::open(renamed)?;
             return Err("is one channel of a Logic 2 export: keep its files together, each named digital_N.bin".to_owned());
         }
-        let mut first = Edges::open(
+        let mut first = ChannelReader::open(
             &files
                 .first()
                 .ok_or("is a folder with no digital_N.bin of a Logic 2 export")?
@@ -146,7 +149,7 @@ impl Export {
             layout: Layout {
                 format: "a Logic 2 binary export",
                 channels: files.iter().map(names).collect(),
-                sample: first.rate.map(period),
+                sample: first.rate.map(sample_period),
                 tick: NANO,
                 is_untimed: false,
             },
@@ -155,23 +158,27 @@ impl Export {
     }
 }
 
-impl Capture for Export {
+impl Capture for SaleaeExport {
     fn layout(&self) -> &Layout {
         &self.layout
     }
 
-    fn feed(&self, channels: &[usize], player: &mut Player) -> Result<(), Halt> {
+    fn read_levels(
+        &self,
+        channels: &[usize],
+        filter: &mut ChangeFilter,
+    ) -> Result<(), StopReading> {
         let mut files = channels
             .iter()
-            .map(|channel| Edges::open(&self.files[*channel]))
+            .map(|channel| ChannelReader::open(&self.files[*channel]))
             .collect::<Result<Vec<_>, _>>()?;
-        let mut coming = files
+        let mut next_changes = files
             .iter_mut()
-            .map(Edges::next)
+            .map(ChannelReader::next)
             .collect::<Result<Vec<_>, _>>()?;
         let (mut last, mut high, mut unknown) =
             (0, 0, (0..channels.len()).fold(0, |all, bit| all | 1 << bit));
-        while let Some(((at, level), bit)) = coming
+        while let Some(((at, level), bit)) = next_changes
             .iter()
             .zip(0..)
             .filter_map(|(change, bit)| Some(((*change)?, bit)))
@@ -179,10 +186,10 @@ impl Capture for Export {
         {
             high = high & !(1 << bit) | u64::from(level == Some(true)) << bit;
             unknown = unknown & !(1 << bit) | u64::from(level.is_none()) << bit;
-            player.set(at, high, unknown)?;
-            (last, coming[bit]) = (at, files[bit].next()?);
+            filter.set(at, high, unknown)?;
+            (last, next_changes[bit]) = (at, files[bit].next()?);
         }
-        player.set(
+        filter.set(
             files.iter().map(|file| file.end).fold(last, i128::max),
             high,
             unknown,

@@ -1,4 +1,4 @@
-//! sigrok's session files: a zip of metadata and raw samples.
+//! Reads sigrok session files, which are zip archives of metadata and raw samples.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
@@ -7,24 +7,25 @@ use std::path::{Path, PathBuf};
 
 use zip::ZipArchive;
 
-use super::reader::{Capture, Halt, Layout, Player, unreadable};
-use super::time::{period, rate, sample_time};
+use super::reader::{Capture, ChangeFilter, Layout, StopReading, unreadable};
+use super::time::{parse_rate, sample_period, sample_time};
 
 const MAX_UNPACKED: u64 = 16 << 30;
 const MAX_METADATA: u64 = 1 << 16;
-/// Samples that are read at once, and that are passed over at once while nothing changes.
-const BUFFER: usize = 1 << 16;
-const STRIDE: usize = 64;
+/// The number of samples that are read at once.
+const BUFFER_SAMPLES: usize = 1 << 16;
+/// The number of samples that are skipped at once if they are all equal.
+const BLOCK_SAMPLES: usize = 64;
 
-pub(super) struct Session {
+pub(super) struct SigrokSession {
     path: PathBuf,
     layout: Layout,
     rate: Option<u64>,
-    /// The bytes of a sample.
-    unit: usize,
-    /// Each channel's.
+    /// The size of one sample in bytes.
+    sample_size: usize,
+    /// The bit that each channel has in a sample.
     bits: Vec<usize>,
-    /// Their places in the archive, in the order of time.
+    /// The archive index of each chunk of samples, in time order.
     chunks: Vec<usize>,
 }
 
@@ -36,7 +37,7 @@ fn archive(path: &Path) -> Result<ZipArchive<BufReader<File>>, String> {
     ZipArchive::new(BufReader::new(File::open(path).map_err(unreadable)?)).map_err(damaged)
 }
 
-impl Session {
+impl SigrokSession {
     pub fn open(path: &Path) -> Result<Self, String> {
         let mut zip = archive(path)?;
         let has = |name| zip.index_for_name(name).is_some();
@@ -60,36 +61,38 @@ impl Session {
         let keys = HashMap::<_, _>::from_iter(pairs.map(|(key, value)| (key.trim(), value.trim())));
 
         let stem = keys.get("capturefile").ok_or("has no digital channels")?;
-        let unit = keys
+        let sample_size = keys
             .get("unitsize")
             .and_then(|size| size.parse().ok())
             .filter(|size| (1..=8).contains(size));
-        let unit: usize = unit.ok_or("has no `unitsize` from 1 to the limit of 8 bytes")?;
-        let named = (0..8 * unit).filter_map(|bit| {
+        let sample_size: usize =
+            sample_size.ok_or("has no `unitsize` from 1 to the limit of 8 bytes")?;
+        let named = (0..8 * sample_size).filter_map(|bit| {
             Some((
                 bit,
                 vec![(*keys.get(&*format!("probe{}", bit + 1))?).to_owned()],
             ))
         });
         let (bits, channels) = named.unzip();
-        let rate = keys.get("samplerate").and_then(|text| rate(text));
+        let rate = keys.get("samplerate").and_then(|text| parse_rate(text));
         Ok(Self {
             path: path.to_owned(),
             layout: Layout {
                 format: "a sigrok session",
                 channels,
-                sample: rate.map(period),
+                sample: rate.map(sample_period),
                 tick: 1,
                 is_untimed: rate.is_none(),
             },
             chunks: chunks(&mut zip, stem)?,
             rate,
-            unit,
+            sample_size,
             bits,
         })
     }
 }
 
+/// Returns the archive indices of the chunks `stem-1`, `stem-2` and so on. Fails if one is missing.
 fn chunks(zip: &mut ZipArchive<BufReader<File>>, stem: &str) -> Result<Vec<usize>, String> {
     let (mut numbered, mut total) = (BTreeMap::new(), 0u64);
     for index in 0..zip.len() {
@@ -118,20 +121,24 @@ fn chunks(zip: &mut ZipArchive<BufReader<File>>, stem: &str) -> Result<Vec<usize
     }
 }
 
-impl Capture for Session {
+impl Capture for SigrokSession {
     fn layout(&self) -> &Layout {
         &self.layout
     }
 
-    fn feed(&self, channels: &[usize], player: &mut Player) -> Result<(), Halt> {
+    fn read_levels(
+        &self,
+        channels: &[usize],
+        filter: &mut ChangeFilter,
+    ) -> Result<(), StopReading> {
         let bits = Vec::from_iter(channels.iter().map(|channel| self.bits[*channel]));
         let mask = bits.iter().fold(0, |mask, bit| mask | 1u64 << bit);
-        let gather = |sample: u64| {
+        let select_channels = |sample: u64| {
             bits.iter()
                 .rev()
                 .fold(0, |high, bit| high << 1 | sample >> bit & 1)
         };
-        let (mut zip, unit) = (archive(&self.path)?, self.unit);
+        let (mut zip, sample_size) = (archive(&self.path)?, self.sample_size);
         let (mut buffer, mut number, mut last) = (Vec::new(), 0, None);
         for &chunk in &self.chunks {
             let mut entry = zip.by_index(chunk).map_err(damaged)?;
@@ -139,7 +146,7 @@ impl Capture for Session {
             loop {
                 let count = entry
                     .by_ref()
-                    .take((BUFFER * unit) as u64)
+                    .take((BUFFER_SAMPLES * sample_size) as u64)
                     .read_to_end(&mut buffer)
                     .map_err(damaged)?;
                 left = left
@@ -148,13 +155,13 @@ impl Capture for Session {
                 if count == 0 {
                     break;
                 }
-                // A sample may go on in the next chunk.
-                let whole = buffer.len() / unit * unit;
-                for stride in buffer[..whole].chunks(STRIDE * unit) {
-                    let is_steady = stride[unit..] == stride[..stride.len() - unit];
-                    for (offset, bytes) in stride
-                        .chunks(unit)
-                        .take(if is_steady { 1 } else { STRIDE })
+                // The last sample may continue in the next chunk, so keep its bytes in the buffer.
+                let whole = buffer.len() / sample_size * sample_size;
+                for block in buffer[..whole].chunks(BLOCK_SAMPLES * sample_size) {
+                    let is_steady = block[sample_size..] == block[..block.len() - sample_size];
+                    for (offset, bytes) in block
+                        .chunks(sample_size)
+                        .take(if is_steady { 1 } else { BLOCK_SAMPLES })
                         .enumerate()
                     {
                         let sample = bytes
@@ -163,20 +170,20 @@ impl Capture for Session {
                             .fold(0, |sample, byte| sample << 8 | u64::from(*byte))
                             & mask;
                         if last.replace(sample) != Some(sample) {
-                            player.set(
+                            filter.set(
                                 sample_time(number + offset as i128, self.rate),
-                                gather(sample),
+                                select_channels(sample),
                                 0,
                             )?;
                         }
                     }
-                    number += (stride.len() / unit) as i128;
+                    number += (block.len() / sample_size) as i128;
                 }
                 buffer.drain(..whole);
             }
         }
         last.map_or(Ok(()), |last| {
-            player.set(sample_time(number, self.rate), gather(last), 0)
+            filter.set(sample_time(number, self.rate), select_channels(last), 0)
         })
     }
 }

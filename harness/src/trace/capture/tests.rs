@@ -1,5 +1,5 @@
-//! Seeded properties: each format gives back what was written, and no damage makes a reader panic.
-//! `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make a fuzzer of them.
+//! Seeded property tests: each reader returns the changes that were written, and no damaged file
+//! makes a reader panic. Set `PROPTEST_CASES` and `PROPTEST_RNG_SEED` to use them as a fuzzer.
 
 use std::io::{Cursor, Write};
 use std::ops::ControlFlow;
@@ -9,11 +9,18 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 
-/// Two channels at 1 MHz: each run's length in samples, and its levels.
+/// A signal on two channels at 1 MHz, as runs of equal samples: the length and the levels of each.
 type Runs = Vec<(usize, u8)>;
 
 fn runs() -> impl Strategy<Value = Runs> {
     prop::collection::vec((1..200usize, 0..4u8), 4..40)
+}
+
+/// Damage to a file: for each edit its place, its kind, and the byte to write.
+fn edits() -> impl Strategy<Value = Vec<(prop::sample::Index, u8, u8)>> {
+    let syntax = prop::sample::select(&b"0129#$,;\n\"eE-. x\xFF"[..]);
+    let byte = prop_oneof![any::<u8>(), syntax];
+    prop::collection::vec((any::<prop::sample::Index>(), 0..4u8, byte), 1..6)
 }
 
 fn changes(runs: &Runs) -> Vec<(usize, u8)> {
@@ -30,7 +37,7 @@ fn samples(runs: &Runs) -> Vec<u8> {
         .collect()
 }
 
-fn session(runs: &Runs) -> Vec<u8> {
+fn sigrok_file(runs: &Runs) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     let wide = Vec::from_iter(
         samples(runs)
@@ -53,7 +60,7 @@ fn session(runs: &Runs) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-fn saleae(runs: &Runs, bit: u8, version: u8) -> Vec<u8> {
+fn saleae_file(runs: &Runs, bit: u8, version: u8) -> Vec<u8> {
     let own = changes(
         &runs
             .iter()
@@ -83,7 +90,8 @@ fn saleae(runs: &Runs, bit: u8, version: u8) -> Vec<u8> {
     bytes
 }
 
-/// Each format's files. The first is the one to open.
+/// Encodes `runs` in every format. Each format has a list of files, of which the first is the one
+/// to open.
 fn formats(runs: &Runs) -> Vec<Vec<Vec<u8>>> {
     let rows = |head: &str, row: &dyn Fn(usize, u8, u8) -> String| {
         let end = [(samples(runs).len(), runs[runs.len() - 1].1)];
@@ -132,10 +140,13 @@ fn formats(runs: &Runs) -> Vec<Vec<Vec<u8>>> {
     let single = texts
         .map(String::into_bytes)
         .into_iter()
-        .chain([utf16, session(runs)])
+        .chain([utf16, sigrok_file(runs)])
         .map(|bytes| vec![bytes]);
     single
-        .chain([0, 1].map(|version| vec![saleae(runs, 0, version), saleae(runs, 1, version)]))
+        .chain(
+            [0, 1]
+                .map(|version| vec![saleae_file(runs, 0, version), saleae_file(runs, 1, version)]),
+        )
         .collect()
 }
 
@@ -156,17 +167,21 @@ fn read(files: &[Vec<u8>]) -> Result<Vec<Levels>, String> {
 }
 
 fn config() -> ProptestConfig {
-    let asked = ProptestConfig::default();
+    let from_environment = ProptestConfig::default();
     let is_fuzzing = std::env::var_os("PROPTEST_CASES").is_some();
     ProptestConfig {
         failure_persistence: None,
-        cases: if is_fuzzing { asked.cases } else { 48 },
+        cases: if is_fuzzing {
+            from_environment.cases
+        } else {
+            48
+        },
         rng_seed: if is_fuzzing {
-            asked.rng_seed
+            from_environment.rng_seed
         } else {
             RngSeed::Fixed(8551)
         },
-        ..asked
+        ..from_environment
     }
 }
 
@@ -175,21 +190,24 @@ proptest! {
 
     #[test]
     fn every_format_gives_the_changes_that_were_written(runs in runs()) {
-        let written = Vec::from_iter(changes(&runs).into_iter().map(|(at, levels)| Levels { at: at as Picos * MICRO, high: levels.into(), unknown: 0 }));
+        let written = Vec::from_iter(changes(&runs).into_iter().map(|(at, levels)| Levels {
+            at: at as Picos * MICRO,
+            high: levels.into(),
+            unknown: 0,
+        }));
         for (index, files) in formats(&runs).iter().enumerate() {
             prop_assert_eq!(read(files), Ok(written.clone()), "format {}", index);
         }
     }
 
     #[test]
-    fn a_damaged_file_is_refused_or_read_in_order(
-        runs in runs(),
-        wounds in prop::collection::vec((any::<prop::sample::Index>(), 0..4u8, prop_oneof![any::<u8>(), prop::sample::select(&b"0129#$,;\n\"eE-. x\xFF"[..])]), 1..6),
-    ) {
+    fn a_damaged_file_is_refused_or_read_in_order(runs in runs(), edits in edits()) {
         for mut files in formats(&runs) {
-            for (place, kind, byte) in &wounds {
+            for (place, kind, byte) in &edits {
                 let bytes = &mut files[0];
-                let at = place.index(bytes.len().min(if *byte % 2 == 0 { 120 } else { usize::MAX }));
+                // Half of the edits go to the header.
+                let limit = if *byte % 2 == 0 { 120 } else { usize::MAX };
+                let at = place.index(bytes.len().min(limit));
                 match kind {
                     0 => bytes.truncate(at + 1),
                     1 => bytes[at] = *byte,
@@ -198,7 +216,10 @@ proptest! {
             }
             match read(&files) {
                 Ok(seen) => prop_assert!(seen.is_sorted_by(|a, b| a.at < b.at)),
-                Err(cause) => prop_assert!(["is ", "has ", "cannot ", "goes ", "unpacks "].iter().any(|verb| cause.starts_with(verb)), "{}", cause),
+                Err(cause) => {
+                    let verbs = ["is ", "has ", "cannot ", "goes ", "unpacks "];
+                    prop_assert!(verbs.iter().any(|verb| cause.starts_with(verb)), "{}", cause);
+                }
             }
         }
     }

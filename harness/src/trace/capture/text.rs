@@ -1,4 +1,4 @@
-//! The lines of a text file of any length, and the numbers in them.
+//! Reads a text file of any length line by line, and parses the numbers in it.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
@@ -10,15 +10,15 @@ use super::reader::unreadable;
 
 const MAX_LINE: u64 = 1 << 20;
 
-pub(super) struct Lines {
+pub(super) struct LineReader {
     reader: BufReader<Box<dyn Read>>,
-    /// The present one, with its ending.
+    /// The current line, including its line ending.
     pub line: Vec<u8>,
     number: u64,
 }
 
-impl Lines {
-    /// PowerShell saves a program's output as UTF-16.
+impl LineReader {
+    /// Opens a file in UTF-8 or UTF-16. PowerShell saves a program's output as UTF-16.
     pub fn open(path: &Path) -> Result<Self, String> {
         let file = File::open(path).map_err(unreadable)?;
         let decoded = DecodeReaderBytesBuilder::new()
@@ -32,7 +32,8 @@ impl Lines {
         })
     }
 
-    /// Moves to the next line that is not blank, if there is one.
+    /// Moves to the next line that is neither blank nor a message from sigrok-cli. Returns `false`
+    /// at the end of the file.
     pub fn advance(&mut self) -> Result<bool, String> {
         loop {
             self.line.clear();
@@ -45,8 +46,8 @@ impl Lines {
                 .map_err(unreadable)? as u64
             {
                 0 => return Ok(false),
-                MAX_LINE => return Err(self.flaw("it is longer than the limit of 1 MiB")),
-                _ if self.line.trim_ascii().is_empty() || is_chatter(&self.line) => {}
+                MAX_LINE => return Err(self.error_at_line("it is longer than the limit of 1 MiB")),
+                _ if self.line.trim_ascii().is_empty() || is_sigrok_message(&self.line) => {}
                 _ => return Ok(true),
             }
         }
@@ -56,10 +57,11 @@ impl Lines {
         String::from_utf8_lossy(self.line.trim_ascii()).into_owned()
     }
 
-    pub fn flaw(&self, cause: impl std::fmt::Display) -> String {
+    pub fn error_at_line(&self, cause: impl std::fmt::Display) -> String {
         format!("cannot be read at line {}: {cause}", self.number)
     }
 
+    /// Reads the first line, and returns whether it starts a VCD. Fails if the file is not text.
     pub fn is_vcd(&mut self) -> Result<bool, String> {
         let is_text = |line: &[u8]| !line.iter().any(|byte| *byte < b'\t');
         match self.advance() {
@@ -69,8 +71,9 @@ impl Lines {
     }
 }
 
-/// What sigrok-cli prints in among its output: `META samplerate: 1000` and `Voltage: 1.80 V DC`.
-fn is_chatter(line: &[u8]) -> bool {
+/// Returns whether `line` is one that sigrok-cli mixes into its output, such as `META samplerate:
+/// 1000` or `Voltage: 1.80 V DC`.
+fn is_sigrok_message(line: &[u8]) -> bool {
     let text = line.trim_ascii_end();
     let is_analogue = || {
         let value = text
@@ -79,7 +82,7 @@ fn is_chatter(line: &[u8]) -> bool {
             .filter(|value| value.len() < text.len());
         value
             .and_then(|value| value.split(|byte| *byte == b' ').nth(1))
-            .is_some_and(|number| decimal(number, 0).is_some())
+            .is_some_and(|number| parse_decimal(number, 0).is_some())
     };
     line.starts_with(b"META ")
         || ([&b" DC"[..], b"V"].iter().any(|unit| text.ends_with(unit))
@@ -87,9 +90,9 @@ fn is_chatter(line: &[u8]) -> bool {
             && is_analogue())
 }
 
-/// A decimal such as `-1.5e-6`, times ten to the power of `shift`, rounded. A float would lose the
-/// nanoseconds of a time of day.
-pub(super) fn decimal(text: &[u8], shift: i32) -> Option<i128> {
+/// Parses a decimal such as `-1.5e-6`, multiplies it by ten to the power of `shift`, and rounds it.
+/// A float would lose the nanoseconds of a time of day.
+pub(super) fn parse_decimal(text: &[u8], shift: i32) -> Option<i128> {
     let (digits, exponent) = match text
         .iter()
         .position(|byte| byte.eq_ignore_ascii_case(&b'e'))
@@ -125,7 +128,7 @@ pub(super) fn decimal(text: &[u8], shift: i32) -> Option<i128> {
     )
 }
 
-/// A short quotation of a file's bytes.
+/// Quotes the first 40 characters of `bytes` for an error message.
 pub(super) fn quote(bytes: &[u8]) -> String {
     format!("`{:.40}`", String::from_utf8_lossy(bytes))
 }

@@ -3,17 +3,19 @@
 use crate::base::parse::Scalar;
 use crate::base::units::Hertz;
 
-/// A time or a duration. It lasts for 53 days either way.
+/// A time or a duration in picoseconds. Captures are limited to 53 days either side of zero, so
+/// that the difference of two times fits too.
 pub(crate) type Picos = i64;
 pub(crate) const NANO: Picos = 1000;
 pub(crate) const MICRO: Picos = 1000 * NANO;
 pub(crate) const MILLI: Picos = 1000 * MICRO;
 pub(crate) const SECOND: Picos = 1000 * MILLI;
 
-/// What stands for the rate of a file that gives none.
+/// The sample rate, in hertz, that is assumed for a file that gives none.
 const ASSUMED_RATE: u64 = 1_000_000;
 
-/// `0.000123000`
+/// Formats a time in seconds with nine decimals, such as `0.000123000`.
+// RENAME: format_seconds
 pub(crate) fn seconds(time: Picos) -> String {
     let nanos = (time.unsigned_abs() + 500) / 1000;
     format!(
@@ -24,8 +26,9 @@ pub(crate) fn seconds(time: Picos) -> String {
     )
 }
 
-/// Samples in a second, from `500 kHz` or a bare number. No analyser is as slow as some files say.
-pub(super) fn rate(text: &str) -> Option<u64> {
+/// Parses a sample rate such as `500 kHz`, or a bare number, to hertz. Returns `None` for an
+/// implausible rate: some files state one that is slower than any analyser.
+pub(super) fn parse_rate(text: &str) -> Option<u64> {
     let text = text.trim().to_lowercase();
     let hertz = match text.strip_suffix("ghz") {
         Some(number) => number.trim().parse::<f64>().ok()? * 1e9,
@@ -39,12 +42,12 @@ pub(super) fn rate(text: &str) -> Option<u64> {
         .then_some(hertz.round() as u64)
 }
 
-/// When the sample with this number was taken.
+/// Returns the time of the sample with this number, in picoseconds.
 pub(super) fn sample_time(number: i128, rate: Option<u64>) -> i128 {
     number.saturating_mul(SECOND.into()) / i128::from(rate.unwrap_or(ASSUMED_RATE))
 }
 
-/// The time between samples, rounded up.
-pub(super) fn period(rate: u64) -> Picos {
+/// Returns the time between samples, rounded up.
+pub(super) fn sample_period(rate: u64) -> Picos {
     (SECOND as u64).div_ceil(rate) as Picos
 }

@@ -1,32 +1,33 @@
-//! Value Change Dumps, from analysers and from simulators.
+//! Reads Value Change Dump (VCD) files, from logic analysers and from simulators.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::reader::{Capture, Halt, Layout, Player};
-use super::text::{Lines, decimal, quote};
-use super::time::{MILLI, NANO, Picos, period, rate};
+use super::reader::{Capture, ChangeFilter, Layout, StopReading};
+use super::text::{LineReader, parse_decimal, quote};
+use super::time::{MILLI, NANO, Picos, parse_rate, sample_period};
 
 const MAX_HEADER: usize = 8 << 20;
 
-pub(super) struct Dump {
+pub(super) struct VcdFile {
     path: PathBuf,
     layout: Layout,
-    /// The timescale.
-    femtos: i128,
-    /// Each channel's.
+    /// The duration of one time unit, in femtoseconds.
+    timescale_fs: i128,
+    /// The VCD identifier code of each channel.
     ids: Vec<Vec<u8>>,
 }
 
-struct Words {
-    lines: Lines,
+/// Splits a file into words at white space.
+struct WordReader {
+    lines: LineReader,
     offset: usize,
 }
 
-impl Words {
+impl WordReader {
     fn open(path: &Path) -> Result<Self, String> {
         Ok(Self {
-            lines: Lines::open(path)?,
+            lines: LineReader::open(path)?,
             offset: 0,
         })
     }
@@ -48,8 +49,8 @@ impl Words {
         Ok(Some(&rest[..length]))
     }
 
-    /// The words up to `$end`, which take their bytes from `room`.
-    fn section(&mut self, room: &mut usize) -> Result<Vec<String>, String> {
+    /// Returns the words up to `$end`, and subtracts their size from `bytes_left`.
+    fn section(&mut self, bytes_left: &mut usize) -> Result<Vec<String>, String> {
         let mut words = Vec::new();
         loop {
             match self
@@ -58,7 +59,7 @@ impl Words {
             {
                 b"$end" => return Ok(words),
                 word => {
-                    *room = room
+                    *bytes_left = bytes_left
                         .checked_sub(word.len() + 8)
                         .ok_or("has a header over the limit of 8 MiB: dump fewer signals")?;
                     words.push(String::from_utf8_lossy(word).into_owned());
@@ -67,47 +68,50 @@ impl Words {
         }
     }
 
-    /// Gives `take` each section of the header, with its keyword first.
+    /// Calls `visit` with the words of each header section. The first word is the keyword.
     fn header(
         &mut self,
-        mut take: impl FnMut(&[&str]) -> Result<(), String>,
+        mut visit: impl FnMut(&[&str]) -> Result<(), String>,
     ) -> Result<(), String> {
-        let mut room = MAX_HEADER;
+        let mut bytes_left = MAX_HEADER;
         loop {
-            let words = self.section(&mut room)?;
+            let words = self.section(&mut bytes_left)?;
             match &Vec::from_iter(words.iter().map(String::as_str))[..] {
                 ["$enddefinitions", ..] => return Ok(()),
                 [word, ..] if !word.starts_with('$') => {
-                    return Err(self.lines.flaw("values come before `$enddefinitions`"));
+                    return Err(self
+                        .lines
+                        .error_at_line("values come before `$enddefinitions`"));
                 }
-                words => take(words)?,
+                words => visit(words)?,
             }
         }
     }
 }
 
-fn timescale(text: &str) -> Option<i128> {
+/// Parses a timescale such as `100ns` to femtoseconds.
+fn parse_timescale(text: &str) -> Option<i128> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic)?);
     let thousands = ["fs", "ps", "ns", "us", "ms", "s"]
         .iter()
         .position(|known| known.eq_ignore_ascii_case(unit))?;
-    decimal(number.as_bytes(), 3 * thousands as i32).filter(|femtos| *femtos > 0)
+    parse_decimal(number.as_bytes(), 3 * thousands as i32).filter(|timescale_fs| *timescale_fs > 0)
 }
 
-impl Dump {
+impl VcdFile {
     pub fn open(path: &Path) -> Result<Self, String> {
-        let (mut femtos, mut sample, mut scopes) = (None, None, Vec::new());
+        let (mut timescale_fs, mut sample, mut scopes) = (None, None, Vec::new());
         let (mut ids, mut channels, mut index) =
             (Vec::new(), Vec::<Vec<String>>::new(), HashMap::new());
-        Words::open(path)?.header(|words| {
+        WordReader::open(path)?.header(|words| {
             match words {
                 ["$timescale", rest @ ..] => {
-                    femtos = Some(timescale(&rest.concat()).ok_or_else(|| {
+                    timescale_fs = Some(parse_timescale(&rest.concat()).ok_or_else(|| {
                         format!("has the timescale {}", quote(rest.join(" ").as_bytes()))
                     })?)
                 }
                 ["$comment", .., "at", number, unit] => {
-                    sample = sample.or(rate(&format!("{number} {unit}")).map(period))
+                    sample = sample.or(parse_rate(&format!("{number} {unit}")).map(sample_period))
                 }
                 ["$scope", rest @ ..] => scopes.push(format!("{:.64}", rest.last().unwrap_or(&""))),
                 ["$upscope", ..] => drop(scopes.pop()),
@@ -120,7 +124,7 @@ impl Dump {
                         channels.push(Vec::new());
                     }
                     let name = name.join(" ");
-                    // With a dot first, which marks a name as a path.
+                    // The leading dot marks this name as a hierarchical path.
                     let path = scopes
                         .iter()
                         .rev()
@@ -132,29 +136,35 @@ impl Dump {
             }
             Ok(())
         })?;
-        let femtos = femtos.filter(|femtos| femtos / 1000 < (100 * MILLI).into());
+        let timescale_fs =
+            timescale_fs.filter(|timescale_fs| timescale_fs / 1000 < (100 * MILLI).into());
         Ok(Self {
             path: path.to_owned(),
             layout: Layout {
                 format: "a VCD",
                 channels,
                 sample,
-                tick: femtos.map_or(NANO, |femtos| (femtos / 1000).max(1) as Picos),
-                is_untimed: femtos.is_none(),
+                tick: timescale_fs
+                    .map_or(NANO, |timescale_fs| (timescale_fs / 1000).max(1) as Picos),
+                is_untimed: timescale_fs.is_none(),
             },
-            femtos: femtos.unwrap_or(1_000_000),
+            timescale_fs: timescale_fs.unwrap_or(1_000_000),
             ids,
         })
     }
 }
 
-impl Capture for Dump {
+impl Capture for VcdFile {
     fn layout(&self) -> &Layout {
         &self.layout
     }
 
-    fn feed(&self, channels: &[usize], player: &mut Player) -> Result<(), Halt> {
-        let mut words = Words::open(&self.path)?;
+    fn read_levels(
+        &self,
+        channels: &[usize],
+        filter: &mut ChangeFilter,
+    ) -> Result<(), StopReading> {
+        let mut words = WordReader::open(&self.path)?;
         words.header(|_| Ok(()))?;
         let (mut at, mut high, mut unknown) = (
             None,
@@ -164,11 +174,12 @@ impl Capture for Dump {
         while let Some(word) = words.next()? {
             let (value, id) = match word {
                 [b'#', ticks @ ..] => {
-                    let time = decimal(ticks, 3).and_then(|time| time.checked_mul(self.femtos));
+                    let time = parse_decimal(ticks, 3)
+                        .and_then(|time| time.checked_mul(self.timescale_fs));
                     let time = time.ok_or_else(|| format!("{} is no time", quote(word)));
-                    let time = time.map_err(|cause| words.lines.flaw(cause))? / 1_000_000;
+                    let time = time.map_err(|cause| words.lines.error_at_line(cause))? / 1_000_000;
                     if let Some(earlier) = at.replace(time) {
-                        player.set(earlier, high, unknown)?;
+                        filter.set(earlier, high, unknown)?;
                     }
                     continue;
                 }
@@ -188,7 +199,7 @@ impl Capture for Dump {
                 }
                 _ => {
                     let cause = format!("{} is no change of a value", quote(word));
-                    return Err(words.lines.flaw(cause).into());
+                    return Err(words.lines.error_at_line(cause).into());
                 }
             };
             for (bit, _) in channels
@@ -196,12 +207,12 @@ impl Capture for Dump {
                 .enumerate()
                 .filter(|(_, channel)| self.ids[**channel] == id)
             {
-                // A line that nothing drives is taken as pulled up.
+                // An undriven line (`z`) is assumed to be pulled up.
                 let (is_high, is_known) = (b"1zZhH".contains(&value), b"01zZhHlL".contains(&value));
                 high = high & !(1 << bit) | u64::from(is_high) << bit;
                 unknown = unknown & !(1 << bit) | u64::from(!is_known) << bit;
             }
         }
-        player.set(at.unwrap_or(0), high, unknown)
+        filter.set(at.unwrap_or(0), high, unknown)
     }
 }
