@@ -1,4 +1,4 @@
-// The bus as a debugger sees it: memory, and the Cortex-M0+ debug registers that rp2040js lacks.
+// The debugger's view of the bus: memory, plus the Cortex-M0+ debug registers that rp2040js lacks.
 
 const AIRCR = 0xe000ed0c;
 const DFSR = 0xe000ed30;
@@ -26,8 +26,9 @@ const FOUR_BREAKPOINTS = 4 << 4;
 const PC = 15;
 const SPECIAL_REGISTERS = { [PC]: 'PC', 16: 'xPSR', 17: 'SP' };
 
-// The private bus outside the system control space: watchpoints, breakpoints and the ROM table.
-const isAbsent = (address) => address >>> 20 === 0xe00 && address >>> 12 !== 0xe000e;
+// Matches the private peripheral bus outside the system control space. Its watchpoints, breakpoints
+// and ROM table are not emulated.
+const isUnimplemented = (address) => address >>> 20 === 0xe00 && address >>> 12 !== 0xe000e;
 
 export class Debugger {
   #pico;
@@ -53,7 +54,7 @@ export class Debugger {
       case DEMCR: return this.#monitor;
       case DFSR: return this.#causes;
       case BP_CTRL: return FOUR_BREAKPOINTS;
-      default: return isAbsent(address) ? 0 : this.#pico.mcu.readUint32(address);
+      default: return isUnimplemented(address) ? 0 : this.#pico.mcu.readUint32(address);
     }
   }
 
@@ -64,7 +65,7 @@ export class Debugger {
     else if (address === DEMCR) this.#monitor = value;
     else if (address === DFSR) this.#causes &= ~value;
     else if (address === AIRCR && value & SYSRESETREQ) this.#pico.reset();
-    else if (!isAbsent(address)) this.#pico.mcu.writeUint32(address, value);
+    else if (!isUnimplemented(address)) this.#pico.mcu.writeUint32(address, value);
   }
 
   #status() {

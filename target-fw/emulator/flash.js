@@ -1,10 +1,10 @@
-// The flash chip and a stand-in for the boot ROM, neither of which rp2040js has.
+// The flash chip and a stand-in for the boot ROM. rp2040js has neither.
 //
-// The ROM checks and runs the second boot stage, and serves the flash routines of RP2040
-// §2.8.3.1.3. Between `flash_exit_xip` and mapping it again, any use of the flash is an error.
+// The ROM checks and runs the second boot stage, and provides the flash routines of
+// RP2040 §2.8.3.1.3. Reading the flash is an error from `flash_exit_xip` until it is mapped again.
 
 export const ROM_END = 0x4000;
-// Where the core waits when there is nothing to boot.
+// The address at which the core waits when there is nothing to boot.
 export const ROM_IDLE = 0x300;
 
 const MAGIC_AND_VERSION = 0x0201754d;
@@ -47,10 +47,10 @@ export class Flash {
   #mcu;
   #view;
   #selectOverride = 0;
-  // What has been sent since the chip select was forced low.
+  // The bytes that have been sent since the chip select was forced low.
   #command = [];
 
-  // By the two letters under which the ROM lists them.
+  // The ROM routines, by their two-letter codes in the ROM's function table.
   #routines = {
     IF: () => {},
     EX: () => this.#exitXip(),
@@ -71,7 +71,7 @@ export class Flash {
     this.#attachChip();
   }
 
-  // Takes the core to where the real ROM would.
+  // Starts the second boot stage as the real ROM does, or idles if its checksum is wrong.
   boot() {
     const { core, flash } = this.#mcu;
     const crcAt = BOOT_STAGE_SIZE - 4;
@@ -85,7 +85,7 @@ export class Flash {
     core.PC = isValid ? BOOT_STAGE_ADDRESS : ROM_IDLE;
   }
 
-  // Does what the routine at the core's PC would, and returns from it.
+  // Emulates the ROM routine at the core's PC, and returns to its caller.
   callRom() {
     const { core } = this.#mcu;
     const { registers } = core;

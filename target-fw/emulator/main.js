@@ -1,13 +1,14 @@
-// A Pico in rp2040js, run in lock step by the test that owns the bench (harness/tests/outside).
+// Runs the bridge firmware on a Pico emulated by rp2040js. A test in harness/tests/outside starts
+// this script, owns the simulated bench, and runs the two in lock step.
 //
-// The test sends a command and gets `done TIME RESULT`; times are nanoseconds.
-//   run NANOS HEX          sends bytes over USB and runs; gives `idle|busy HEX`
-//   read ADDRESS           the debugger's view of the bus
-//   write ADDRESS VALUE
-//   descriptor TYPE INDEX  gives a USB descriptor as HEX
-//   load HEX               writes the flash and resets, as copying a UF2 does
-//   vl805                  puts the Pico behind the host controller of a Raspberry Pi 4
-// Before `done` come the Pico's dealings with the bench, which wires.js lists.
+// The test sends one command a line and gets `done TIME RESULT`. Times are in nanoseconds.
+//   run NANOS HEX          sends bytes over USB and runs; returns `idle|busy HEX`
+//   read ADDRESS           reads a word as a debugger would
+//   write ADDRESS VALUE    writes a word as a debugger would
+//   descriptor TYPE INDEX  returns a USB descriptor as HEX
+//   load HEX               writes the flash and resets, as copying a UF2 file does
+//   vl805                  puts the Pico behind the USB host controller of a Raspberry Pi 4
+// Before `done`, the Pico sends its pin changes and queries to the bench. wires.js lists them.
 
 import { Buffer } from 'node:buffer';
 import { Debugger } from './debugger.js';
@@ -39,5 +40,5 @@ const commands = {
 for (let words = pipe.receive(); words; words = pipe.receive()) {
   const [name, ...values] = words;
   const result = commands[name](...values) ?? '';
-  pipe.tell(`done ${pico.now} ${result}`);
+  pipe.send(`done ${pico.now} ${result}`);
 }

@@ -1,4 +1,4 @@
-// The RP2040 with its flash, wires and USB, across resets.
+// The emulated Pico: an RP2040 with its flash, wires and USB port. This object survives resets.
 
 import { RP2040 } from 'rp2040js';
 import { Flash, ROM_END, ROM_IDLE } from './flash.js';
@@ -13,16 +13,16 @@ const ignore = () => {};
 
 export class Pico {
   halted = false;
-  // For the debugger.
+  // The debugger sets these callbacks.
   onBreakpoint = ignore;
   onReset = ignore;
 
   #pipe;
   #flash;
-  // When this RP2040's own clock started.
+  // The time of the last reset, when the current RP2040's clock started from zero.
   #epoch = 0;
   #paused = false;
-  #bitten = false;
+  #watchdogFired = false;
 
   constructor(pipe) {
     this.#pipe = pipe;
@@ -33,7 +33,7 @@ export class Pico {
     return Math.round(this.#epoch + this.mcu.clock.nanos);
   }
 
-  // Whether only the host or the debugger can give it something to do.
+  // Whether the Pico has nothing to do until the host or the debugger acts.
   get isIdle() {
     const { core } = this.mcu;
     const listens = core.waiting && core.enabledInterrupts & USB_INTERRUPT;
@@ -44,7 +44,7 @@ export class Pico {
     return this.halted || this.mcu.core.PC === ROM_IDLE;
   }
 
-  // A reset is a new RP2040 with the old memories.
+  // Resets by creating a new RP2040, and copying the flash and the RAM into it.
   reset() {
     const old = this.mcu;
     const mcu = new RP2040();
@@ -54,7 +54,7 @@ export class Pico {
       mcu.sram.set(old.sram);
     }
     this.mcu = mcu;
-    // It warns of every register that it lacks, such as those of the pads' voltage.
+    // Silence rp2040js, which warns of every register that it lacks, such as the pad voltage.
     mcu.logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };
     mcu.onBreak = () => {
       mcu.core.PC -= mcu.core.breakRewind;
@@ -64,13 +64,13 @@ export class Pico {
     const watchdog = mcu.findPeripheral(WATCHDOG);
     watchdog.onWatchdogTrigger = () => {
       watchdog.alarm.enable = false;
-      this.#bitten = this.#paused = true;
+      this.#watchdogFired = this.#paused = true;
     };
     this.usb = new Usb(mcu.usbCtrl, () => (this.#paused = true));
     new Wires(this, this.#pipe);
     this.#flash = new Flash(mcu);
     this.#flash.boot();
-    this.halted = this.#bitten = false;
+    this.halted = this.#watchdogFired = false;
     this.onReset();
   }
 
@@ -79,7 +79,7 @@ export class Pico {
     this.reset();
   }
 
-  // Runs for `nanos`, or until there is something for the host or the debugger.
+  // Runs for `nanos`, or until the host or the debugger has something to handle.
   run(nanos) {
     const { clock, core } = this.mcu;
     const end = clock.nanos + nanos;
@@ -89,7 +89,7 @@ export class Pico {
       else if (core.waiting) clock.tick(Math.min(clock.nanosToNextAlarm, end - clock.nanos));
       else this.step();
     }
-    if (this.#bitten) this.reset();
+    if (this.#watchdogFired) this.reset();
   }
 
   step() {

@@ -1,4 +1,4 @@
-// Lines of words over stdin and stdout, blocking. What is told goes out when an answer is due.
+// Blocking exchange of text lines over stdin and stdout. Output is buffered until the next read.
 
 import { Buffer } from 'node:buffer';
 import { readSync, writeSync } from 'node:fs';
@@ -10,16 +10,17 @@ export class Pipe {
   #buffer = Buffer.alloc(1 << 16);
   #unsent = '';
 
-  tell(line) {
+  send(line) {
     this.#unsent += `${line}\n`;
   }
 
-  ask(line) {
-    this.tell(line);
+  request(line) {
+    this.send(line);
     return this.receive().map(Number);
   }
 
-  // The next line, or null at the end. The other side never sends two lines in a row.
+  // Returns the words of the next line, or null at the end of input. This relies on the other side
+  // never sending two lines in a row.
   receive() {
     while (this.#unsent) {
       this.#unsent = this.#unsent.slice(writeSync(STDOUT, this.#unsent));

@@ -6,7 +6,7 @@ const DEVICE_TO_HOST = 1;
 const GET_DESCRIPTOR = 6;
 const US_ENGLISH = 0x0409;
 const MAX_DESCRIPTOR = 255;
-// Erratum RP2040-E15: behind some hosts, a longer packet can hang the controller.
+// Erratum RP2040-E15: behind some hosts, a packet longer than this can hang the USB controller.
 const MAX_SAFE_PACKET = 50;
 
 export class Usb {
@@ -29,7 +29,8 @@ export class Usb {
       onData();
     };
 
-    // rp2040-hal arms its OUT endpoint at the bus reset, before USBCDC knows which one that is.
+    // rp2040-hal arms its OUT endpoint at the bus reset, before USBCDC knows the endpoint's number.
+    // Remember the request, and repeat it once the device is connected.
     const armed = new Map();
     const onRead = controller.onEndpointRead;
     controller.onEndpointRead = (endpoint, size) => {
@@ -47,7 +48,7 @@ export class Usb {
     return this.#isUp;
   }
 
-  // Bytes for a device that has not enumerated are lost.
+  // Sends bytes to the device. They are lost if it has not enumerated yet.
   send(bytes) {
     if (!this.#isUp) return;
     this.#toDevice.push(...bytes);
@@ -58,7 +59,7 @@ export class Usb {
     return this.#toHost.splice(0);
   }
 
-  // `run` lets the device answer.
+  // Requests a descriptor. `run` must run the device for long enough to answer.
   descriptor(type, index, run) {
     const controller = this.#controller;
     const { onEndpointWrite } = controller;

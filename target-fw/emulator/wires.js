@@ -1,8 +1,9 @@
-// Joins the pins to the bench. Inputs are fetched when the firmware looks, so they are never stale.
+// Connects the pins to the bench. Inputs are fetched when the firmware reads them, so they are
+// never stale. These lines are sent to the bench:
 //   pin TIME GPIO STATE     Low, High, Input, InputPullUp or InputPullDown
 //   clock TIME GPIO P/HIGH  the period and high time of the pin's PWM output; 0/0 when it ends
 //   levels TIME             answer: a bit for each GPIO, and when CLK next changes (0: never)
-//   adc TIME GPIO           answer: the code
+//   adc TIME GPIO           answer: the ADC code
 
 import { GPIOPinState } from 'rp2040js';
 
@@ -29,7 +30,7 @@ export class Wires {
     for (const pin of this.#mcu.gpio) {
       pin.addListener(() => this.#report(pin));
       this.#report(pin);
-      pipe.tell(`clock ${pico.now} ${pin.index} 0/0`);
+      pipe.send(`clock ${pico.now} ${pin.index} 0/0`);
     }
     Object.defineProperty(this.#mcu, 'gpioValues', { get: () => this.#read() });
     this.#watchWrites(this.#mcu.pwm);
@@ -38,14 +39,14 @@ export class Wires {
     const { adc } = this.#mcu;
     const convert = adc.onADCRead;
     adc.onADCRead = (channel) => {
-      [adc.channelValues[channel]] = pipe.ask(`adc ${pico.now} ${FIRST_ADC_PIN + channel}`);
+      [adc.channelValues[channel]] = pipe.request(`adc ${pico.now} ${FIRST_ADC_PIN + channel}`);
       convert(channel);
     };
   }
 
   #report(pin) {
     if (pin.functionSelect !== FUNCTION_PWM) {
-      this.#pipe.tell(`pin ${this.#pico.now} ${pin.index} ${GPIOPinState[pin.value]}`);
+      this.#pipe.send(`pin ${this.#pico.now} ${pin.index} ${GPIOPinState[pin.value]}`);
     }
   }
 
@@ -66,7 +67,7 @@ export class Wires {
     if (shape === (this.#shapes.get(pin) ?? "0/0")) return;
 
     this.#shapes.set(pin, shape);
-    this.#pipe.tell(`clock ${this.#pico.now} ${pin.index} ${shape}`);
+    this.#pipe.send(`clock ${this.#pico.now} ${pin.index} ${shape}`);
   }
 
   #read() {
@@ -82,8 +83,8 @@ export class Wires {
 
   #fetch() {
     const { now } = this.#pico;
-    const [levels, nextEdge] = this.#pipe.ask(`levels ${now}`);
-    // Setting an input latches an edge even if its level is the same.
+    const [levels, nextEdge] = this.#pipe.request(`levels ${now}`);
+    // Set only the inputs that changed, as rp2040js latches an edge even for an unchanged level.
     const changed = levels ^ this.#levels;
     this.#levels = levels;
     for (const pin of changed ? this.#mcu.gpio : []) {

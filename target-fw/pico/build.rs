@@ -1,4 +1,4 @@
-//! Sets up linking, and makes the build id: a digest of all that goes into the firmware.
+//! Sets up linking, and computes the build id, which is a digest of all the firmware's sources.
 
 use std::path::Path;
 use std::{env, fs, io};
@@ -20,7 +20,7 @@ fn main() -> io::Result<()> {
     let mut digest = CRC.digest();
     for source in SOURCES {
         println!("cargo::rerun-if-changed={source}");
-        absorb(Path::new(source), &mut digest)?;
+        hash_path(Path::new(source), &mut digest)?;
     }
     println!("cargo::rustc-env=BUILD_ID={:016x}", digest.finalize());
 
@@ -30,9 +30,9 @@ fn main() -> io::Result<()> {
     Ok(())
 }
 
-fn absorb(path: &Path, digest: &mut crc::Digest<u64>) -> io::Result<()> {
+fn hash_path(path: &Path, digest: &mut crc::Digest<u64>) -> io::Result<()> {
     if !path.is_dir() {
-        // A checkout with Windows line ends is the same source.
+        // Ignore carriage returns, so that a Windows checkout gives the same build id.
         digest.update(fs::read_to_string(path)?.replace('\r', "").as_bytes());
         return Ok(());
     }
@@ -40,5 +40,5 @@ fn absorb(path: &Path, digest: &mut crc::Digest<u64>) -> io::Result<()> {
     let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
     paths.retain(|path| path.is_dir() || path.extension().is_some_and(|end| end == "rs"));
     paths.sort();
-    paths.iter().try_for_each(|path| absorb(path, digest))
+    paths.iter().try_for_each(|path| hash_path(path, digest))
 }

@@ -1,4 +1,4 @@
-//! Prints what the bench's hot calls cost: the best of several rounds, in host time.
+//! Prints the host time that the bench's most frequent calls take, as the best of several rounds.
 
 use std::hint::black_box;
 use std::time::Instant;

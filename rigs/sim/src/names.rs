@@ -1,12 +1,13 @@
-//! The names that a setup's lists can hold.
+//! Lists the valid names of faults, quirks and wiring faults, so that a typo can get a suggestion.
 
 use crate::bench::wiring::WIRING_FAULTS;
 use crate::catalogue::catalogue;
-use crate::part::Fitted;
+use crate::part::FittedPart;
 use crate::quirk::QUIRKS;
-use crate::setup::{List, Named, Setup};
+use crate::setup::{List, NamedEntry, Setup};
 
-/// The names that are valid in `list` for the part and bus of `setup`, whatever its lists hold.
+/// Returns the names that are valid in `list` for the part and bus of `setup`. The lists in `setup`
+/// itself are ignored.
 pub fn names(list: List, setup: &Setup) -> Vec<&'static str> {
     let Ok(fitted) = setup.fitted() else {
         return Vec::new();
@@ -18,7 +19,7 @@ pub fn names(list: List, setup: &Setup) -> Vec<&'static str> {
     }
 }
 
-fn applicable<T>(table: &[Named<T>], fitted: Fitted) -> Vec<&'static str> {
+fn applicable<T>(table: &[NamedEntry<T>], fitted: FittedPart) -> Vec<&'static str> {
     table
         .iter()
         .filter(|(_, applies, _)| applies(fitted))

@@ -1,4 +1,8 @@
-//! The parts that the bench can carry, one table row each.
+//! The parts that the simulator can model.
+//!
+//! [`PARTS`] has one [`Part`] for each, with the facts from its data sheet. A [`FittedPart`] adds
+//! the bus and the address that it has on the bench. To add a part of a known [`Family`], add a
+//! row.
 
 use std::ops::RangeInclusive;
 
@@ -13,7 +17,7 @@ pub enum Bus {
     Spi,
 }
 
-/// Parts that share their logic.
+/// A group of parts that have the same logic.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Family {
     /// Readable registers behind an address pointer, a CLK pin, fast-mode I²C or SPI.
@@ -22,6 +26,7 @@ pub(crate) enum Family {
     Pcf8577,
 }
 
+/// The facts about one part that the chip model needs.
 #[derive(Debug)]
 pub(crate) struct Part {
     pub name: &'static str,
@@ -77,15 +82,15 @@ pub(crate) static PARTS: [Part; 6] = [
     },
 ];
 
-/// A part as it sits on the bench.
+/// A part, with the bus and the address that it has on the bench.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Fitted {
+pub(crate) struct FittedPart {
     pub part: &'static Part,
     pub bus: Bus,
     pub address: u8,
 }
 
-impl Fitted {
+impl FittedPart {
     pub(crate) fn has_registers(self) -> bool {
         self.part.family == Family::Pcf8551
     }

@@ -1,4 +1,7 @@
-//! The nets between adapter and chip, and what can be done to them.
+//! The basic types for the wires between an adapter and the chip.
+//!
+//! An adapter applies a [`Drive`] to a [`Net`], and samples an LCD [`Output`]. The bench passes
+//! each resulting [`NetChange`] to the chip model and to the timing checks.
 
 use std::fmt;
 
@@ -30,37 +33,37 @@ impl Net {
     ];
 }
 
-/// What a pin does to its net.
+/// How a pin drives its net.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Drive {
-    /// Drives it low.
+    /// Drives the net low.
     Low,
-    /// Drives it high.
+    /// Drives the net high.
     High,
-    /// Leaves it alone.
+    /// Leaves the net floating.
     Float,
-    /// Pulls it up through the adapter's weak (50–75 kΩ) resistor.
+    /// Pulls the net up through the adapter's weak (50–75 kΩ) resistor.
     PullUp,
-    /// Pulls it down through the adapter's weak resistor.
+    /// Pulls the net down through the adapter's weak resistor.
     PullDown,
 }
 
 /// One of the chip's two supplies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rail {
-    /// The logic's, which also has the pull-ups.
+    /// The logic supply, which also feeds the pull-ups.
     Vdd,
-    /// The display's.
+    /// The LCD supply.
     Vlcd,
 }
 
 impl Drive {
-    pub(crate) fn to(high: bool) -> Self {
+    pub(crate) fn from_level(high: bool) -> Self {
         if high { Self::High } else { Self::Low }
     }
 
-    /// The level that is forced, if the pin is an output.
-    pub(crate) fn forced(self) -> Option<bool> {
+    /// Returns the level that the pin forces, if it is an output.
+    pub(crate) fn forced_level(self) -> Option<bool> {
         match self {
             Self::Low => Some(false),
             Self::High => Some(true),
@@ -89,9 +92,9 @@ impl fmt::Display for Output {
 
 /// A set of nets, such as those that are high.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Nets(u8);
+pub(crate) struct NetSet(u8);
 
-impl Nets {
+impl NetSet {
     pub(crate) fn has(self, net: Net) -> bool {
         self.0 & 1 << net as u8 != 0
     }
@@ -103,13 +106,13 @@ impl Nets {
 
 /// The levels of the nets just before and just after one instant.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Change {
+pub(crate) struct NetChange {
     pub at: u64,
-    pub before: Nets,
-    pub after: Nets,
+    pub before: NetSet,
+    pub after: NetSet,
 }
 
-impl Change {
+impl NetChange {
     pub(crate) fn moved(self, net: Net) -> bool {
         self.before.has(net) != self.after.has(net)
     }

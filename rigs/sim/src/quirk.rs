@@ -1,8 +1,13 @@
-//! What a conforming chip may do where the data sheets are silent or give a tolerance.
+//! Quirks: what a conforming chip may do where the data sheets are silent or give a tolerance.
+//!
+//! Unlike a fault, a [`Quirk`] must never fail a test. [`QUIRKS`] gives each one its name, and
+//! [`Quirks`] is the set that one chip has. `conforming_chips` lists the combinations that
+//! `hil selftest` runs the suite against.
 
-use crate::part::Fitted;
-use crate::setup::{List, Named, Setup, SetupError, look_up};
+use crate::part::FittedPart;
+use crate::setup::{List, NamedEntry, Setup, SetupError, look_up};
 
+/// A legal way in which a chip can differ from the nominal model.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Quirk {
     OnesPastEnd,
@@ -30,32 +35,32 @@ pub(crate) enum Quirk {
 }
 
 #[rustfmt::skip]
-pub(crate) const QUIRKS: &[Named<Quirk>] = &[
-    ("garbage-past-end", Fitted::has_registers, Quirk::GarbagePastEnd),
-    ("ones-past-end", Fitted::has_registers, Quirk::OnesPastEnd),
-    ("bad-pointer-keeps-old", Fitted::has_registers, Quirk::BadPointerKeepsOld),
+pub(crate) const QUIRKS: &[NamedEntry<Quirk>] = &[
+    ("garbage-past-end", FittedPart::has_registers, Quirk::GarbagePastEnd),
+    ("ones-past-end", FittedPart::has_registers, Quirk::OnesPastEnd),
+    ("bad-pointer-keeps-old", FittedPart::has_registers, Quirk::BadPointerKeepsOld),
     ("unused-bits-stored", |f| f.part.segments % 8 != 0, Quirk::UnusedBitsStored),
-    ("reserved-bits-stored", Fitted::has_registers, Quirk::ReservedBitsStored),
-    ("resets-with-pore-low", Fitted::has_registers, Quirk::ResetsWithPoreLow),
-    ("slow-ramp", Fitted::has_registers, Quirk::SlowRamp),
-    ("first-access-nacked", Fitted::has_registers_on_i2c, Quirk::FirstAccessNacked),
+    ("reserved-bits-stored", FittedPart::has_registers, Quirk::ReservedBitsStored),
+    ("resets-with-pore-low", FittedPart::has_registers, Quirk::ResetsWithPoreLow),
+    ("slow-ramp", FittedPart::has_registers, Quirk::SlowRamp),
+    ("first-access-nacked", FittedPart::has_registers_on_i2c, Quirk::FirstAccessNacked),
     ("reset-register-stored", |f| f.has_registers() && !f.part.reset_reads_zero, Quirk::ResetRegisterStored),
-    ("acks-read-address", Fitted::is_cascade, Quirk::AcksReadAddress),
-    ("sends-after-nack", Fitted::has_registers_on_i2c, Quirk::SendsAfterNack),
+    ("acks-read-address", FittedPart::is_cascade, Quirk::AcksReadAddress),
+    ("sends-after-nack", FittedPart::has_registers_on_i2c, Quirk::SendsAfterNack),
     ("needs-nine-clocks", |f| f.part.nine_clocks, Quirk::NeedsNineClocks),
     ("jitter", |_| true, Quirk::Jitter),
     ("slow-start", |_| true, Quirk::SlowStart),
-    ("duty-47", Fitted::has_registers, Quirk::DutyLow),
-    ("duty-53", Fitted::has_registers, Quirk::DutyHigh),
-    ("bias-levels-high", Fitted::has_registers, Quirk::LevelsHigh),
-    ("bias-levels-low", Fitted::has_registers, Quirk::LevelsLow),
-    ("bias-levels-apart", Fitted::has_registers, Quirk::LevelsApart),
-    ("blinks-to-vss", Fitted::has_registers, Quirk::BlinksToVss),
-    ("clk-rests-high", Fitted::has_registers, Quirk::ClkRestsHigh),
+    ("duty-47", FittedPart::has_registers, Quirk::DutyLow),
+    ("duty-53", FittedPart::has_registers, Quirk::DutyHigh),
+    ("bias-levels-high", FittedPart::has_registers, Quirk::LevelsHigh),
+    ("bias-levels-low", FittedPart::has_registers, Quirk::LevelsLow),
+    ("bias-levels-apart", FittedPart::has_registers, Quirk::LevelsApart),
+    ("blinks-to-vss", FittedPart::has_registers, Quirk::BlinksToVss),
+    ("clk-rests-high", FittedPart::has_registers, Quirk::ClkRestsHigh),
     ("slow-output", |_| true, Quirk::SlowOutput),
 ];
 
-/// Groups of which a chip can have only one.
+/// Groups of mutually exclusive quirks. A chip can have only one from each group.
 const ALTERNATIVES: [&[Quirk]; 4] = [
     &[Quirk::GarbagePastEnd, Quirk::OnesPastEnd],
     &[Quirk::ResetsWithPoreLow, Quirk::SlowRamp],
@@ -63,9 +68,9 @@ const ALTERNATIVES: [&[Quirk]; 4] = [
     &[Quirk::LevelsHigh, Quirk::LevelsLow, Quirk::LevelsApart],
 ];
 
-/// Just inside 42 and 86 Hz of a nominal 64 Hz (Table 19).
+/// The oscillator's extreme speeds: just inside 42 and 86 Hz, of a nominal 64 Hz (Table 19).
 pub(crate) const CORNERS: [f64; 2] = [0.67, 1.33];
-/// Just inside 65 and 120 Hz of a nominal 90 Hz (PCF8577C Table 10).
+/// The PCF8577C's extreme speeds: just inside 65 and 120 Hz, of a nominal 90 Hz (its Table 10).
 const CASCADE_CORNERS: [f64; 2] = [0.735, 1.31];
 
 /// The quirks of one chip.
@@ -73,7 +78,7 @@ const CASCADE_CORNERS: [f64; 2] = [0.735, 1.31];
 pub(crate) struct Quirks(u32);
 
 impl Quirks {
-    pub(crate) fn new(setup: &Setup, fitted: Fitted) -> Result<Self, SetupError> {
+    pub(crate) fn new(setup: &Setup, fitted: FittedPart) -> Result<Self, SetupError> {
         let named = setup.parse(List::Quirks, |name| look_up(QUIRKS, "quirk", name, fitted))?;
         let mut quirks = Self::default();
         for (index, quirk) in named.into_iter().enumerate() {
@@ -106,8 +111,10 @@ impl Quirks {
     }
 }
 
-/// The chips that a suite must pass on this bench, each with a label: nominal, the oscillator's
-/// corners, each quirk alone, and all compatible quirks at once. Empty if `setup` is invalid.
+/// Returns the chips that a suite must pass on this bench, each with a label: the nominal chip, the
+/// oscillator's corners, each quirk alone, and all compatible quirks at once. Returns none if
+/// `setup` is invalid.
+// RENAME: conforming_chips
 pub fn conforming(setup: &Setup) -> Vec<(String, Setup)> {
     let Ok(fitted) = setup.fitted() else {
         return Vec::new();
@@ -127,7 +134,7 @@ pub fn conforming(setup: &Setup) -> Vec<(String, Setup)> {
     let mut chips = vec![("nominal".into(), chip(1.0, &[]))];
     chips.extend(corners.map(|corner| (format!("oscillator {corner}"), chip(corner, &[]))));
 
-    // A rig that switches the supply and relies on the POR vouches for a fast ramp.
+    // A rig that switches the supply and relies on the power-on reset must have a fast ramp.
     let ramp_is_fast = setup.switched && setup.pore_high;
     let (mut together, mut names) = (Quirks::default(), Vec::new());
     for &(name, applies, quirk) in QUIRKS {

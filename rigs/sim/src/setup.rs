@@ -1,9 +1,13 @@
-//! The description of a bench, and what can be wrong with one.
+//! The description of a bench, and its validation.
+//!
+//! A [`Setup`] names the part, its bus and supply, and its faults and quirks, as a rig file does.
+//! [`Bench::new`](crate::Bench::new) checks it. A [`SetupError`] names the field or the list entry
+//! that is wrong, so that the caller can point to it in the user's file.
 
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use crate::part::{Bus, Fitted, PARTS};
+use crate::part::{Bus, FittedPart, PARTS};
 
 const OSCILLATOR_RANGE: RangeInclusive<f64> = 0.01..=100.0;
 const VLCD_RANGE: RangeInclusive<f64> = 0.0..=8.0;
@@ -16,9 +20,9 @@ pub struct Setup {
     pub part: String,
     /// The bus, which the part must have.
     pub bus: Bus,
-    /// The 7-bit address of a PCF8553, as strapped. The other parts have a fixed one.
+    /// The strapped 7-bit address of a PCF8553. The other parts have a fixed address.
     pub address: u8,
-    /// The PCF8577Cs fitted. The first has the oscillator and the taps.
+    /// The subaddresses of the fitted PCF8577Cs. The first device has the oscillator and the taps.
     pub subaddresses: Vec<u8>,
     /// Whether PORE enables the power-on reset.
     pub pore_high: bool,
@@ -59,6 +63,7 @@ impl Default for Setup {
 
 /// One of the lists of names in a [`Setup`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+// RENAME: SetupList
 pub enum List {
     /// [`Setup::faults`].
     Faults,
@@ -102,8 +107,8 @@ pub enum SetupError {
 }
 
 impl Setup {
-    /// Checks everything but the lists of names.
-    pub(crate) fn fitted(&self) -> Result<Fitted, SetupError> {
+    /// Checks every field except the lists of names, and returns the part with its bus and address.
+    pub(crate) fn fitted(&self) -> Result<FittedPart, SetupError> {
         let refuse = |field, reason| Err(SetupError::Field { field, reason });
         let Some(part) = PARTS
             .iter()
@@ -134,7 +139,7 @@ impl Setup {
                 );
             }
         }
-        let fitted = Fitted {
+        let fitted = FittedPart {
             part,
             bus: self.bus,
             address,
@@ -153,7 +158,7 @@ impl Setup {
         !all.is_empty() && all.iter().enumerate().all(valid)
     }
 
-    /// Turns each entry of a list into what it names.
+    /// Parses each entry of a list. An error names the first entry that is wrong.
     pub(crate) fn parse<T>(
         &self,
         list: List,
@@ -176,14 +181,14 @@ impl Setup {
 }
 
 /// A row in a table of names: the name, which chips it applies to, and what it stands for.
-pub(crate) type Named<T> = (&'static str, fn(Fitted) -> bool, T);
+pub(crate) type NamedEntry<T> = (&'static str, fn(FittedPart) -> bool, T);
 
-/// Finds `name` in a table of `what`, in any letter case.
+/// Finds `name` in a table, ignoring letter case. `what` names the kind of entry in an error.
 pub(crate) fn look_up<T: Copy>(
-    table: &[Named<T>],
+    table: &[NamedEntry<T>],
     what: &str,
     name: &str,
-    fitted: Fitted,
+    fitted: FittedPart,
 ) -> Result<T, String> {
     match table.iter().find(|row| row.0.eq_ignore_ascii_case(name)) {
         Some(&(_, applies, value)) if applies(fitted) => Ok(value),
@@ -192,7 +197,7 @@ pub(crate) fn look_up<T: Copy>(
     }
 }
 
-pub(crate) fn does_not_apply(what: &str, name: &str, fitted: Fitted) -> String {
+pub(crate) fn does_not_apply(what: &str, name: &str, fitted: FittedPart) -> String {
     let bus = if fitted.on_i2c() { "I²C" } else { "SPI" };
     format!(
         "the {what} `{name}` does not apply to a {} on {bus}",

@@ -1,20 +1,24 @@
-//! How a simulated adapter's USB link behaves, and how it can fail.
+//! The behaviour and the failures of a simulated adapter's USB link.
+//!
+//! Both the FTDI and the Pico models take a `UsbConfig`. It sets the link's latency, and can inject
+//! a [`UsbFault`] into one round trip, or an `OpenFailure` into every attempt to open the device.
 
 use std::time::Duration;
 
-/// The link between the host and a simulated adapter.
+/// The settings of the USB link between the host and a simulated adapter.
 #[derive(Debug, Clone, PartialEq, Eq)]
+// RENAME: UsbConfig
 pub struct Usb {
-    /// The adapter's serial.
+    /// The adapter's serial number.
     pub serial: String,
-    /// What each wait of the host for the adapter costs, beside the work itself.
+    /// The latency of each round trip, in addition to the time that the adapter's work takes.
     pub round_trip: Duration,
     /// How long an MPSSE pin command takes. FTDI does not specify it.
     pub pin_command: Duration,
-    /// A fault that strikes once, and the round trip that it strikes. Round trips are counted
-    /// from 0 over the device's whole life, reopening included.
+    /// The number of a round trip, and a fault to inject into it once. Round trips are counted from
+    /// 0 over the device's whole life, even if it is reopened.
     pub fault: Option<(u64, UsbFault)>,
-    /// What keeps the device from being opened.
+    /// The reason why the device cannot be opened, if any.
     pub obstacle: Option<Obstacle>,
 }
 
@@ -41,19 +45,20 @@ pub enum UsbFault {
     CutReply,
     /// Stray bytes come before the reply.
     Noise,
-    /// The device loses power and is back at once; open handles are dead.
+    /// The device loses power and comes back at once. Open handles become invalid.
     Replug,
     /// The device loses power for good.
     Unplug,
 }
 
-/// A reason why the operating system refuses a device.
+/// A reason why the operating system refuses to open a device.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+// RENAME: OpenFailure
 pub enum Obstacle {
-    /// The user may not open it.
+    /// The user has no permission to open the device.
     NoPermission,
-    /// `ftdi_sio` holds it and cannot be detached. FTDI adapters only.
+    /// `ftdi_sio` holds the device and cannot be detached. This applies to FTDI adapters only.
     KernelDriver,
-    /// Another process has it open.
+    /// Another process has the device open.
     Busy,
 }

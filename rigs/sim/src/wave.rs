@@ -1,4 +1,7 @@
-//! A free-running clock whose state at any time is computed, not stepped to.
+//! A free-running clock, for the chip's oscillator and for an adapter's external clock.
+//!
+//! A [`SquareWave`] computes its level and its cycle count directly from the time, instead of
+//! stepping through edges. A long simulated wait therefore costs no more than a short one.
 
 use std::cell::Cell;
 
@@ -8,28 +11,28 @@ pub(crate) const NANOS_PER_SECOND: f64 = 1e9;
 
 /// A square wave that is low until its first rising edge.
 #[derive(Debug, Clone)]
-pub(crate) struct Wave {
+pub(crate) struct SquareWave {
     first_rise: u64,
     period: f64,
     duty: f64,
-    /// The most that a cycle is displaced, as a fraction of the period.
+    /// The maximum displacement of a cycle, as a fraction of the period.
     jitter: f64,
-    /// One cycle in this many has this duty instead.
+    /// If this is `(n, duty)`, every nth cycle has that duty instead.
     odd_pulse: Option<(u64, f64)>,
-    /// Most questions are about the same half cycle as the one before.
-    last: Cell<Span>,
+    /// The last half cycle that was computed. Most queries fall into the same one as the last.
+    last: Cell<HalfCycle>,
 }
 
 /// The time between two edges.
 #[derive(Debug, Clone, Copy, Default)]
-struct Span {
+struct HalfCycle {
     edges_before: u64,
     from: u64,
     until: u64,
 }
 
-impl Wave {
-    /// A wave that begins its low half at `start`.
+impl SquareWave {
+    /// Creates a wave that begins its low half at `start`.
     pub(crate) fn new(start: u64, period: f64, duty: f64, jitter: f64) -> Self {
         let first_rise = start.saturating_add((period * (1.0 - duty)) as u64);
         Self {
@@ -50,19 +53,19 @@ impl Wave {
     }
 
     pub(crate) fn is_high(&self, now: u64) -> bool {
-        self.span(now).edges_before % 2 == 1
+        self.half_cycle(now).edges_before % 2 == 1
     }
 
-    /// The rising edges up to and including `now`.
+    /// Returns the number of rising edges up to and including `now`.
     pub(crate) fn cycles(&self, now: u64) -> u64 {
-        self.span(now).edges_before.div_ceil(2)
+        self.half_cycle(now).edges_before.div_ceil(2)
     }
 
     pub(crate) fn next_edge(&self, now: u64) -> u64 {
-        self.span(now).until
+        self.half_cycle(now).until
     }
 
-    fn span(&self, now: u64) -> Span {
+    fn half_cycle(&self, now: u64) -> HalfCycle {
         let last = self.last.get();
         if (last.from..last.until).contains(&now) {
             return last;
@@ -74,7 +77,7 @@ impl Wave {
             edges_before += 1;
             (from, until) = (until, self.edge(edges_before));
         }
-        self.last.set(Span {
+        self.last.set(HalfCycle {
             edges_before,
             from,
             until,

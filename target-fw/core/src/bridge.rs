@@ -1,6 +1,6 @@
-//! The bridge's end of the link: sessions, retries and the host's silence.
+//! The bridge's end of the link: sessions, repeated requests and the timeout for a silent host.
 
-use pcf8551_hil_protocol::{Config, Deframer, Failure, Full, Op, Outcome, Reader, Refusal};
+use pcf8551_hil_protocol::{BufferFull, Config, Deframer, Failure, Op, Outcome, Reader, Refusal};
 use pcf8551_hil_protocol::{MAX_REQUEST, MAX_RESPONSE, VERSION, framed_size};
 use pcf8551_hil_protocol::{Request, Response, Tag, Writer};
 
@@ -8,10 +8,10 @@ use crate::board::Board;
 use crate::rig::Rig;
 
 const RESPONSE_FRAME: usize = framed_size(MAX_RESPONSE);
-/// Room for a hello or a refusal.
+/// The buffer size for a hello or a refusal.
 const SHORT_FRAME: usize = framed_size(128);
 
-/// The firmware, less its hardware.
+/// The hardware-independent part of the firmware. It serves the host's requests on a [`Board`].
 #[derive(Default)]
 pub struct Bridge {
     deframer: Deframer<{ framed_size(MAX_REQUEST) }>,
@@ -21,7 +21,7 @@ pub struct Bridge {
 impl Bridge {
     /// Takes bytes from the host, and serves each request that they complete.
     pub fn receive(&mut self, board: &mut impl Board, bytes: &[u8]) {
-        self.mind_silence(board);
+        self.check_silence_timeout(board);
         for &byte in bytes {
             if let Some(message) = self.deframer.push(byte) {
                 self.server.serve(board, message);
@@ -29,38 +29,45 @@ impl Bridge {
         }
     }
 
-    /// When the host's silence will have lasted too long, in [`Board::micros`].
+    /// Returns the time, in [`Board::micros`], at which a silent host times out. Returns `None` if
+    /// there is no active rig to make safe.
     #[inline]
     pub fn silence_deadline(&self) -> Option<u64> {
         let session = self.server.session.as_ref()?;
-        Some(session.heard.saturating_add(session.rig.silence_micros()?))
+        Some(
+            session
+                .last_response
+                .saturating_add(session.rig.silence_micros()?),
+        )
     }
 
-    /// Makes the chip safe if that time has come.
-    pub fn mind_silence(&mut self, board: &mut impl Board) {
+    /// Makes the chip safe if the host has been silent past the deadline.
+    pub fn check_silence_timeout(&mut self, board: &mut impl Board) {
         let is_due = self
             .silence_deadline()
             .is_some_and(|at| board.micros() >= at);
         if is_due && let Some(session) = &mut self.server.session {
             session.rig.park(board);
-            session.silenced = true;
+            session.timed_out = true;
         }
     }
 }
 
+/// The state that the bridge keeps for the host that opened it last.
 struct Session {
-    /// Of the last request that was taken up.
+    /// The tag of the last request that was accepted.
     tag: Tag,
-    /// When the host was last answered.
-    heard: u64,
-    silenced: bool,
+    /// When the last response was sent, in [`Board::micros`].
+    last_response: u64,
+    timed_out: bool,
     rig: Rig,
 }
 
+/// Serves decoded requests, and keeps the last response in case the host repeats its request.
 struct Server {
     session: Option<Session>,
     /// The frame that answered the session's last request, and its length.
-    answer: ([u8; RESPONSE_FRAME], usize),
+    last_frame: ([u8; RESPONSE_FRAME], usize),
     message: [u8; RESPONSE_FRAME],
     outcome: [u8; MAX_RESPONSE],
 }
@@ -69,7 +76,7 @@ impl Default for Server {
     fn default() -> Self {
         Self {
             session: None,
-            answer: ([0; _], 0),
+            last_frame: ([0; _], 0),
             message: [0; _],
             outcome: [0; _],
         }
@@ -83,7 +90,7 @@ impl Server {
         };
         let last = self.session.as_ref().map(|session| session.tag);
         let last = last.filter(|last| last.session == tag.session);
-        let taken_up = match (message.take(), last) {
+        let accepted = match (message.take(), last) {
             (Ok(Request::Hello), _) => {
                 return send_short(board, tag, Response::Hello { version: VERSION });
             }
@@ -93,12 +100,12 @@ impl Server {
             (Ok(Request::Run), _) => self.run(board, tag, message),
             (Err(_), _) => Err(Refusal::Invalid),
         };
-        if let Err(refusal) = taken_up {
+        if let Err(refusal) = accepted {
             return send_short(board, tag, Response::Refused(refusal));
         }
-        board.send(&self.answer.0[..self.answer.1]);
+        board.send(&self.last_frame.0[..self.last_frame.1]);
         if let Some(session) = &mut self.session {
-            session.heard = board.micros();
+            session.last_response = board.micros();
         }
     }
 
@@ -110,19 +117,19 @@ impl Server {
         rig.open(board);
         self.session = Some(Session {
             tag,
-            heard: board.micros(),
-            silenced: false,
+            last_response: board.micros(),
+            timed_out: false,
             rig,
         });
         self.run(board, tag, Reader::new(&[]))
     }
 
-    /// Performs `ops` and keeps the answer.
+    /// Performs `ops` and stores the response.
     fn run(&mut self, board: &mut impl Board, tag: Tag, ops: Reader) -> Result<(), Refusal> {
         let session = self.session.as_mut();
         let session = session.filter(|session| session.tag.session == tag.session);
         let session = session.ok_or(Refusal::UnknownSession)?;
-        if session.silenced {
+        if session.timed_out {
             return Err(Refusal::Silence);
         }
         session.tag = tag;
@@ -131,9 +138,9 @@ impl Server {
         let written = writer
             .push(&(tag, Response::Done))
             .and_then(|()| perform(board, &mut session.rig, ops, &mut self.outcome, &mut writer))
-            .and_then(|()| writer.finish(&mut self.answer.0));
-        // Each op is measured before it is begun, so the answer always fits.
-        self.answer.1 = written.unwrap_or(0);
+            .and_then(|()| writer.finish(&mut self.last_frame.0));
+        // An op is started only if its outcome fits, so the response never overflows.
+        self.last_frame.1 = written.unwrap_or(0);
         Ok(())
     }
 }
@@ -144,10 +151,10 @@ fn perform(
     mut ops: Reader,
     buffer: &mut [u8; MAX_RESPONSE],
     outcomes: &mut Writer,
-) -> Result<(), Full> {
+) -> Result<(), BufferFull> {
     let taps = rig.tap_count();
     while !ops.rest().is_empty() {
-        board.tend();
+        board.keep_alive();
         let fits = |op: &Op| outcomes.written() + op.outcome_size(taps) <= MAX_RESPONSE;
         let op = ops.take().ok().filter(fits).ok_or(Failure::Invalid);
         match op.and_then(|op| rig.perform(board, op, buffer)) {
@@ -158,7 +165,7 @@ fn perform(
     Ok(())
 }
 
-/// Sends a response that is not worth keeping.
+/// Sends a hello or a refusal. These are not stored, as they are safe to produce again.
 fn send_short(board: &mut impl Board, tag: Tag, response: Response) {
     let (mut message, mut frame) = ([0; SHORT_FRAME], [0; SHORT_FRAME]);
     let mut writer = Writer::new(&mut message);

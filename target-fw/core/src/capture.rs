@@ -1,12 +1,12 @@
-//! Captures of CLK and of the LCD taps.
+//! Records the edges of CLK, and samples the LCD taps.
 
 use pcf8551_hil_protocol::{Failure, MAX_EDGES, Outcome};
 
 use crate::board::{Board, Drive};
 
-/// Time for the weak pull-up to raise a CLK that has just been let go.
+/// The time that the weak pull-up needs to raise CLK after it has been released.
 const CLK_SETTLE_MICROS: u32 = 20;
-/// Three conversions, and storing them.
+/// The time for three ADC conversions and for storing their results.
 const MIN_INTERVAL_MICROS: u16 = 15;
 
 /// Records up to `edges` changes of `pin` in `buffer`.
@@ -20,7 +20,7 @@ pub(crate) fn clock<'a>(
     let mut times = [0; MAX_EDGES];
     let times = times.get_mut(..edges.into()).ok_or(Failure::Invalid)?;
     board.sleep(CLK_SETTLE_MICROS);
-    let (starts_high, count) = board.watch(pin, micros, times);
+    let (starts_high, count) = board.capture_edges(pin, micros, times);
 
     let bytes = &mut buffer[..count * size_of::<u32>()];
     for (slot, time) in bytes.as_chunks_mut().0.iter_mut().zip(times) {
@@ -32,15 +32,16 @@ pub(crate) fn clock<'a>(
     })
 }
 
-/// The pins that step multiplexers on, and their levels for each round.
+/// The pins that control the analog multiplexers, and their levels for each round of samples.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Stepper<'a> {
+pub(crate) struct MuxControl<'a> {
     pub pins: &'a [u8],
     pub levels: &'a [u8],
 }
 
-impl Stepper<'_> {
-    /// An enable is active low, so one multiplexer lets go before the next takes hold.
+impl MuxControl<'_> {
+    /// Raises pins before it lowers any. The enables are active low, so one multiplexer is
+    /// disconnected before the next is connected.
     #[inline(always)]
     fn set(self, board: &mut impl Board, levels: u8) {
         for (bit, drive) in [(1, Drive::High), (0, Drive::Low)] {
@@ -53,13 +54,13 @@ impl Stepper<'_> {
     }
 }
 
-/// Converts each of `pins` in turn, `count` times over, into `buffer`.
+/// Samples all of `pins` in turn, for `count` rounds, and stores the ADC codes in `buffer`.
 pub(crate) fn taps<'a>(
     board: &mut impl Board,
     pins: &[Option<u8>],
     interval_micros: u16,
     count: u16,
-    stepper: Stepper,
+    mux: MuxControl,
     buffer: &'a mut [u8],
 ) -> Result<Outcome<'a>, Failure> {
     let round_size = pins.iter().flatten().count() * size_of::<u16>();
@@ -71,18 +72,18 @@ pub(crate) fn taps<'a>(
     }
     let codes = &mut buffer[..usize::from(count) * round_size];
 
-    // A round that is overwritten brings the code into the flash cache.
+    // Run one round first to load the code into the flash cache. Its results are overwritten.
     let warm_up = codes.len().min(round_size);
     sample(
         board,
         pins,
         MIN_INTERVAL_MICROS,
-        stepper,
+        mux,
         &mut codes[..warm_up],
         round_size,
     );
-    let was_on_time = sample(board, pins, interval_micros, stepper, codes, round_size);
-    for &pin in stepper.pins {
+    let was_on_time = sample(board, pins, interval_micros, mux, codes, round_size);
+    for &pin in mux.pins {
         board.drive(pin, Drive::PullDown);
     }
     if was_on_time {
@@ -92,23 +93,23 @@ pub(crate) fn taps<'a>(
     }
 }
 
-/// Tells whether every round began before the next was due.
+/// Fills `codes` with rounds of samples. Returns whether each round began before the next was due.
 #[inline(never)]
 fn sample(
     board: &mut impl Board,
     pins: &[Option<u8>],
     interval_micros: u16,
-    stepper: Stepper,
+    mux: MuxControl,
     codes: &mut [u8],
     round_size: usize,
 ) -> bool {
-    let mut levels = stepper.levels.iter().cycle();
-    let mut lead = MIN_INTERVAL_MICROS;
+    let mut levels = mux.levels.iter().cycle();
+    let mut first_delay = MIN_INTERVAL_MICROS;
     if let Some(&first) = levels.next() {
-        stepper.set(board, first);
-        lead = interval_micros;
+        mux.set(board, first);
+        first_delay = interval_micros;
     }
-    let mut due = board.micros() + u64::from(lead);
+    let mut due = board.micros() + u64::from(first_delay);
     let mut on_time = true;
     for round in codes.chunks_mut(round_size) {
         board.sleep_until(due);
@@ -120,10 +121,10 @@ fn sample(
             .iter_mut()
             .zip(pins.iter().flatten())
         {
-            *slot = board.convert(pin).to_le_bytes();
+            *slot = board.read_adc(pin).to_le_bytes();
         }
         if let Some(&next) = levels.next() {
-            stepper.set(board, next);
+            mux.set(board, next);
         }
     }
     on_time

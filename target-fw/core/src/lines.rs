@@ -1,23 +1,23 @@
-//! Electrical tests of the bus lines, made with the weak resistors wherever those can tell.
+//! Electrical tests of the bus lines. They use the weak pull resistors wherever those are enough.
 
 use pcf8551_hil_protocol::{Bus, CE_PIN, Line, LineFault, SCL_PIN, SDA_PIN};
 
 use crate::board::{Board, Drive};
 
-/// A weak resistor of 80 kΩ charges the bus's greatest load, 400 pF, in three time constants.
+/// Three time constants of a weak 80 kΩ resistor with the bus's maximum load of 400 pF.
 const SETTLE_MICROS: u32 = 100;
 
-/// Tests the lines of a powered rig. The caller takes them back to their idle levels.
+/// Tests the lines of a powered rig. The caller must return them to their idle levels afterwards.
 pub(crate) fn check(board: &mut impl Board, bus: Bus) -> Result<(), LineFault> {
     match bus {
         Bus::I2c => {
-            // SCL stays low while SDA moves, so the chip sees no START.
+            // SCL stays low while SDA changes, so that the chip sees no START.
             check_open_drain(board, SCL_PIN, Line::Scl)?;
             check_open_drain(board, SDA_PIN, Line::Sda)
         }
         Bus::Spi => {
-            // Only a weak resistor feels a short beyond SDIO's series resistor. SCL and CE may
-            // have resistors of their own, which would overpower one.
+            // Only a weak resistor can detect a short behind SDIO's series resistor. SCL and CE are
+            // driven instead, as they may have pull resistors that would overpower a weak one.
             check_both_ways(board, SDA_PIN, Line::Sdio, Drive::PullUp, Drive::PullDown)?;
             check_both_ways(board, SCL_PIN, Line::Scl, Drive::High, Drive::Low)?;
             check_both_ways(board, CE_PIN, Line::Ce, Drive::High, Drive::Low)
@@ -25,7 +25,7 @@ pub(crate) fn check(board: &mut impl Board, bus: Bus) -> Result<(), LineFault> {
     }
 }
 
-/// Whether a pin reads high once `drive` has taken effect.
+/// Applies `drive` to a pin, waits for the line to settle, and returns whether it reads high.
 pub(crate) fn settles_high(board: &mut impl Board, pin: u8, drive: Drive) -> bool {
     board.drive(pin, drive);
     board.sleep(SETTLE_MICROS);

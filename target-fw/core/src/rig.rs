@@ -1,6 +1,10 @@
-//! One rig, and each op in terms of its pins.
+//! Carries out each [`Op`] on the pins of one rig.
+//!
+//! [`Rig`] holds the wiring that the host sent when it opened the session, and the state of the
+//! power, the bus and CLK. The bridge calls [`Rig::perform`] for each op of a request, and
+//! [`Rig::park`] to make the chip safe.
 
-mod counted;
+mod playback;
 mod power;
 
 use core::ops::RangeInclusive;
@@ -9,35 +13,36 @@ use pcf8551_hil_protocol::{Bus, Config, Failure, MAX_DISPLAY_OFF, Op, Outcome};
 use pcf8551_hil_protocol::{SCL_PIN, SDA_PIN};
 
 use crate::board::{Board, CLOCK_STEP_NANOS, Drive};
-use crate::capture::Stepper;
-use crate::i2c::{I2c, State};
+use crate::capture::MuxControl;
+use crate::i2c::{BusState, I2c};
 use crate::spi::Spi;
 use crate::{capture, lines};
 
-/// Down to 1 kHz.
+/// The period of 1 kHz, the slowest bus clock.
 const MAX_PERIOD_NANOS: u32 = 1_000_000;
-/// 20 kHz: slow enough that a chip on uncrossed wires sees no interval below its limits.
+/// The period of 20 kHz. It is slow enough to break no timing limit if the wires are not crossed.
 const CROSSED_PERIOD_NANOS: u32 = 50_000;
-/// Longer than any set-up or hold time, between pins that change level outside a transfer.
+/// The pause between two pin changes outside a transfer. It exceeds every set-up and hold time.
 const STEP_NANOS: u32 = 10_000;
-/// 50 kHz to 76 Hz.
+/// The periods that CLK can be driven with, from 50 kHz to 76 Hz.
 const CLOCK_STEPS: RangeInclusive<u32> = 100..=u16::MAX as u32;
 const MAX_ADDRESS: u8 = 0x7F;
 
+/// The wiring of a rig, and the current state of its pins.
 pub(crate) struct Rig {
-    /// Without its `display_off`, which is kept beside it.
+    /// The wiring. Its `display_off` is empty, because those bytes are copied to the next field.
     config: Config<'static>,
     display_off: ([u8; MAX_DISPLAY_OFF], usize),
     period_nanos: u32,
     /// Whether the chip has power and the pins are at their working levels.
-    live: bool,
-    i2c: State,
+    active: bool,
+    i2c: BusState,
     /// The period of the clock that is being driven.
     clock_nanos: Option<u32>,
 }
 
 impl Rig {
-    /// Checks `config` and moves no pin.
+    /// Returns `None` if `config` is invalid. This changes no pin.
     pub fn new(board: &impl Board, config: &Config) -> Option<Self> {
         let mut bytes = [0; MAX_DISPLAY_OFF];
         let length = config.display_off.len();
@@ -51,16 +56,16 @@ impl Rig {
             },
             display_off: (bytes, length),
             period_nanos: config.period_nanos,
-            live: false,
-            i2c: State::Free,
+            active: false,
+            i2c: BusState::Free,
             clock_nanos: None,
         })
     }
 
-    /// How long the host may be silent, if there is anything to make safe.
+    /// Returns how long the host may be silent, or `None` if the chip is already safe.
     #[inline]
     pub fn silence_micros(&self) -> Option<u64> {
-        self.live.then_some(self.config.silence_micros)
+        self.active.then_some(self.config.silence_micros)
     }
 
     #[inline]
@@ -68,15 +73,15 @@ impl Rig {
         self.config.taps.iter().flatten().count()
     }
 
-    /// Performs `op`. `buffer` has room for its [`Op::outcome_size`].
+    /// Performs `op`. `buffer` must have room for [`Op::outcome_size`] bytes.
     pub fn perform<'a>(
         &mut self,
         board: &mut impl Board,
         op: Op,
         buffer: &'a mut [u8],
     ) -> Result<Outcome<'a>, Failure> {
-        if !self.live && self.config.power.is_none() && op != Op::Park {
-            self.go_live(board);
+        if !self.active && self.config.power.is_none() && op != Op::Park {
+            self.activate(board);
         }
         match op {
             Op::I2cWrite {
@@ -127,7 +132,7 @@ impl Rig {
             Op::Speed { period_nanos } if period_nanos > MAX_PERIOD_NANOS => Err(Failure::Invalid),
             Op::Speed { period_nanos } => {
                 self.period_nanos = period_nanos;
-                // The bus must have been free for as long as the new speed asks.
+                // Wait for the bus-free time, which may be longer at the new speed.
                 board.pause(STEP_NANOS);
                 Ok(Outcome::Done)
             }
@@ -155,7 +160,7 @@ impl Rig {
                 &self.config.taps,
                 interval_micros,
                 count,
-                Stepper::default(),
+                MuxControl::default(),
                 buffer,
             ),
             Op::Scan {
@@ -167,13 +172,13 @@ impl Rig {
                 if pins.len() > 8 || !pins.iter().all(|&pin| self.is_spare(board, pin)) {
                     return Err(Failure::NotWired);
                 }
-                let stepper = Stepper { pins, levels };
+                let mux = MuxControl { pins, levels };
                 capture::taps(
                     board,
                     &self.config.taps,
                     interval_micros,
                     count,
-                    stepper,
+                    mux,
                     buffer,
                 )
             }
@@ -191,7 +196,7 @@ impl Rig {
         }
     }
 
-    /// Whether a pin could carry a signal, and carries none.
+    /// Returns whether a pin is one of the board's signal pins and is not yet in use.
     fn is_spare(&self, board: &impl Board, pin: u8) -> bool {
         let Config {
             clk,
@@ -217,7 +222,7 @@ impl Rig {
 
     #[inline]
     fn require_power(&self) -> Result<(), Failure> {
-        self.live.then_some(()).ok_or(Failure::Unpowered)
+        self.active.then_some(()).ok_or(Failure::Unpowered)
     }
 
     fn i2c<'a, B: Board>(
@@ -241,10 +246,10 @@ impl Rig {
         Ok(Outcome::Done)
     }
 
-    /// Clocks out a chip that was left in the middle of a byte, as when the bridge restarted.
+    /// Frees SDA if the chip was left in the middle of a byte, for example by a bridge restart.
     fn free_data_line(&mut self, board: &mut impl Board) {
         if self.config.bus == Bus::I2c && board.is_high(SCL_PIN) && !board.is_high(SDA_PIN) {
-            // A line that stays stuck is for `CheckLines` to name.
+            // Ignore a failure here: `CheckLines` reports a line that stays stuck.
             let _ = self.clear_bus(board);
         }
     }
@@ -268,7 +273,7 @@ impl Rig {
             let acknowledged = i2c.begin_write(address)?;
             i2c.stop().map(|()| acknowledged)
         };
-        // The first access after power-on may be refused.
+        // Try twice, as the chip may refuse its first access after power-on.
         Ok(Outcome::Level(ping() == Ok(true) || ping() == Ok(true)))
     }
 
@@ -281,7 +286,7 @@ impl Rig {
         self.require_power()?;
         board.drive(pin, Drive::Low);
         board.sleep(micros);
-        // Only the chip's own 100 kΩ raises it.
+        // RST rises slowly, through the chip's internal 100 kΩ alone.
         lines::settles_high(board, pin, Drive::Float);
         Ok(Outcome::Done)
     }
@@ -311,7 +316,7 @@ impl Rig {
     }
 }
 
-/// Sends one message, and gives the acknowledges of its whole bytes.
+/// Sends one I²C message, and returns the acknowledges of its complete bytes.
 fn i2c_write<'a>(
     i2c: &mut I2c<impl Board>,
     address: u8,
@@ -327,7 +332,7 @@ fn i2c_write<'a>(
         *ack = i2c.write(byte)?.into();
     }
     if let Some(&byte) = part.first() {
-        i2c.write_part(byte, last_bits)?;
+        i2c.write_partial(byte, last_bits)?;
     }
     Ok(acks)
 }
@@ -347,7 +352,7 @@ fn i2c_read<'a>(
     Ok(Outcome::Bytes(bytes))
 }
 
-/// How many bits of the last byte of `data` are sent.
+/// Returns how many bits of the last byte of `data` are to be sent.
 #[inline]
 fn last_bits(data: &[u8], cut: Option<u8>) -> Result<u8, Failure> {
     match cut {

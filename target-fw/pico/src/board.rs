@@ -1,4 +1,4 @@
-//! The Pico as the bridge's [`Board`]: pins and time, with USB and the watchdog kept alive.
+//! Implements the bridge's [`Board`] for the Pico, and keeps USB and the watchdog served.
 
 use pcf8551_hil_bridge::{Board, Drive};
 use pcf8551_hil_protocol::{Capabilities, Identity, SIGN_OF_LIFE};
@@ -9,25 +9,26 @@ use crate::time::Time;
 use crate::usb::Usb;
 use crate::{edges, flash, player};
 
-/// How often a busy bridge serves USB and sends a sign of life.
-const TEND_MICROS: u32 = 10_000;
-/// What that may take with a cold flash cache. A shorter sleep is left undisturbed.
-const TENDING_MICROS: u64 = 100;
-/// The longest sleep, well within the watchdog's time and the host's patience.
-const NAP_MICROS: u32 = 50_000;
-/// A sleep ends this much early and the rest is spun, so that waking adds no jitter.
-const WAKING_MICROS: u64 = 2;
-/// How long the host may leave a response untaken.
-const SEND_MICROS: u32 = 1_000_000;
+/// How often a busy bridge serves USB and sends a keep-alive byte.
+const KEEP_ALIVE_MICROS: u32 = 10_000;
+/// How long a keep-alive may take with a cold flash cache. A shorter sleep sends none.
+const KEEP_ALIVE_COST_MICROS: u64 = 100;
+/// The longest single sleep. It is well within the watchdog's timeout and the host's.
+const MAX_SLEEP_MICROS: u32 = 50_000;
+/// A sleep ends this much early and busy-waits for the rest, so that waking up adds no jitter.
+const WAKE_UP_MICROS: u64 = 2;
+/// How long the bridge waits for the host to read a response.
+const SEND_TIMEOUT_MICROS: u32 = 1_000_000;
 
+/// The peripherals of the Pico that the bridge uses.
 pub struct Pico<'a> {
     pins: Pins,
     time: Time,
     usb: Usb<'a>,
     watchdog: Watchdog,
     serial: &'a str,
-    /// In the timer's low word.
-    next_tending: u32,
+    /// When the next keep-alive is due, in [`Time::ticks`].
+    next_keep_alive: u32,
 }
 
 impl<'a> Pico<'a> {
@@ -38,42 +39,44 @@ impl<'a> Pico<'a> {
             usb,
             watchdog,
             serial,
-            next_tending: 0,
+            next_keep_alive: 0,
         }
     }
 
-    /// Gives the host's next bytes, or none after a short sleep.
+    /// Reads the host's next bytes, and returns their count. If none have arrived, it sleeps
+    /// briefly and returns 0.
     pub fn receive(&mut self, buffer: &mut [u8]) -> usize {
         let count = self.usb.read(buffer);
         if count == 0 {
-            self.await_usb();
+            self.wait_for_usb();
         }
-        self.show_life();
+        self.feed_watchdog();
         count
     }
 
-    fn await_usb(&self) {
-        self.usb.listening(|| self.time.nap(self.after(NAP_MICROS)));
+    fn wait_for_usb(&self) {
+        self.usb
+            .with_wake_up(|| self.time.wait_for_event(self.deadline_in(MAX_SLEEP_MICROS)));
     }
 
-    fn show_life(&mut self) {
+    fn feed_watchdog(&mut self) {
         self.watchdog.feed();
-        self.next_tending = self.after(TEND_MICROS);
+        self.next_keep_alive = self.deadline_in(KEEP_ALIVE_MICROS);
     }
 
     #[inline(never)]
-    fn tend_now(&mut self) {
+    fn send_keep_alive(&mut self) {
         self.usb.write(&[SIGN_OF_LIFE]);
-        self.show_life();
+        self.feed_watchdog();
     }
 
-    fn after(&self, micros: u32) -> u32 {
+    fn deadline_in(&self, micros: u32) -> u32 {
         self.time.ticks().wrapping_add(micros)
     }
 }
 
 impl Board for Pico<'_> {
-    type Stamp = u32;
+    type Timestamp = u32;
 
     fn identity(&self) -> Identity<'_> {
         Identity {
@@ -84,20 +87,20 @@ impl Board for Pico<'_> {
     }
 
     fn send(&mut self, mut frame: &[u8]) {
-        let deadline = self.after(SEND_MICROS);
+        let deadline = self.deadline_in(SEND_TIMEOUT_MICROS);
         while !frame.is_empty() && !self.time.has_reached(deadline) {
             match self.usb.write(frame) {
-                0 => self.await_usb(),
+                0 => self.wait_for_usb(),
                 count => frame = &frame[count..],
             }
-            self.show_life();
+            self.feed_watchdog();
         }
     }
 
     #[inline(always)]
-    fn tend(&mut self) {
-        if self.time.has_reached(self.next_tending) {
-            self.tend_now();
+    fn keep_alive(&mut self) {
+        if self.time.has_reached(self.next_keep_alive) {
+            self.send_keep_alive();
         }
     }
 
@@ -112,8 +115,8 @@ impl Board for Pico<'_> {
     }
 
     #[inline(always)]
-    fn stamp(&mut self) -> u32 {
-        Time::stamp()
+    fn timestamp(&mut self) -> u32 {
+        Time::timestamp()
     }
 
     #[inline(always)]
@@ -130,14 +133,14 @@ impl Board for Pico<'_> {
         loop {
             let now = self.time.micros();
             let left = deadline.saturating_sub(now);
-            if left <= WAKING_MICROS {
+            if left <= WAKE_UP_MICROS {
                 break;
             }
-            if left > TENDING_MICROS {
-                self.tend();
+            if left > KEEP_ALIVE_COST_MICROS {
+                self.keep_alive();
             }
-            let nap = (left - WAKING_MICROS).min(NAP_MICROS.into());
-            self.time.nap((now + nap) as u32);
+            let duration = (left - WAKE_UP_MICROS).min(MAX_SLEEP_MICROS.into());
+            self.time.wait_for_event((now + duration) as u32);
         }
         while !self.time.has_reached(deadline as u32) {}
     }
@@ -156,7 +159,7 @@ impl Board for Pico<'_> {
         player::play(moves, samples).is_some()
     }
 
-    fn watch(&mut self, pin: u8, micros: u32, edges: &mut [u32]) -> (bool, usize) {
+    fn capture_edges(&mut self, pin: u8, micros: u32, edges: &mut [u32]) -> (bool, usize) {
         let start = self.time.ticks();
         let starts_high = edges::start(pin);
         loop {
@@ -164,9 +167,10 @@ impl Board for Pico<'_> {
             if passed >= micros || edges::count() >= edges.len() {
                 break;
             }
-            self.time.nap(self.after((micros - passed).min(NAP_MICROS)));
-            // USB holds interrupts off, so it is served just after an edge, or when none comes.
-            self.tend();
+            self.time
+                .wait_for_event(self.deadline_in((micros - passed).min(MAX_SLEEP_MICROS)));
+            // Serving USB masks interrupts, so do it just after an edge, or when none has come.
+            self.keep_alive();
         }
         let times = edges::stop().map(|time| time.wrapping_sub(start));
         let mut count = 0;
@@ -178,7 +182,7 @@ impl Board for Pico<'_> {
     }
 
     #[inline(always)]
-    fn convert(&mut self, pin: u8) -> u16 {
-        self.pins.convert(pin)
+    fn read_adc(&mut self, pin: u8) -> u16 {
+        self.pins.read_adc(pin)
     }
 }

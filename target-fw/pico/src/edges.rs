@@ -1,4 +1,4 @@
-//! Timestamps of one pin's edges, taken by its interrupt.
+//! Records the time of each edge on one pin, from the GPIO interrupt.
 
 use core::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
 
@@ -6,11 +6,12 @@ use cortex_m::peripheral::NVIC;
 use pcf8551_hil_protocol::MAX_EDGES;
 use rp2040_hal::pac::{self, Interrupt, interrupt};
 
-/// Each interrupt register serves eight pins with four bits each, of which two are for edges.
+/// Each interrupt register covers eight pins with four bits each. Two of the four are for edges.
 const PINS_PER_REGISTER: u8 = 8;
 const BOTH_EDGES: u32 = 0b1100;
 const REGISTERS: usize = 4;
-/// How often to look for a moment without an edge. A line that never has one is noise anyway.
+/// How often to try reading the level with no edge in between. A line that is never that steady
+/// carries only noise.
 const ATTEMPTS: u32 = 4;
 
 static TIMES: [AtomicU32; MAX_EDGES] = [const { AtomicU32::new(0) }; MAX_EDGES];
@@ -20,7 +21,7 @@ static MASK: AtomicU32 = AtomicU32::new(0);
 static PIN_MASK: AtomicU32 = AtomicU32::new(0);
 static STARTS_HIGH: AtomicBool = AtomicBool::new(false);
 
-/// Starts recording, and gives the level from which the first edge leaves.
+/// Starts recording, and returns whether the pin is high before the first edge.
 pub fn start(pin: u8) -> bool {
     let register = usize::from(pin / PINS_PER_REGISTER);
     let mask = BOTH_EDGES << (4 * (pin % PINS_PER_REGISTER));
@@ -44,7 +45,7 @@ pub fn count() -> usize {
     COUNT.load(Ordering::Acquire)
 }
 
-/// Stops recording, and gives the timer's low word at each edge.
+/// Stops recording, and returns the timer's low word at each edge.
 pub fn stop() -> impl Iterator<Item = u32> {
     NVIC::mask(Interrupt::IO_IRQ_BANK0);
     enable(REGISTER.load(Ordering::Relaxed), 0);
@@ -64,7 +65,7 @@ fn enable(register: usize, mask: u32) {
     enables.write(|w| unsafe { w.bits(mask) });
 }
 
-/// Gives the edges that are latched, and clears just those.
+/// Returns the edges that are latched, and clears only those.
 #[inline(always)]
 fn take_latched(register: usize, mask: u32) -> u32 {
     let latches = bank().intr(register % REGISTERS);
@@ -74,7 +75,7 @@ fn take_latched(register: usize, mask: u32) -> u32 {
     latched
 }
 
-/// The pin's level, with every edge that led to it taken from the latches.
+/// Returns the pin's level, and clears the latches of all the edges that led to it.
 #[inline(always)]
 fn settled_level(register: usize, mask: u32) -> bool {
     // SAFETY: reading the inputs has no side effect.
@@ -89,7 +90,7 @@ fn settled_level(register: usize, mask: u32) -> bool {
     level
 }
 
-/// In RAM, so that a miss of the flash cache does not make one timestamp later than the rest.
+/// Runs from RAM, so that a flash cache miss cannot delay one timestamp more than the others.
 #[interrupt]
 #[unsafe(link_section = ".data.edge_interrupt")]
 fn IO_IRQ_BANK0() {
@@ -99,7 +100,8 @@ fn IO_IRQ_BANK0() {
     let register = REGISTER.load(Ordering::Relaxed);
     let mut latched = take_latched(register, mask);
 
-    // A glitch latches both edges, and so does a slope that bounces. Only that changes the level.
+    // Both a glitch and a bouncing edge latch both edge bits. Only the bouncing edge changes the
+    // level, and it counts as one edge.
     if latched == mask {
         let was_high = STARTS_HIGH.load(Ordering::Relaxed) != (count() % 2 == 1);
         if settled_level(register, mask) != was_high {
@@ -110,7 +112,7 @@ fn IO_IRQ_BANK0() {
         latched &= latched - 1;
         let count = COUNT.load(Ordering::Relaxed);
         let Some(time) = TIMES.get(count) else {
-            // A line that oscillates must not starve the rest.
+            // The buffer is full. Mask the interrupt, or an oscillating line would starve the CPU.
             NVIC::mask(Interrupt::IO_IRQ_BANK0);
             break;
         };

@@ -1,19 +1,19 @@
-//! What the flash holds beside code: the boot stage, the build id, and the chip's unique id.
+//! The flash's contents other than code: the boot stage, the build id and the unique id.
 
 use rp2040_hal::{pac, rom_data};
 
-/// The Pico's W25Q16 takes the commands of the W25Q080.
+/// The second boot stage. The Pico's W25Q16 accepts the commands of the W25Q080.
 #[unsafe(link_section = ".boot2")]
 #[used]
 static BOOT_STAGE: [u8; 256] = rp2040_boot2::BOOT_LOADER_W25Q080;
 
-/// The host reads it from this section of the ELF.
+/// The build id. It has its own section, so that the host can read it from the ELF file.
 #[unsafe(link_section = ".build_id")]
 #[used]
 static BUILD_ID: [u8; 16] = *env!("BUILD_ID").as_bytes().first_chunk().unwrap();
 
 const READ_UNIQUE_ID: u32 = 0x4B;
-/// The command, four dummy bytes and the id.
+/// The length of the transfer: the command, four dummy bytes and the id.
 const UNIQUE_ID_TRANSFER: u32 = 1 + 4 + 8;
 /// Marks an address as Thumb code.
 const THUMB: usize = 1;
@@ -21,7 +21,7 @@ const THUMB: usize = 1;
 type Routine = unsafe extern "C" fn();
 
 /// Code that can run while the flash is not mapped: three routines in ROM, and one in RAM.
-struct Routines {
+struct FlashRoutines {
     connect: Routine,
     exit_xip: Routine,
     flush_cache: Routine,
@@ -36,7 +36,7 @@ pub fn build_id() -> &'static str {
     str::from_utf8(core::hint::black_box(&BUILD_ID)).unwrap_or_default()
 }
 
-/// Asks the flash chip for its 64-bit id. The RP2040 has none of its own.
+/// Reads the flash chip's 64-bit unique id. The RP2040 has no id of its own.
 ///
 /// # Safety
 ///
@@ -45,22 +45,23 @@ pub unsafe fn unique_id() -> u64 {
     // Called as a function, the boot stage maps the flash again at full speed and returns.
     let boot_stage = Aligned(BOOT_STAGE);
     let entry = core::hint::black_box(boot_stage.0.as_ptr()).map_addr(|address| address | THUMB);
-    let routines = Routines {
+    let routines = FlashRoutines {
         connect: rom_data::connect_internal_flash::ptr(),
         exit_xip: rom_data::flash_exit_xip::ptr(),
         flush_cache: rom_data::flash_flush_cache::ptr(),
         // SAFETY: the boot stage is position-independent, and its copy outlives the call.
         enter_xip: unsafe { core::mem::transmute::<*const u8, Routine>(entry) },
     };
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller guarantees that nothing else uses the flash.
     unsafe { read_unique_id(&routines) }
 }
 
 /// Runs from RAM, and so must call nothing that is not inlined.
 #[unsafe(link_section = ".data.read_unique_id")]
 #[inline(never)]
-unsafe fn read_unique_id(routines: &Routines) -> u64 {
-    // SAFETY: this is the order of RP2040 §2.8.3.1.3, and only here are these registers used.
+unsafe fn read_unique_id(routines: &FlashRoutines) -> u64 {
+    // SAFETY: the calls follow the order of RP2040 §2.8.3.1.3, and no other code uses these
+    // registers.
     unsafe {
         let ssi = &*pac::XIP_SSI::ptr();
         let select = (*pac::IO_QSPI::ptr()).gpio_qspiss().gpio_ctrl();

@@ -1,4 +1,9 @@
 //! The pcf8551-hil bridge firmware for the Raspberry Pi Pico.
+//!
+//! This crate holds only the code that is specific to the RP2040. [`Pico`] implements the `Board`
+//! trait of `pcf8551_hil_bridge`, and the main loop passes each USB packet to a [`Bridge`], which
+//! does the rest. The crate is outside the workspace, because it needs a cross compiler. Build it
+//! with `target-fw/build.sh`, and install it with `hil flash`.
 
 #![no_std]
 #![no_main]
@@ -19,7 +24,7 @@ use usb_device::bus::UsbBusAllocator;
 use crate::board::Pico;
 
 const CRYSTAL_HZ: u32 = 12_000_000;
-/// A bridge that hangs restarts after this, which lets go of every pin and so cuts the power.
+/// A hung bridge restarts after this time. That releases every pin, and so cuts the chip's power.
 const WATCHDOG_TIME: MicrosDurationU32 = MicrosDurationU32::from_ticks(2_000_000);
 
 #[hal::entry]
@@ -55,7 +60,7 @@ fn main() -> ! {
         chip.ADC,
         resets,
     );
-    // The Pico does not wire VBUS to the USB controller, so it is told that VBUS is there.
+    // The Pico does not wire VBUS to the USB controller, so force VBUS detection on.
     let (registers, memory) = (chip.USBCTRL_REGS, chip.USBCTRL_DPRAM);
     let bus = hal::usb::UsbBus::new(registers, memory, clocks.usb_clock, true, resets);
     let bus = UsbBusAllocator::new(bus);
@@ -73,7 +78,7 @@ fn hex(value: u64) -> [u8; 16] {
     core::array::from_fn(|index| b"0123456789ABCDEF"[(value >> (60 - 4 * index)) as usize & 0xF])
 }
 
-/// Leaves it to the watchdog, as cortex-m-rt does with a hard fault.
+/// Waits for the watchdog to restart the bridge, as cortex-m-rt does after a hard fault.
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
     loop {

@@ -1,7 +1,7 @@
-//! The pins by number: levels, weak resistors, the PWM clock and the ADC.
+//! Access to pins by GPIO number: levels, weak pull resistors, the PWM clock and the ADC.
 //!
-//! The HAL's pins are types, chosen when compiling. Here the rig file chooses, so this uses the
-//! registers.
+//! The HAL gives each pin its own type, which fixes the pins at compile time. Here the rig file
+//! chooses them at run time, so this module uses the registers directly.
 
 use pcf8551_hil_bridge::{CLOCK_STEP_NANOS, Drive};
 use pcf8551_hil_protocol::{CE_PIN, CYCLE_NANOS, Capabilities, SCL_PIN, SDA_PIN};
@@ -11,22 +11,24 @@ const BUS_PINS: u32 = 1 << SDA_PIN | 1 << SCL_PIN | 1 << CE_PIN;
 const DIGITAL_PINS: u32 = BUS_PINS | Capabilities::PICO.signal_pins;
 const ANALOG_PINS: u32 = Capabilities::PICO.analog_pins;
 const FIRST_ANALOG_PIN: u8 = 26;
-/// High, it keeps the Pico's regulator out of its power-saving mode, whose ripple the ADC sees.
+/// Driving this pin high keeps the Pico's regulator out of power-saving mode, whose ripple would
+/// disturb the ADC.
 const REGULATOR_PIN: u8 = 23;
 const PWM_SLICES: usize = 8;
 
+/// The peripherals that control the GPIO pins.
 pub struct Pins {
     sio: pac::SIO,
     bank: pac::IO_BANK0,
     pads: pac::PADS_BANK0,
     pwm: pac::PWM,
     adc: pac::ADC,
-    /// The pins that have a weak resistor switched in.
+    /// A bit for each pin that has a weak pull resistor enabled.
     pulled: u32,
 }
 
 impl Pins {
-    /// Takes the pins over as they are after a reset: inputs with a weak pull-down.
+    /// Takes control of the pins, and leaves them as after a reset: inputs with a weak pull-down.
     pub fn new(
         sio: pac::SIO,
         bank: pac::IO_BANK0,
@@ -35,7 +37,7 @@ impl Pins {
         adc: pac::ADC,
         resets: &mut pac::RESETS,
     ) -> Self {
-        restart_blocks(resets);
+        reset_peripherals(resets);
         sio.gpio_oe().reset();
         adc.cs().write(|w| w.en().set_bit());
         while adc.cs().read().ready().bit_is_clear() {}
@@ -92,7 +94,7 @@ impl Pins {
             slice.ctr().reset();
             return;
         };
-        // A running slice takes these at the end of its period, so no pulse is cut short.
+        // A running slice applies these values at the end of its period, so no pulse is cut short.
         // SAFETY: every value of these fields is valid.
         unsafe {
             slice.div().write(|w| w.int().bits(DIVIDER));
@@ -104,7 +106,7 @@ impl Pins {
     }
 
     #[inline(always)]
-    pub fn convert(&mut self, pin: u8) -> u16 {
+    pub fn read_adc(&mut self, pin: u8) -> u16 {
         for start in [false, true] {
             self.adc.cs().write(|w| {
                 // SAFETY: the bridge passes only analog pins, whose channels exist.
@@ -116,8 +118,8 @@ impl Pins {
         self.adc.result().read().result().bits()
     }
 
-    /// The rest keeps its reset value: 4 mA, slow edges, Schmitt trigger. An analog pin has its
-    /// digital side turned off (RP2040 §4.9).
+    /// Sets a pad's pull resistors, and turns off the digital side of an analog pin (RP2040 §4.9).
+    /// The other settings keep their reset values: 4 mA, slow edges, Schmitt trigger.
     #[inline(never)]
     fn set_pad(&mut self, pin: u8, drive: Drive) {
         let is_analog = ANALOG_PINS >> pin & 1 != 0;
@@ -134,8 +136,8 @@ impl Pins {
     }
 }
 
-/// A debugger's reset may have left them running.
-fn restart_blocks(resets: &mut pac::RESETS) {
+/// Resets the GPIO, PWM and ADC blocks, because a reset by a debugger may leave them running.
+fn reset_peripherals(resets: &mut pac::RESETS) {
     for held in [true, false] {
         resets.reset().modify(|_, w| {
             w.io_bank0().bit(held).pads_bank0().bit(held);

@@ -1,16 +1,16 @@
-//! Plays moves to the cycle, by writing them out as a straight run of Thumb code in RAM.
+//! Performs timed pin operations with cycle accuracy, by compiling them to Thumb code in RAM.
 //!
-//! No loop over a table could put two edges one cycle apart, and code in flash waits for its cache.
-//! On a Cortex-M0+ each instruction here takes one cycle, but for a branch that is taken and a
-//! store to RAM, which take two (RP2040 §2.4.3.3). SIO is on the single-cycle port.
+//! A loop over a table could not put two edges one cycle apart, and code in flash stalls on cache
+//! misses. On a Cortex-M0+ each instruction used here takes one cycle, except that a taken branch
+//! and a store to RAM take two (RP2040 §2.4.3.3). SIO is on the single-cycle port.
 
 use pcf8551_hil_protocol::{CE_PIN, Deed, LOOK_CYCLES, Move, SCL_PIN, SDA_PIN};
 use rp2040_hal::pac;
 
-/// Instructions, for the most moves that a request holds.
-const ROOM: usize = 16 * 1024;
+/// Enough instructions for the longest sequence that fits in a request.
+const MAX_INSTRUCTIONS: usize = 16 * 1024;
 
-// The registers: the two arguments, a mask for each pin, and two to work with.
+// The CPU registers: the two arguments, a mask for each pin, and two scratch registers.
 const SIO: u16 = 0;
 const SAMPLES: u16 = 1;
 const MASKS: [(u8, u16); 3] = [(SCL_PIN, 2), (SDA_PIN, 3), (CE_PIN, 4)];
@@ -45,19 +45,20 @@ fn at_sio(operation: u16, register: u16, offset: u16) -> u16 {
     operation | (offset / 4) << 6 | SIO << 3 | register
 }
 
-/// To the instruction that is this many from the branch.
+/// Encodes a branch to the instruction that is `distance` instructions away from it.
 fn branch(condition: u16, distance: i8) -> u16 {
     condition | u16::from((distance - 2).cast_unsigned())
 }
 
-struct Code {
-    words: [u16; ROOM],
+/// The Thumb function that is being generated.
+struct CodeBuffer {
+    words: [u16; MAX_INSTRUCTIONS],
     length: usize,
-    /// For each of [`MASKS`], once it is known: whether its output is high, and whether it is enabled.
+    /// For each pin of [`MASKS`], whether its output is high and whether it is enabled, once known.
     pins: [[Option<bool>; 2]; 3],
 }
 
-impl Code {
+impl CodeBuffer {
     fn emit(&mut self, words: &[u16]) -> Option<()> {
         self.words
             .get_mut(self.length..self.length + words.len())?
@@ -69,7 +70,7 @@ impl Code {
     fn add(&mut self, step: Move) -> Option<()> {
         let index = MASKS.iter().position(|(pin, _)| *pin == step.pin())?;
         let mask = MASKS[index].1;
-        let look = [at_sio(LDR, LEVELS, GPIO_IN), ANDS | mask << 3 | LEVELS];
+        let read_pin = [at_sio(LDR, LEVELS, GPIO_IN), ANDS | mask << 3 | LEVELS];
         let spent = match step.deed {
             Deed::Lower | Deed::Raise | Deed::Release => {
                 self.set(index, step.deed)?;
@@ -77,14 +78,15 @@ impl Code {
             }
             Deed::Await => {
                 self.emit(&[immediate(MOVS, COUNT, u8::MAX)])?;
-                self.emit(&look)?;
+                self.emit(&read_pin)?;
                 self.emit(&[branch(BNE, 3), immediate(SUBS, COUNT, 1), branch(BNE, -4)])?;
                 LOOK_CYCLES
             }
             Deed::Sample => {
-                // The bus pins are in the low byte, and the others are masked out afterwards.
+                // Store the low byte, which has all bus pins. `play` masks out the other pins
+                // later.
                 self.emit(&[
-                    look[0],
+                    read_pin[0],
                     STRB | SAMPLES << 3 | LEVELS,
                     immediate(ADDS, SAMPLES, 1),
                 ])?;
@@ -94,7 +96,8 @@ impl Code {
         self.idle(step.cycles.saturating_sub(spent))
     }
 
-    /// One store if the pin's state is known, and else two. The level is set before the enable.
+    /// Emits the stores that drive or release a pin: one if its state is known, and otherwise two.
+    /// The level is set before the output is enabled.
     fn set(&mut self, index: usize, deed: Deed) -> Option<()> {
         let start = self.length;
         let level = (deed != Deed::Release).then_some(deed == Deed::Raise);
@@ -113,7 +116,7 @@ impl Code {
     }
 
     fn idle(&mut self, mut cycles: u16) -> Option<()> {
-        // With its `movs`, a loop takes three cycles a turn.
+        // A delay loop takes three cycles for each turn, if its `movs` is counted in.
         while cycles >= 3 {
             let turns = u8::try_from(cycles / 3).unwrap_or(u8::MAX);
             self.emit(&[
@@ -127,21 +130,22 @@ impl Code {
     }
 }
 
-/// `None`, with no pin moved, if the code has no room or `samples` has the wrong length.
+/// Compiles and runs `moves`. Returns `None`, without changing any pin, if the code is too long or
+/// `samples` has the wrong length.
 #[inline(never)]
 pub fn play(moves: &[u8], samples: &mut [u8]) -> Option<()> {
-    let sampled = || Move::all(moves).filter(|step| step.deed == Deed::Sample);
+    let sampled = || Move::decode_all(moves).filter(|step| step.deed == Deed::Sample);
     (sampled().count() == samples.len()).then_some(())?;
-    let mut code = Code {
-        words: [0; ROOM],
+    let mut code = CodeBuffer {
+        words: [0; MAX_INSTRUCTIONS],
         length: 0,
         pins: [[None; 2]; 3],
     };
     code.emit(&[PUSH_R4_TO_R6_LR])?;
     code.emit(&MASKS.map(|(pin, register)| immediate(MOVS, register, 1 << pin)))?;
-    Move::all(moves).try_for_each(|step| code.add(step))?;
+    Move::decode_all(moves).try_for_each(|step| code.add(step))?;
     code.emit(&[POP_R4_TO_R6_PC])?;
-    // Bit 0 of an address says Thumb.
+    // Bit 0 of an address marks it as Thumb code.
     let entry = core::hint::black_box(&code.words)
         .as_ptr()
         .cast::<u8>()

@@ -1,13 +1,14 @@
-//! Time: SysTick for the nanoseconds of a bus, and the timer for microseconds and for sleep.
+//! Timekeeping: SysTick times the bus in nanoseconds, and the timer gives microseconds and sleep.
 
 use cortex_m::asm;
 use cortex_m::peripheral::{NVIC, SYST, syst::SystClkSource};
 use pcf8551_hil_protocol::CYCLE_NANOS;
 use rp2040_hal::pac::{self, Interrupt, interrupt};
 
-/// SysTick counts down through 24 bits.
+/// SysTick is a 24-bit counter that counts down.
 const SYSTICK_TOP: u32 = 0xFF_FFFF;
 
+/// The Pico's two time sources.
 pub struct Time {
     timer: pac::TIMER,
 }
@@ -22,7 +23,8 @@ impl Time {
         resets.reset().modify(|_, w| w.timer().set_bit());
         resets.reset().modify(|_, w| w.timer().clear_bit());
         while resets.reset_done().read().timer().bit_is_clear() {}
-        // By default it stops while either core is halted, and a probe may leave core 1 so.
+        // By default the timer stops while either core is halted, and a probe may leave core 1
+        // halted.
         timer
             .dbgpause()
             .write(|w| w.dbg0().clear_bit().dbg1().clear_bit());
@@ -33,19 +35,19 @@ impl Time {
     }
 
     #[inline(always)]
-    pub fn stamp() -> u32 {
+    pub fn timestamp() -> u32 {
         SYST::get_current()
     }
 
     #[inline(always)]
     pub fn spin(since: u32, nanos: u32) {
-        // Shifted to the top of the word, the counter wraps by itself.
+        // Shift the 24-bit difference to the top of the word, so that it wraps correctly.
         const SHIFT: u32 = SYSTICK_TOP.leading_zeros();
         let span = (nanos / CYCLE_NANOS) << SHIFT;
-        while since.wrapping_sub(Self::stamp()) << SHIFT <= span {}
+        while since.wrapping_sub(Self::timestamp()) << SHIFT <= span {}
     }
 
-    /// The low word of [`micros`](Self::micros).
+    /// Returns the low word of [`micros`](Self::micros).
     #[inline(always)]
     pub fn ticks(&self) -> u32 {
         self.timer.timerawl().read().bits()
@@ -62,18 +64,18 @@ impl Time {
         }
     }
 
-    /// Sleeps until [`ticks`](Self::ticks) reaches `until`, or any interrupt has come.
+    /// Sleeps until [`ticks`](Self::ticks) reaches `until`, or until any interrupt occurs.
     #[inline(always)]
-    pub fn nap(&self, until: u32) {
+    pub fn wait_for_event(&self, until: u32) {
         // SAFETY: any time is valid.
         self.timer.alarm0().write(|w| unsafe { w.bits(until) });
-        // An alarm that is set too late would wait for the counter to come round.
+        // An alarm for a time that has already passed would fire only after the counter wraps.
         if !self.has_reached(until) {
             asm::wfe();
         }
     }
 
-    /// For a time within half an hour of now.
+    /// Returns whether the timer has reached `ticks`, which must be within half an hour of now.
     #[inline(always)]
     pub fn has_reached(&self, ticks: u32) -> bool {
         self.ticks().wrapping_sub(ticks).cast_signed() >= 0

@@ -1,4 +1,4 @@
-//! The USB CDC serial port. It is polled; its interrupt only ends a sleep.
+//! The USB CDC serial port. It is polled, and its interrupt serves only to wake the CPU.
 
 use cortex_m::peripheral::NVIC;
 use pcf8551_hil_protocol::{USB_NAME, USB_PRODUCT, USB_VENDOR};
@@ -9,12 +9,14 @@ use usb_device::prelude::{StringDescriptors, UsbDevice, UsbDeviceBuilder};
 use usb_device::prelude::{UsbDeviceState, UsbVidPid};
 use usbd_serial::{CdcAcmClass, USB_CLASS_CDC};
 
-/// Of a full-speed endpoint.
+/// The packet size of a full-speed endpoint.
 pub const PACKET_SIZE: usize = 64;
-/// With packets of over 50 bytes to the host, the controller can hang behind a Raspberry Pi 4's
-/// (erratum RP2040-E15). A short packet also ends its transfer, so none has to be empty.
-const SENT_SIZE: usize = 32;
+/// The longest packet to the host. Packets of over 50 bytes can hang the controller when the host
+/// is a Raspberry Pi 4 (erratum RP2040-E15). A short packet also ends its transfer, so no
+/// zero-length packet is needed.
+const MAX_TX_PACKET_SIZE: usize = 32;
 
+/// The USB device and its serial port.
 pub struct Usb<'a> {
     device: UsbDevice<'a, UsbBus>,
     port: CdcAcmClass<'a, UsbBus>,
@@ -36,24 +38,25 @@ impl<'a> Usb<'a> {
         Self { device, port }
     }
 
-    /// Gives what has arrived, which may be nothing.
+    /// Reads one packet, and returns its length, or 0 if none has arrived.
     pub fn read(&mut self, buffer: &mut [u8]) -> usize {
         self.device.poll(&mut [&mut self.port]);
         self.port.read_packet(buffer).unwrap_or(0)
     }
 
-    /// Sends one packet of `bytes`, or nothing if the last has not been taken.
+    /// Sends the start of `bytes` as one packet, and returns its length. Returns 0 if the host has
+    /// not yet read the previous packet.
     pub fn write(&mut self, bytes: &[u8]) -> usize {
         self.device.poll(&mut [&mut self.port]);
         if self.device.state() != UsbDeviceState::Configured {
             return 0;
         }
-        let packet = &bytes[..bytes.len().min(SENT_SIZE)];
+        let packet = &bytes[..bytes.len().min(MAX_TX_PACKET_SIZE)];
         self.port.write_packet(packet).unwrap_or(0)
     }
 
-    /// Runs `sleep` with the controller able to end it.
-    pub fn listening(&self, sleep: impl FnOnce()) {
+    /// Runs `sleep` with the USB interrupt enabled, so that USB activity ends the sleep.
+    pub fn with_wake_up(&self, sleep: impl FnOnce()) {
         NVIC::unpend(Interrupt::USBCTRL_IRQ);
         // SAFETY: no critical section relies on this interrupt being masked.
         unsafe { NVIC::unmask(Interrupt::USBCTRL_IRQ) };
@@ -64,7 +67,7 @@ impl<'a> Usb<'a> {
 
 #[interrupt]
 fn USBCTRL_IRQ() {
-    // Its cause stays until the next poll.
+    // The interrupt's cause is cleared only by the next poll, so mask it until then.
     NVIC::mask(Interrupt::USBCTRL_IRQ);
     cortex_m::asm::sev();
 }

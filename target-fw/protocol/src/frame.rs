@@ -1,4 +1,4 @@
-//! Frames: a message and its CRC-32, COBS-encoded, between two zero bytes.
+//! Framing. A frame is a message and its CRC-32, COBS-encoded, between two zero bytes.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,19 +6,22 @@ const DELIMITER: u8 = 0;
 const CRC_SIZE: usize = 4;
 static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
 
-/// What a busy bridge sends between frames. It is an empty frame, which a receiver skips.
+/// The keep-alive byte that a busy bridge sends between frames. It forms an empty frame, which a
+/// receiver skips.
+// RENAME: KEEP_ALIVE
 pub const SIGN_OF_LIFE: u8 = DELIMITER;
 
-/// Room enough for a message of this length, in a [`Writer`], as a frame or in a [`Deframer`].
+/// Returns a buffer size that holds a message of this length in a [`Writer`], as a frame, or in a
+/// [`Deframer`].
 pub const fn framed_size(message: usize) -> usize {
     cobs::max_encoding_length(message + CRC_SIZE) + 2
 }
 
-/// The buffer has no room.
+/// The error when a buffer is too small for a message.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Full;
+pub struct BufferFull;
 
-/// The message does not hold the item that was asked for.
+/// The error when a message does not hold the expected item.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Malformed;
 
@@ -35,36 +38,41 @@ impl<'a> Writer<'a> {
         Self { buffer, length: 0 }
     }
 
-    /// How many bytes the message has so far.
+    /// Returns the length of the message so far, in bytes.
     #[inline]
     pub fn written(&self) -> usize {
         self.length
     }
 
     /// Appends an item.
-    pub fn push(&mut self, item: &impl Serialize) -> Result<(), Full> {
+    pub fn push(&mut self, item: &impl Serialize) -> Result<(), BufferFull> {
         let free = &mut self.buffer[self.length..];
-        self.length += postcard::to_slice(item, free).map_err(|_| Full)?.len();
+        self.length += postcard::to_slice(item, free)
+            .map_err(|_| BufferFull)?
+            .len();
         Ok(())
     }
 
-    /// Writes the message to `frame` as it goes on the wire, and gives that length.
+    /// Encodes the message into `frame` as it goes on the wire, and returns the frame's length.
     #[inline]
-    pub fn finish(self, frame: &mut [u8]) -> Result<usize, Full> {
-        let checked = self.buffer.get_mut(..self.length + CRC_SIZE).ok_or(Full)?;
+    pub fn finish(self, frame: &mut [u8]) -> Result<usize, BufferFull> {
+        let checked = self
+            .buffer
+            .get_mut(..self.length + CRC_SIZE)
+            .ok_or(BufferFull)?;
         let (message, crc) = checked.split_at_mut(self.length);
         crc.copy_from_slice(&CRC.checksum(message).to_le_bytes());
 
-        // The leading delimiter ends whatever noise came before.
-        let (first, rest) = frame.split_first_mut().ok_or(Full)?;
+        // The leading delimiter separates the frame from any noise before it.
+        let (first, rest) = frame.split_first_mut().ok_or(BufferFull)?;
         *first = DELIMITER;
-        let encoded = cobs::try_encode(checked, rest).map_err(|_| Full)?;
-        *rest.get_mut(encoded).ok_or(Full)? = DELIMITER;
+        let encoded = cobs::try_encode(checked, rest).map_err(|_| BufferFull)?;
+        *rest.get_mut(encoded).ok_or(BufferFull)? = DELIMITER;
         Ok(encoded + 2)
     }
 }
 
-/// Takes a message apart item by item.
+/// Reads a message item by item.
 #[derive(Debug, Clone)]
 pub struct Reader<'a>(&'a [u8]);
 
@@ -82,7 +90,7 @@ impl<'a> Reader<'a> {
         Ok(item)
     }
 
-    /// The bytes that have not been taken.
+    /// Returns the bytes that have not been read yet.
     #[inline]
     pub fn rest(&self) -> &'a [u8] {
         self.0
@@ -92,12 +100,13 @@ impl<'a> Reader<'a> {
 /// Finds the intact frames in a stream of bytes. `N` is a [`framed_size`].
 pub struct Deframer<const N: usize> {
     buffer: [u8; N],
-    /// Counts on past `N`, so that an overlong frame is dropped whole.
+    /// The length of the current frame. It keeps counting past `N`, so that an overlong frame is
+    /// dropped as a whole.
     length: usize,
 }
 
 impl<const N: usize> Deframer<N> {
-    /// Takes the next byte, and gives the message that it completes.
+    /// Takes the next byte. Returns a message if the byte completes an intact frame.
     #[inline]
     pub fn push(&mut self, byte: u8) -> Option<Reader<'_>> {
         if byte == DELIMITER {
@@ -135,7 +144,7 @@ impl<const N: usize> Default for Deframer<N> {
 mod tests {
     use super::*;
 
-    /// "123456789" and its catalogued CRC-32, CBF43926.
+    /// The frame of "123456789", whose CRC-32 is the published check value CBF43926.
     const FRAME: &[u8] = b"\x00\x0E123456789\x26\x39\xF4\xCB\x00";
 
     fn count_messages(stream: impl IntoIterator<Item = u8>) -> usize {

@@ -1,4 +1,4 @@
-//! What opens a message in each direction.
+//! The items that start a message in each direction, and the rig configuration.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,16 +7,16 @@ use crate::MAX_TAPS;
 /// Pairs a response with its request.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tag {
-    /// Drawn at random each time that a host opens the bridge.
+    /// A random number that the host picks each time it opens the bridge.
     pub session: u64,
-    /// Rises with each new request of a session, and stays the same for a retry.
+    /// Increases with each new request of a session, and stays the same for a retry.
     pub sequence: u64,
 }
 
-/// What the host asks.
+/// A request from the host.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Request<'a> {
-    /// Asks what the bridge is. Changes nothing.
+    /// Asks for the bridge's version and identity. This changes nothing.
     Hello,
     /// Parks the rig of any earlier session and starts this one.
     Open(#[serde(borrow)] Config<'a>),
@@ -24,48 +24,48 @@ pub enum Request<'a> {
     Run,
 }
 
-/// What the bridge answers.
+/// A response from the bridge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Response {
-    /// An [`Identity`] follows, in the form that this version gives it.
+    /// The answer to a hello. An [`Identity`] follows, in the format of this version.
     Hello {
         /// The bridge's [`VERSION`](crate::VERSION).
         version: u16,
     },
-    /// The request was taken up.
+    /// The request was accepted.
     Done,
-    /// Nothing of the request was done.
+    /// The request was refused, and no part of it was performed.
     Refused(Refusal),
 }
 
-/// Why a request was not taken up.
+/// The reason why a request was refused.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Refusal {
     /// The bridge has restarted, or another host has opened it.
     UnknownSession,
     /// The host was silent for too long, and the bridge has made the chip safe.
     Silence,
-    /// The request cannot be read, or its wiring is impossible.
+    /// The request cannot be decoded, or its wiring is impossible.
     Invalid,
 }
 
-/// Which bridge this is.
+/// The identity of a bridge: its firmware, serial number and board.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Identity<'a> {
     /// A digest of the firmware's source.
     pub build: &'a str,
-    /// Its USB serial.
+    /// The USB serial number.
     pub serial: &'a str,
-    /// What its board offers.
+    /// The pins that the board offers.
     pub capabilities: Capabilities,
 }
 
-/// The pins that a board offers beside the bus. Bit n stands for GPIO n.
+/// The pins that a board offers in addition to the bus pins. Bit n stands for GPIO n.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Capabilities {
-    /// For CLK, power and reset.
+    /// The pins that can be used for CLK, power and reset.
     pub signal_pins: u32,
-    /// For LCD taps.
+    /// The pins that can be used for LCD taps.
     pub analog_pins: u32,
 }
 
@@ -76,19 +76,20 @@ impl Capabilities {
         analog_pins: (1 << 29) - (1 << 26),
     };
 
-    /// The first pin of `config` that cannot do its job or is used twice.
+    /// Returns the first pin in `config` that cannot serve its purpose, or is used twice.
     #[inline]
+    // RENAME: first_invalid_pin
     pub fn misfit(self, config: &Config) -> Option<u8> {
         let power = config.power.map(|switch| switch.pin);
         let signals = [config.clk, config.clk_drive, power, config.reset];
-        let first_misfit = |pins: &[Option<u8>], mut free: u32| {
+        let first_invalid = |pins: &[Option<u8>], mut free: u32| {
             pins.iter().flatten().copied().find(|&pin| {
                 let bit = 1u32.checked_shl(pin.into()).unwrap_or(0) & free;
                 free &= !bit;
                 bit == 0
             })
         };
-        first_misfit(&signals, self.signal_pins).or(first_misfit(&config.taps, self.analog_pins))
+        first_invalid(&signals, self.signal_pins).or(first_invalid(&config.taps, self.analog_pins))
     }
 }
 
@@ -108,30 +109,31 @@ pub struct Config<'a> {
     pub bus: Bus,
     /// The shortest period of the bus clock.
     pub period_nanos: u32,
-    /// Watches CLK.
+    /// The pin that reads CLK.
     pub clk: Option<u8>,
-    /// Drives CLK through a resistor.
+    /// The pin that drives CLK through a resistor.
     pub clk_drive: Option<u8>,
-    /// Switches the chip's supply.
+    /// The switch in the chip's supply.
     pub power: Option<Switch>,
-    /// Pulls RST low.
+    /// The pin that pulls RST low.
     pub reset: Option<u8>,
     /// The LCD taps, in the order in which they are sampled.
     pub taps: [Option<u8>; MAX_TAPS],
-    /// How long the host may be silent after a response.
+    /// How long the host may be silent after a response before the bridge makes the chip safe.
     pub silence_micros: u64,
-    /// The I²C address for `display_off`.
+    /// The I²C address to which `display_off` is sent.
     pub address: u8,
     /// The bytes that turn the display off.
     pub display_off: &'a [u8],
 }
 
-/// A power switch.
+/// The switch in the chip's supply.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+// RENAME: PowerSwitch
 pub struct Switch {
-    /// Its enable.
+    /// The pin that drives the switch's enable input.
     pub pin: u8,
-    /// Whether a low level closes it.
+    /// Whether a low level turns the power on.
     pub active_low: bool,
     /// How long the rail takes to come up.
     pub on_micros: u32,

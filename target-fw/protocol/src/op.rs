@@ -2,133 +2,143 @@
 
 use serde::{Deserialize, Serialize};
 
-/// One thing for the bridge to do. Unless it says otherwise, it gives [`Outcome::Done`].
+/// One operation for the bridge to perform. Its outcome is [`Outcome::Done`] unless stated below.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Op<'a> {
-    /// A START or repeated START, the address and the data. Gives [`Outcome::Bytes`]: for each
-    /// whole byte, the address included, 1 if it was acknowledged and 0 if not.
+    /// Sends a START or repeated START, the address and the data. Returns [`Outcome::Bytes`] with
+    /// an entry for each complete byte, including the address: 1 if it was acknowledged, and 0 if
+    /// not.
     I2cWrite {
-        /// Seven bits.
+        /// The 7-bit address.
         address: u8,
-        /// May be empty.
+        /// The bytes to write, which may be none.
         data: &'a [u8],
         /// Ends the last byte after this many bits.
         cut: Option<u8>,
         /// Whether a STOP follows.
         stop: bool,
     },
-    /// A START or repeated START, the address and a read that ends with NACK. Gives
-    /// [`Outcome::Bytes`]: the address's acknowledge, then the data.
+    /// Sends a START or repeated START and the address, then reads bytes and ends with a NACK.
+    /// Returns [`Outcome::Bytes`] with the address's acknowledge, followed by the data.
     I2cRead {
-        /// Seven bits.
+        /// The 7-bit address.
         address: u8,
-        /// At least one.
+        /// The number of bytes to read, at least one.
         count: u16,
         /// Whether a STOP follows.
         stop: bool,
     },
-    /// One frame between the edges of CE. Gives [`Outcome::Bytes`], those that were read.
+    /// Performs one SPI frame with CE low. Returns [`Outcome::Bytes`] with the bytes that were
+    /// read.
     Spi {
-        /// What is sent first.
+        /// The bytes to send first.
         write: &'a [u8],
         /// Ends the last written byte after this many bits.
         cut: Option<u8>,
-        /// How many bytes are read then.
+        /// The number of bytes to read afterwards.
         read: u16,
     },
-    /// Nine clocks with SDA released and a STOP, or nine clocks with CE high.
+    /// Frees the bus. On I²C it sends nine clocks with SDA released, then a STOP. On SPI it sends
+    /// nine clocks with CE high.
     ClearBus,
-    /// Sets the bus clock, as far as the limits of the bus allow.
+    /// Sets the speed of the bus clock, within the limits of the bus.
     Speed {
-        /// Its shortest period, at most 1 ms.
+        /// The shortest clock period, at most 1 ms.
         period_nanos: u32,
     },
-    /// Switches the chip on or off, with its pins in the order that never back-powers it.
+    /// Switches the chip on or off, changing its pins in an order that never back-powers it.
     Power(bool),
-    /// Gives [`Outcome::Level`]: whether the pull-up on SDA or CE finds the chip's supply up.
+    /// Returns [`Outcome::Level`]: whether the chip's supply is up, as seen through the pull-up on
+    /// SDA or CE.
     SenseRail,
     /// Pulls RST low.
     PulseReset {
-        /// For how long.
+        /// The length of the pulse.
         micros: u32,
     },
-    /// Drives CLK until told otherwise. Gives [`Outcome::Period`].
+    /// Drives a clock on CLK until another op changes or stops it. Returns [`Outcome::Period`].
     DriveClock {
-        /// The period that is wanted.
+        /// The requested period.
         period_nanos: u32,
     },
     /// Stops driving CLK.
     ReleaseClock,
-    /// Records the changes of CLK. Gives [`Outcome::Edges`].
+    /// Records the edges of CLK. Returns [`Outcome::Edges`].
     WatchClock {
-        /// For how long at most.
+        /// The maximum recording time.
         micros: u32,
-        /// How many at most.
+        /// The maximum number of edges.
         edges: u16,
     },
-    /// Gives [`Outcome::Bytes`]: for each round, a little-endian `u16` code from each tap.
+    /// Samples the LCD taps in rounds. Returns [`Outcome::Bytes`] with a little-endian `u16` ADC
+    /// code for each tap in each round.
     SampleTaps {
         /// The time from one round to the next.
         interval_micros: u16,
-        /// How many rounds.
+        /// The number of rounds.
         count: u16,
     },
-    /// Lets time pass.
+    /// Waits.
     Wait {
-        /// At least this much.
+        /// The minimum time to wait.
         micros: u32,
     },
-    /// Tests the bus lines electrically. Gives [`Outcome::Lines`].
+    /// Tests the bus lines electrically. Returns [`Outcome::Lines`].
     CheckLines,
-    /// Gives [`Outcome::Level`]: whether the address is acknowledged with SDA and SCL exchanged.
+    /// Sends an address with SDA and SCL swapped. Returns [`Outcome::Level`]: whether it was
+    /// acknowledged.
     PingCrossed {
-        /// Seven bits.
+        /// The 7-bit address.
         address: u8,
     },
-    /// Turns the display off, stops CLK, and removes the power or lets go of the pins.
+    /// Makes the chip safe: turns the display off, stops CLK, and removes the power. On a rig
+    /// without a power switch it releases the pins instead.
     Park,
-    /// As [`Op::I2cRead`], but the last byte ends early and has no acknowledge bit. The outcome
-    /// leaves that byte out. A bridge that predates this op fails it as [`Failure::Invalid`].
+    /// Like [`Op::I2cRead`], but the last byte ends early and has no acknowledge bit. The outcome
+    /// omits that byte. Firmware that predates this op fails it with [`Failure::Invalid`].
     I2cReadCut {
-        /// Seven bits.
+        /// The 7-bit address.
         address: u8,
-        /// At least one, the last included.
+        /// The number of bytes, including the incomplete one. It is at least one.
         count: u16,
         /// How many bits of the last byte are clocked, 1 to 8.
         bits: u8,
         /// Whether a STOP follows.
         stop: bool,
     },
-    /// As [`Op::DriveClock`], with any duty. A bridge that predates this op fails it likewise.
+    /// Like [`Op::DriveClock`], but with any duty cycle. Firmware that predates this op fails it
+    /// with [`Failure::Invalid`].
     DrivePulses {
-        /// The period that is wanted.
+        /// The requested period.
         period_nanos: u32,
-        /// How long CLK is high in each.
+        /// How long CLK is high in each period.
         high_nanos: u32,
     },
-    /// As [`Op::SampleTaps`], while pins step multiplexers on: they take their next levels just
-    /// after each round, and are pulled down at the end. A bridge that predates it fails it likewise.
+    /// Like [`Op::SampleTaps`], but also steps through the channels of analog multiplexers. Their
+    /// control pins take the next levels just after each round, and are pulled down at the end.
+    /// Firmware that predates this op fails it with [`Failure::Invalid`].
     Scan {
         /// The time from one round to the next.
         interval_micros: u16,
-        /// How many rounds.
+        /// The number of rounds.
         count: u16,
-        /// Up to eight pins that have no other job. Those that rise move first, then those that
-        /// fall, in this order.
+        /// Up to eight otherwise unused pins. The pins that rise change first, then those that
+        /// fall, each group in the order of this list.
         pins: &'a [u8],
-        /// For each round, over and over, a bit for each of those pins.
+        /// One byte for each round, with a bit for each of `pins`. The list repeats as needed.
         levels: &'a [u8],
     },
-    /// Plays [`Move`](crate::Move)s from an idle bus, and idles it again. Gives [`Outcome::Bytes`],
-    /// the samples. A bridge that predates it fails it likewise.
+    /// Performs `TimedPinOp`s on an idle bus, and returns the bus to idle. Returns
+    /// [`Outcome::Bytes`] with the samples. Firmware that predates this op fails it with
+    /// [`Failure::Invalid`].
     Play {
-        /// Two bytes each.
+        /// The encoded operations, two bytes each.
         moves: &'a [u8],
     },
 }
 
 impl Op<'_> {
-    /// The most bytes that the op takes in a request.
+    /// Returns the maximum size of the op in a request, in bytes.
     #[inline]
     pub fn size(&self) -> usize {
         const FIELDS: usize = 11;
@@ -140,7 +150,7 @@ impl Op<'_> {
         }
     }
 
-    /// The most bytes that its outcome takes in a response, on a rig with this many taps.
+    /// Returns the maximum size of the op's outcome in bytes, on a rig with this many taps.
     #[inline]
     pub fn outcome_size(&self, taps: usize) -> usize {
         const FIELDS: usize = 6;
@@ -164,35 +174,35 @@ impl Op<'_> {
 /// The result of one [`Op`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Outcome<'a> {
-    /// There is nothing to tell.
+    /// The op succeeded, and has no data to return.
     Done,
-    /// As the op describes them.
+    /// Bytes whose meaning depends on the op.
     Bytes(&'a [u8]),
-    /// High, or yes.
+    /// A level or a yes-or-no answer. `true` means high or yes.
     Level(bool),
-    /// The period that is produced, in nanoseconds.
+    /// The actual period of the clock, in nanoseconds.
     Period(u32),
-    /// What CLK did.
+    /// The recorded edges of CLK.
     Edges {
-        /// Its level at the start.
+        /// Whether CLK was high at the start.
         starts_high: bool,
-        /// The time from the start to each change, each a little-endian `u32`.
+        /// The time from the start to each edge, as little-endian `u32` values.
         micros: &'a [u8],
     },
     /// What is wrong with the bus lines, if anything.
     Lines(Option<LineFault>),
-    /// The op was given up, and those after it were not begun.
+    /// The op failed, and the ops after it were not started.
     Failed(Failure),
 }
 
-/// Why an op was given up.
+/// The reason why an op failed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Failure {
-    /// It cannot be read, or a value is out of range.
+    /// The op cannot be decoded, or one of its values is out of range.
     Invalid,
-    /// It needs a signal or a bus that the rig does not have.
+    /// The op needs a signal or a bus that the rig does not have.
     NotWired,
-    /// It would feed the chip through its pins, as the power is off.
+    /// The power is off, so the op would back-power the chip through its pins.
     Unpowered,
     /// SCL did not rise.
     ClockHeld,
@@ -203,7 +213,7 @@ pub enum Failure {
 /// A fault of the bus wiring.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum LineFault {
-    /// An I²C line follows the bridge's weak resistors both ways.
+    /// An I²C line follows the bridge's weak resistors both up and down, so it has no pull-up.
     NoPullUps,
     /// The line cannot be raised.
     StuckLow(Line),

@@ -1,19 +1,20 @@
-//! Twelve-bit converters: a plain one, and the RP2040's on a Pico.
+//! Models of two 12-bit ADCs: a generic one, and the RP2040's as wired on a Pico.
 
 use crate::noise;
 
 const LAST_CODE: f64 = 4095.0;
 const RAIL: f64 = 3.3;
-/// The RP2040's own current drops 34 mV of the 3.3 V rail across its filter (Pico data sheet §4.3).
+/// The Pico's ADC reference. The ADC's own current drops 34 mV of the 3.3 V rail across the
+/// reference's filter (Pico data sheet §4.3).
 const REFERENCE: f64 = RAIL - 0.034;
-/// The offset and the RMS of its noise, in steps.
+/// The ADC's offset and its RMS noise, in steps.
 const OFFSET: f64 = 3.0;
 const NOISE: f64 = 2.0;
-/// Erratum RP2040-E11: each of these codes is this many steps wider than the others.
+/// Erratum RP2040-E11: each of these codes is `WIDENING` steps wider than the others.
 const WIDE_CODES: [f64; 4] = [511.0, 1535.0, 2559.0, 3583.0];
 const WIDENING: f64 = 9.0;
 
-/// The error of the conversion with this `number`, and half a step to round by.
+/// Returns the error of the conversion with this `number`, plus half a step for rounding.
 fn error(number: u64) -> f64 {
     OFFSET + NOISE * noise::normal(number) + 0.5
 }

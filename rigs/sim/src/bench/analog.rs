@@ -1,4 +1,4 @@
-//! The LCD outputs as an ADC meets them: on a tap, or through multiplexers.
+//! Samples the LCD outputs with an ADC, either on a direct tap or through multiplexers.
 
 use super::scanner::{Multiplexers, Scanner};
 use super::{Bench, adc};
@@ -11,37 +11,39 @@ impl Bench {
         self.convert(self.output_level(output) * gain, adc::plain)
     }
 
-    /// The same with a Pico's ADC, which also has a low reference and uneven steps.
+    /// Like [`adc`](Self::adc), but with a Pico's ADC, which has a low reference and uneven steps.
     pub fn pico_adc(&mut self, output: Output, gain: f64) -> u16 {
         self.settle();
         self.convert(self.output_level(output) * gain, adc::pico)
     }
 
     /// Puts multiplexers between the chip's outputs and a Pico.
+    // RENAME: attach_scanner
     pub fn fit_scanner(&mut self, scanner: Scanner) {
         self.multiplexers = Some(Multiplexers::new(scanner, self.scan_faults.clone()));
     }
 
-    /// Sets a GPIO of that Pico, which matters if the multiplexers have it.
+    /// Drives a GPIO of the Pico. This has an effect only if the pin controls the multiplexers.
     pub fn drive_scanner(&mut self, pin: u8, drive: Drive) {
         if let Some(levels) = self
             .multiplexers
             .as_ref()
-            .and_then(|fitted| fitted.moved(pin, drive))
+            .and_then(|multiplexers| multiplexers.levels_after(pin, drive))
         {
             let (common, now) = (self.common_level(), self.now);
             self.multiplexers
                 .iter_mut()
-                .for_each(|fitted| fitted.switch(now, levels, common));
+                .for_each(|multiplexers| multiplexers.switch(now, levels, common));
         }
     }
 
-    /// Converts what the multiplexers put on a GPIO of that Pico, if they are joined to it.
+    /// Converts the multiplexers' output. Returns `None` if it is not wired to this GPIO of the
+    /// Pico.
     pub fn scanner_adc(&mut self, pin: u8) -> Option<u16> {
         let gain = self
             .multiplexers
             .as_ref()
-            .filter(|fitted| fitted.wiring.pin == pin)?
+            .filter(|multiplexers| multiplexers.wiring.pin == pin)?
             .wiring
             .gain;
         let level = self.common_level();
@@ -50,21 +52,21 @@ impl Bench {
 
     fn common_level(&mut self) -> f64 {
         self.settle();
-        let common = |fitted: &Multiplexers| {
-            fitted.common(self.now, self.seen.has(Net::Power), |output| {
+        let common = |multiplexers: &Multiplexers| {
+            multiplexers.common(self.now, self.seen.has(Net::Power), |output| {
                 self.output_level(output)
             })
         };
         self.multiplexers.as_ref().map_or(0.0, common)
     }
 
-    /// As a fraction of VLCD.
+    /// Returns the level of an LCD output as a fraction of VLCD.
     fn output_level(&self, output: Output) -> f64 {
         let is_taken = self
             .clock
             .shortest_pulse()
-            .is_none_or(|width| self.chip.takes_pulse(width));
-        let external_cycles = if self.clk_joined && is_taken {
+            .is_none_or(|width| self.chip.accepts_pulse(width));
+        let external_cycles = if self.is_clk_connected && is_taken {
             self.clock.cycles(self.now)
         } else {
             0

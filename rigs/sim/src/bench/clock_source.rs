@@ -1,25 +1,26 @@
-//! The adapter's side of CLK: a pin and a free-running clock, and the limits on them (Table 19).
+//! The external clock that the adapter drives on CLK, and the checks of its timing (Table 19).
 
-use super::violation::{Log, Minimum};
+use super::violation::{MinTime, ViolationLog};
 use crate::pins::Drive;
-use crate::wave::Wave;
+use crate::wave::SquareWave;
 
-const PERIOD: Minimum = Minimum("the period of the external clock (1/4096 Hz)", 244_140);
-const HIGH: Minimum = Minimum("t_clk(H)", 60_000);
-const LOW: Minimum = Minimum("t_clk(L)", 60_000);
-/// The shortest period that whole nanoseconds can show.
+const PERIOD: MinTime = MinTime("the period of the external clock (1/4096 Hz)", 244_140);
+const HIGH: MinTime = MinTime("t_clk(H)", 60_000);
+const LOW: MinTime = MinTime("t_clk(L)", 60_000);
+/// The shortest period that can be represented in whole nanoseconds.
 const SHORTEST_PERIOD: u64 = 2;
 
+/// The adapter's two ways to drive CLK: by setting a pin, or with a free-running clock.
 #[derive(Debug)]
 pub(super) struct ClockSource {
     pin: Drive,
-    /// The level that the pin forced when it was last looked at.
+    /// The level that the pin forced at the last call of `settle`.
     seen: Option<bool>,
     rose: Option<u64>,
     fell: Option<u64>,
     /// The period and the high time of the free-running clock, and its wave.
-    free: Option<((u64, u64), Wave)>,
-    /// The cycles of the pin, and of free-running clocks that have ended.
+    free_running: Option<((u64, u64), SquareWave)>,
+    /// The cycles made by the pin, plus those of free-running clocks that have been stopped.
     past_cycles: u64,
 }
 
@@ -30,7 +31,7 @@ impl ClockSource {
             seen: None,
             rose: None,
             fell: None,
-            free: None,
+            free_running: None,
             past_cycles: 0,
         }
     }
@@ -41,31 +42,34 @@ impl ClockSource {
 
     pub(super) fn run(&mut self, now: u64, shape: Option<(u64, u64)>) {
         let shape = shape.map(|(period, high)| (period.max(SHORTEST_PERIOD), high.min(period)));
-        if shape != self.free.as_ref().map(|free| free.0) {
+        if shape != self.free_running.as_ref().map(|free| free.0) {
             self.past_cycles = self.cycles(now);
-            self.free = shape.map(|(period, high)| {
+            self.free_running = shape.map(|(period, high)| {
                 let duty = high as f64 / period as f64;
-                ((period, high), Wave::new(now, period as f64, duty, 0.0))
+                (
+                    (period, high),
+                    SquareWave::new(now, period as f64, duty, 0.0),
+                )
             });
         }
     }
 
-    /// The shorter half of the free-running clock.
+    /// Returns the shorter of the free-running clock's high and low times.
     pub(super) fn shortest_pulse(&self) -> Option<u64> {
-        self.free
+        self.free_running
             .as_ref()
             .map(|&((period, high), _)| high.min(period - high))
     }
 
-    /// The free-running clock, unless the pin overrides it.
-    pub(super) fn wave(&self) -> Option<&Wave> {
-        self.free
+    /// Returns the free-running clock, unless the pin overrides it.
+    pub(super) fn wave(&self) -> Option<&SquareWave> {
+        self.free_running
             .as_ref()
-            .filter(|_| self.pin.forced().is_none())
+            .filter(|_| self.pin.forced_level().is_none())
             .map(|free| &free.1)
     }
 
-    /// Whether leaving CLK to the pin now would end a half period too early.
+    /// Returns whether stopping the free-running clock now would cut a half period too short.
     pub(super) fn stop_would_cut(&self, now: u64) -> bool {
         self.wave().is_some_and(|wave| {
             let high = wave.is_high(now);
@@ -74,10 +78,10 @@ impl ClockSource {
     }
 
     pub(super) fn is_driving(&self) -> bool {
-        self.pin.forced().is_some() || self.free.is_some()
+        self.pin.forced_level().is_some() || self.free_running.is_some()
     }
 
-    /// Whether CLK is driven high, now or every cycle.
+    /// Returns whether CLK is driven high, either constantly or in every cycle.
     pub(super) fn drives_high(&self) -> bool {
         self.pin == Drive::High || self.wave().is_some()
     }
@@ -93,9 +97,9 @@ impl ClockSource {
         self.past_cycles + self.wave().map_or(0, |wave| wave.cycles(now))
     }
 
-    /// Takes note of the pin. Returns whether it has made an edge.
+    /// Records the pin's current level. Returns whether the pin has made an edge.
     pub(super) fn settle(&mut self) -> bool {
-        let level = self.pin.forced();
+        let level = self.pin.forced_level();
         let before = std::mem::replace(&mut self.seen, level);
         if level.is_none() {
             (self.rose, self.fell) = (None, None);
@@ -107,8 +111,8 @@ impl ClockSource {
         edge
     }
 
-    /// Checks the edge that the pin has just made.
-    pub(super) fn check_edge(&mut self, now: u64, log: &mut Log) {
+    /// Checks the timing of the edge that the pin has just made.
+    pub(super) fn check_edge(&mut self, now: u64, log: &mut ViolationLog) {
         if self.pin == Drive::High {
             log.check(PERIOD, self.rose, now);
             log.check(LOW, self.fell, now);
@@ -119,9 +123,10 @@ impl ClockSource {
         }
     }
 
-    /// Checks the free-running clock, up to the first limit that it breaks.
-    pub(super) fn check_period(&self, now: u64, log: &mut Log) {
-        let Some(((period, high), _)) = self.free else {
+    /// Checks the timing of the free-running clock, and reports only the first limit that it
+    /// breaks.
+    pub(super) fn check_period(&self, now: u64, log: &mut ViolationLog) {
+        let Some(((period, high), _)) = self.free_running else {
             return;
         };
         let mut times = [(PERIOD, period), (HIGH, high), (LOW, period - high)].into_iter();

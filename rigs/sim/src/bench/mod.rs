@@ -1,9 +1,15 @@
-//! The bench: a chip, its wires and supply, and virtual time.
+//! The simulated bench: a chip, its wires and supply, and virtual time.
+//!
+//! The main type is [`Bench`]. An adapter model sets pins with [`Bench::drive`], lets time pass
+//! with [`Bench::advance`], and reads pins with [`Bench::level`] or an ADC method. The bench
+//! resolves the level of each wire, passes the changes to the chip model, and logs a [`Violation`]
+//! whenever the adapter breaks a rule of the data sheet. It can also record the wires as a
+//! [`Trace`].
 
 mod adc;
 mod analog;
 mod clock_source;
-mod react;
+mod events;
 mod scanner;
 mod supplies;
 mod timing;
@@ -15,82 +21,83 @@ pub(crate) mod wiring;
 use std::sync::{Arc, Mutex};
 
 use self::clock_source::ClockSource;
-use self::react::Hazards;
+use self::events::ActiveHazards;
 pub use self::scanner::{Channel, Scanner};
 use self::scanner::{Multiplexers, ScanFault};
 pub use self::supplies::Feed;
 use self::supplies::Supplies;
 use self::timing::BusTiming;
 pub use self::trace::Trace;
-use self::violation::Log;
+use self::violation::ViolationLog;
 pub use self::violation::{Violation, ViolationKind};
 use self::wires::{NEVER, Wires};
 use self::wiring::{WIRING_FAULTS, WiringFault};
 use crate::catalogue;
 use crate::chip::Chip;
-use crate::chip::traits::Traits;
+use crate::chip::profile::ChipProfile;
 
-use crate::part::Fitted;
-use crate::pins::{Drive, Net, Nets};
+use crate::part::FittedPart;
+use crate::pins::{Drive, Net, NetSet};
 use crate::quirk::Quirks;
 use crate::setup::{List, Setup, SetupError, look_up};
 
-/// Too long for either bus at its usual speed, and harmless at 10 kHz.
-const LONG_WIRES: u64 = 12_000;
+/// The delay of the `long-wires` fault, in nanoseconds. It breaks either bus at its usual speed,
+/// and is harmless at 10 kHz.
+const LONG_WIRE_DELAY: u64 = 12_000;
 /// How long a bouncing CLK shows each level, in nanoseconds.
 const BOUNCE: u64 = 30;
-/// What a pin of the chip stands (Table 17), and the drop of its diode to VDD.
+/// The maximum current into a pin of the chip (Table 17), and the drop of the pin's diode to VDD.
 const PIN_AMPS: f64 = 0.010;
 const DIODE_VOLTS: f64 = 0.6;
 const ADAPTER_VOLTS: f64 = 3.3;
 
-/// A bench that an adapter model and a test both hold.
+/// A bench that is shared between an adapter model and a test.
 pub type SharedBench = Arc<Mutex<Bench>>;
 
-/// A chip on its wires, as an adapter's pins meet it. Time is virtual, in nanoseconds.
+/// A chip and its wires, as seen from an adapter's pins. Time is virtual, in nanoseconds.
 #[derive(Debug)]
 pub struct Bench {
     now: u64,
-    fitted: Fitted,
+    fitted: FittedPart,
     vlcd: f64,
     swapped: bool,
     chip_present: bool,
-    clk_joined: bool,
-    sense_joined: bool,
+    is_clk_connected: bool,
+    is_data_input_connected: bool,
     /// How long the chip's data takes to reach the adapter.
     lag: u64,
     bounces: bool,
-    /// The nets that an adapter could push too much current into.
-    overfed: Nets,
+    /// The nets into which an idle adapter could push more current than the chip's pin allows.
+    overloaded: NetSet,
 
     scan_faults: Vec<ScanFault>,
     multiplexers: Option<Multiplexers>,
     supplies: Option<Supplies>,
-    is_choked: bool,
+    is_shunt_overloaded: bool,
     wires: Wires,
     clock: ClockSource,
     chip: Chip,
-    /// The levels that the chip has acted on.
-    seen: Nets,
-    /// The nets that the adapter has touched since then.
-    touched: Nets,
-    /// What the chip's data pin is about to do, and when.
+    /// The levels that the chip has already reacted to.
+    seen: NetSet,
+    /// The nets that the adapter has driven since the chip last reacted.
+    touched: NetSet,
+    /// The time and the drive of the next change of the chip's data pin.
     output: (u64, Drive),
-    /// When the next thing other than that happens by itself.
+    /// The time of the next timed event: a CLK edge to trace, or the deadline for a missing clock.
     alarm: u64,
 
     timing: BusTiming,
-    hazards: Hazards,
-    log: Log,
+    hazards: ActiveHazards,
+    log: ViolationLog,
     trace: Option<Trace>,
-    /// CLK as the trace has it, which changes only with the alarm.
+    /// The level of CLK in the trace. It is updated only when the alarm is set.
     traced_clk: bool,
     conversions: u64,
     cut_pulses: u64,
 }
 
 impl Bench {
-    /// A bench at time 0, with all of the adapter's pins floating.
+    /// Builds a bench at time 0, with all of the adapter's pins floating.
     pub fn new(setup: &Setup) -> Result<Self, SetupError> {
         let mut fitted = setup.fitted()?;
         let quirks = Quirks::new(setup, fitted)?;
@@ -105,11 +112,11 @@ impl Bench {
             vlcd: setup.vlcd,
             swapped: wiring.contains(&WiringFault::Swapped),
             chip_present: !wiring.contains(&WiringFault::NoChip),
-            clk_joined: fitted.has_registers() && !wiring.contains(&WiringFault::ClkOpen),
-            sense_joined: !wiring.contains(&WiringFault::SenseOpen),
-            lag: LONG_WIRES * u64::from(wiring.contains(&WiringFault::LongWires)),
+            is_clk_connected: fitted.has_registers() && !wiring.contains(&WiringFault::ClkOpen),
+            is_data_input_connected: !wiring.contains(&WiringFault::SenseOpen),
+            lag: LONG_WIRE_DELAY * u64::from(wiring.contains(&WiringFault::LongWires)),
             bounces: wiring.contains(&WiringFault::ClkBounces),
-            overfed: Nets::default(),
+            overloaded: NetSet::default(),
             scan_faults: wiring
                 .iter()
                 .filter_map(|fault| match fault {
@@ -119,24 +126,24 @@ impl Bench {
                 .collect(),
             multiplexers: None,
             supplies: None,
-            is_choked: false,
+            is_shunt_overloaded: false,
             wires: Wires::new(setup, fitted, &wiring),
             clock: ClockSource::new(),
             chip: Chip::new(
                 setup,
-                Traits {
+                ChipProfile {
                     fitted,
                     quirks,
                     faults,
                 },
             ),
-            seen: Nets::default(),
-            touched: Nets::default(),
+            seen: NetSet::default(),
+            touched: NetSet::default(),
             output: (NEVER, Drive::Float),
             alarm: NEVER,
             timing: BusTiming::new(fitted),
-            hazards: Hazards::default(),
-            log: Log::default(),
+            hazards: ActiveHazards::default(),
+            log: ViolationLog::default(),
             trace: None,
             traced_clk: false,
             conversions: 0,
@@ -147,13 +154,13 @@ impl Bench {
         Ok(bench)
     }
 
-    /// The time since the bench was built.
+    /// Returns the time since the bench was built, in nanoseconds.
     #[inline]
     pub fn now(&self) -> u64 {
         self.now
     }
 
-    /// Lets time pass. Unless a trace is running, the cost does not depend on how much.
+    /// Advances time. Unless a trace is running, a long wait costs no more than a short one.
     #[inline]
     pub fn advance(&mut self, nanos: u64) {
         if nanos == 0 {
@@ -163,7 +170,7 @@ impl Bench {
         let end = self.now.saturating_add(nanos).min(NEVER - 1);
         while self.next_event() <= end {
             self.now = self.next_event();
-            self.fire();
+            self.handle_due_events();
         }
         self.now = end;
     }
@@ -182,16 +189,17 @@ impl Bench {
         self.touched.set(net, true);
     }
 
-    /// Says that pins which no program controls hold a net up, through this conductance in all.
-    pub(crate) fn feed(&mut self, net: Net, siemens: f64) {
+    /// Sets the total conductance through which an adapter's idle pins pull a net high. No program
+    /// controls those pins.
+    pub(crate) fn set_idle_conductance(&mut self, net: Net, siemens: f64) {
         let net = self.chip_side(net);
-        self.overfed
+        self.overloaded
             .set(net, (ADAPTER_VOLTS - DIODE_VOLTS) * siemens > PIN_AMPS);
         self.touched.set(net, true);
     }
 
-    /// Starts or stops a free-running clock of this period and 50 % duty, which reaches CLK
-    /// through 1 kΩ. It begins with its low half; asking for the same period keeps its phase.
+    /// Starts or stops a free-running clock with this period and 50 % duty, which reaches CLK
+    /// through 1 kΩ. The clock begins with its low half. Setting the same period keeps its phase.
     pub fn drive_clock(&mut self, period: Option<u64>) {
         let mode = self.chip.requested();
         if period.is_none() && mode.enabled && mode.external_clock {
@@ -202,18 +210,20 @@ impl Bench {
         self.touched.set(Net::Clk, true);
     }
 
-    /// The same for a clock that is `high` for this long in each `period`.
+    /// Like [`drive_clock`](Self::drive_clock), but the clock is `high` for this long in each
+    /// `period`.
     pub fn drive_pulses(&mut self, period: u64, high: u64) {
         self.clock.run(self.now, Some((period, high)));
         self.touched.set(Net::Clk, true);
     }
 
-    /// How often the display's clock has been stopped less than 60 µs into a pulse (Table 19).
+    /// Returns how often the display's external clock was stopped less than 60 µs into a pulse
+    /// (Table 19).
     pub fn cut_pulses(&self) -> u64 {
         self.cut_pulses
     }
 
-    /// What an adapter's input on this net reads now.
+    /// Returns the level that an adapter's input on this net reads now.
     #[inline]
     pub fn level(&self, net: Net) -> bool {
         match self.chip_side(net) {
@@ -225,39 +235,39 @@ impl Bench {
         }
     }
 
-    /// When CLK next changes, if nothing else happens.
+    /// Returns when CLK will next change, if nothing else happens first.
     pub fn next_clock_edge(&self) -> Option<u64> {
         match self.clock_from_chip() {
             Some(_) => {
-                let echo = |&lag: &u64| {
+                let delayed_edge = |&lag: &u64| {
                     Some(
                         self.chip
                             .next_clock_edge(self.now.saturating_sub(lag))?
                             .saturating_add(lag),
                     )
                 };
-                self.echoes().iter().filter_map(echo).min()
+                self.edge_delays().iter().filter_map(delayed_edge).min()
             }
             None => self.clock.wave().map(|wave| wave.next_edge(self.now)),
         }
     }
 
-    /// Whether an FTDI adapter's data input is joined to its data output, as it must be.
-    pub fn sense_joined(&self) -> bool {
-        self.sense_joined
+    /// Returns whether an FTDI adapter's data input is connected to its data output, as it must be.
+    pub fn is_data_input_connected(&self) -> bool {
+        self.is_data_input_connected
     }
 
-    /// An EMC event. Only a chip with an `emc-*` fault minds it.
+    /// Applies an EMC disturbance. It affects only a chip with an `emc-*` fault.
     pub fn disturb(&mut self) {
         self.settle();
         if let Some(drive) = self.chip.disturb(self.now) {
             self.set_output(drive);
         }
-        self.watch_clock();
+        self.check_clock();
         self.record();
     }
 
-    /// The first 64 violations since the last call.
+    /// Returns the first 64 violations since the last call.
     pub fn take_violations(&mut self) -> Vec<Violation> {
         self.settle();
         self.log.take()
@@ -271,7 +281,7 @@ impl Bench {
         self.set_alarm();
     }
 
-    /// Ends the recording, if there is one.
+    /// Stops recording the wires, and returns the trace if one was running.
     pub fn take_trace(&mut self) -> Option<Trace> {
         self.settle();
         self.record();
@@ -289,12 +299,16 @@ impl Bench {
 
     fn clock_from_chip(&self) -> Option<bool> {
         let at = |&lag: &u64| self.chip.clock_out(self.now.saturating_sub(lag));
-        let level = self.echoes().iter().filter_map(at).reduce(|a, b| a != b);
-        level.filter(|_| self.clk_joined)
+        let level = self
+            .edge_delays()
+            .iter()
+            .filter_map(at)
+            .reduce(|a, b| a != b);
+        level.filter(|_| self.is_clk_connected)
     }
 
-    /// How long after each edge of the chip's clock the adapter sees one.
-    fn echoes(&self) -> &'static [u64] {
+    /// Returns the delays after which the adapter sees an edge, for each edge of the chip's clock.
+    fn edge_delays(&self) -> &'static [u64] {
         if self.bounces {
             &[0, BOUNCE, 2 * BOUNCE]
         } else {
@@ -302,7 +316,7 @@ impl Bench {
         }
     }
 
-    fn traced_levels(&self) -> Nets {
+    fn traced_levels(&self) -> NetSet {
         let mut levels = self.wires.levels();
         levels.set(Net::Clk, self.traced_clk);
         levels

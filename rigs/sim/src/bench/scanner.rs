@@ -1,49 +1,53 @@
-//! Three 74HC4067s whose common pins are joined, and go through a buffer to one ADC pin.
+//! The scanner: three 74HC4067 multiplexers whose joined common pins feed one ADC pin via a buffer.
 
 use crate::pins::{Drive, Output};
 
 const CHANNELS: usize = 16;
 const SELECTS: usize = 4;
-/// The switch, and an LCD output's resistance (Table 18).
+/// The resistance of a multiplexer's switch, and that of an LCD output (Table 18).
 const SWITCH_OHMS: f64 = 200.0;
 const OUTPUT_OHMS: f64 = 3e3;
-/// Three common pins, and the wire.
+/// The capacitance of the three common pins and their wire.
 const FARADS: f64 = 180e-12;
-/// Some metres of screened cable.
+/// The capacitance of a few metres of screened cable.
 const CABLE_FARADS: f64 = 10e-9;
-/// An ADC pin with no buffer (RP2040 §5.5.3).
+/// The input resistance of an ADC pin with no buffer (RP2040 §5.5.3).
 const ADC_OHMS: f64 = 100e3;
 
-/// What a channel of a multiplexer is joined to.
+/// What a multiplexer channel is connected to.
 #[derive(Debug, Clone, Copy, PartialEq)]
+// RENAME: ScanChannel
 pub enum Channel {
     /// One of the chip's outputs.
     Output(Output),
-    /// A divider of VLCD.
+    /// A voltage divider from VLCD.
     Divider {
-        /// Its voltage, as a fraction of VLCD.
+        /// The divider's voltage, as a fraction of VLCD.
         share: f64,
-        /// Its resistance, as the channel sees it.
+        /// The divider's source resistance.
         ohms: f64,
     },
 }
 
 /// How multiplexers are wired to a Pico.
 #[derive(Debug, Clone, PartialEq)]
+// RENAME: ScannerWiring
 pub struct Scanner {
     /// The ADC's GPIO.
     pub pin: u8,
     /// Volts at that pin for each volt on the channel.
     pub gain: f64,
-    /// The GPIOs of S0 to S3, which all share, and then of each enable. Those have pull-ups.
+    /// The GPIOs of the shared select lines S0 to S3, then those of the three enables. The enables
+    /// have pull-ups.
     pub lines: [u8; SELECTS + 3],
-    /// Each multiplexer's, in turn.
+    /// The channels of the first multiplexer, then those of the second and the third.
     pub channels: [Channel; 3 * CHANNELS],
 }
 
+/// A wiring fault of the scanner.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ScanFault {
-    /// A line has this level at the multiplexers of this mask, whatever the Pico does.
+    /// A control line is stuck at this level, at the multiplexers whose bits are set in `at`.
     Stuck {
         line: usize,
         high: bool,
@@ -55,13 +59,14 @@ pub(crate) enum ScanFault {
     Slow,
 }
 
+/// The state of the scanner's multiplexers.
 #[derive(Debug)]
 pub(super) struct Multiplexers {
     pub wiring: Scanner,
     faults: Vec<ScanFault>,
     /// A bit for each line that is high.
     levels: u8,
-    /// The level of the common pins when a line last moved, and when that was.
+    /// The level of the common pins when a control line last changed, and the time of that change.
     held: (f64, u64),
 }
 
@@ -75,23 +80,23 @@ impl Multiplexers {
         }
     }
 
-    /// The lines' levels if a GPIO is set so, unless that changes nothing.
-    pub fn moved(&self, pin: u8, drive: Drive) -> Option<u8> {
+    /// Returns the control lines' levels after driving a GPIO, or `None` if they would not change.
+    pub fn levels_after(&self, pin: u8, drive: Drive) -> Option<u8> {
         let line = self.wiring.lines.iter().position(|known| *known == pin)?;
         let is_high = drive
-            .forced()
+            .forced_level()
             .unwrap_or(line >= SELECTS || drive == Drive::PullUp);
         Some(self.levels & !(1 << line) | u8::from(is_high) << line)
             .filter(|levels| *levels != self.levels)
     }
 
-    /// `common` is the level that the common pins have now.
+    /// Sets the control lines. `common` is the current level of the common pins.
     pub fn switch(&mut self, now: u64, levels: u8, common: f64) {
         (self.levels, self.held) = (levels, (common, now));
     }
 
-    /// The channel that a multiplexer has switched through.
-    fn chosen(&self, multiplexer: usize) -> Option<Channel> {
+    /// Returns the channel that a multiplexer connects to its common pin, if it is enabled.
+    fn selected_channel(&self, multiplexer: usize) -> Option<Channel> {
         let levels = self
             .faults
             .iter()
@@ -108,8 +113,8 @@ impl Multiplexers {
             .then(|| self.wiring.channels[multiplexer * CHANNELS + usize::from(levels) % CHANNELS])
     }
 
-    /// The level of the common pins as a fraction of VLCD. They are a load of 180 pF on whatever is
-    /// switched through, and keep their charge when nothing is.
+    /// Returns the level of the common pins as a fraction of VLCD. They load the selected channel
+    /// with 180 pF, and keep their charge while no channel is selected.
     pub fn common(&self, now: u64, has_power: bool, level: impl Fn(Output) -> f64) -> f64 {
         let (held, since) = self.held;
         if now == since {
@@ -126,7 +131,7 @@ impl Multiplexers {
             .contains(&ScanFault::Unbuffered)
             .then_some((0.0, ADC_OHMS));
         let sources = (0..3)
-            .filter_map(|multiplexer| self.chosen(multiplexer).map(source))
+            .filter_map(|multiplexer| self.selected_channel(multiplexer).map(source))
             .chain(load);
         let (current, siemens) = sources.fold((0.0, 0.0), |(current, siemens), (level, ohms)| {
             (current + level / ohms, siemens + 1.0 / ohms)

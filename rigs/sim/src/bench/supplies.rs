@@ -1,21 +1,22 @@
-//! Programmable supplies in place of the adapter's 3.3 V.
+//! Programmable supplies that power the chip instead of the adapter's 3.3 V.
 
 use super::violation::ViolationKind;
 use super::{ADAPTER_VOLTS, Bench, DIODE_VOLTS};
 use crate::chip::supply::POWERED_VOLTS;
 use crate::pins::{Net, Rail};
 
-/// Table 17.
+/// The absolute maximum supply voltage (Table 17).
 const RATED_VOLTS: f64 = 6.5;
-/// What a Pico's pin stands above its own supply.
+/// How far above its own supply a Pico's pin may be taken.
 const HEADROOM_VOLTS: f64 = 0.33;
 
-/// How programmable supplies reach the chip.
+/// How programmable supplies are wired to the chip.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+// RENAME: SupplyWiring
 pub struct Feed {
-    /// Whether the adapter's power switch is in the line of VDD.
+    /// Whether VDD passes through the adapter's power switch.
     pub switches_vdd: bool,
-    /// The same for VLCD.
+    /// Whether VLCD passes through the adapter's power switch.
     pub switches_vlcd: bool,
     /// Whether VLCD has a supply of its own, and is not tied to VDD.
     pub has_vlcd: bool,
@@ -23,34 +24,36 @@ pub struct Feed {
     pub has_level_shifter: bool,
 }
 
+/// The wiring of the programmable supplies, and the voltages of VDD and VLCD.
 #[derive(Debug)]
 pub(super) struct Supplies {
-    pub feed: Feed,
+    pub wiring: Feed,
     volts: [f64; 2],
 }
 
 impl Bench {
-    /// Takes the chip's power from supplies, which are off.
-    pub fn fit_supplies(&mut self, feed: Feed) {
+    /// Powers the chip from programmable supplies, which start switched off.
+    // RENAME: attach_supplies
+    pub fn fit_supplies(&mut self, wiring: Feed) {
         self.supplies = Some(Supplies {
-            feed,
+            wiring,
             volts: [0.0; 2],
         });
-        if !feed.switches_vdd {
-            self.wires.bridge_switch();
+        if !wiring.switches_vdd {
+            self.wires.bypass_switch();
         }
         self.set_supply(Rail::Vdd, 0.0);
     }
 
-    /// What a supply puts out from now on.
+    /// Sets the output voltage of a programmable supply.
     pub fn set_supply(&mut self, rail: Rail, volts: f64) {
         self.settle();
         let Some(supplies) = &mut self.supplies else {
             return;
         };
-        let (feed, before) = (supplies.feed, supplies.volts);
+        let (wiring, before) = (supplies.wiring, supplies.volts);
         supplies.volts[rail as usize] = volts;
-        if !feed.has_vlcd {
+        if !wiring.has_vlcd {
             supplies.volts = [supplies.volts[0]; 2];
         }
         let all @ [vdd, vlcd] = supplies.volts;
@@ -61,9 +64,9 @@ impl Bench {
                 format_args!("a supply moved with the display on (DE = 1)"),
             );
         }
-        let faces_pins = !feed.has_level_shifter && rail == Rail::Vdd && vdd >= POWERED_VOLTS;
+        let is_unshifted = !wiring.has_level_shifter && rail == Rail::Vdd && vdd >= POWERED_VOLTS;
         if volts > RATED_VOLTS
-            || faces_pins
+            || is_unshifted
                 && !(ADAPTER_VOLTS - DIODE_VOLTS..=ADAPTER_VOLTS + HEADROOM_VOLTS).contains(&vdd)
         {
             self.log.report(
@@ -78,30 +81,31 @@ impl Bench {
         self.touched.set(Net::Power, true);
         self.touched.set(Net::Clk, true);
         self.settle();
-        self.watch_order();
+        self.check_supply_order();
     }
 
-    /// What the chip draws from a rail, in amperes.
+    /// Returns the current that the chip draws from a rail, in amperes.
     pub fn current(&mut self, rail: Rail) -> f64 {
         self.settle();
         self.chip.current(rail) * 1e-6
     }
 
-    /// Says whether VDD passes through a shunt on which bus traffic would brown the chip out.
-    pub(crate) fn choke(&mut self, is_choked: bool) {
-        self.is_choked = is_choked;
+    /// Sets whether VDD passes through a meter's shunt so large that bus traffic browns the chip
+    /// out.
+    pub(crate) fn set_shunt_overload(&mut self, is_shunt_overloaded: bool) {
+        self.is_shunt_overloaded = is_shunt_overloaded;
     }
 
-    /// §10.
-    pub(super) fn watch_order(&mut self) {
+    /// Reports a violation if VLCD is on without VDD (§10).
+    pub(super) fn check_supply_order(&mut self) {
         let Some(Supplies {
-            feed,
+            wiring,
             volts: [_, vlcd],
         }) = self.supplies
         else {
             return;
         };
-        let is_cut = (feed.switches_vlcd || !feed.has_vlcd) && !self.wires.is_switch_closed();
+        let is_cut = (wiring.switches_vlcd || !wiring.has_vlcd) && !self.wires.is_switch_closed();
         if vlcd >= POWERED_VOLTS && !is_cut && !self.seen.has(Net::Power) {
             self.log.report(
                 ViolationKind::BackPowering,

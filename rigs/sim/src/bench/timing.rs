@@ -1,73 +1,73 @@
 //! Checks the adapter's edges against the bus timing tables.
 //!
-//! Only transfers are judged. What leads up to one is judged at its first clock, because pins
-//! that are being parked look just like the start of a transfer.
+//! Only transfers are checked. The intervals that lead up to a transfer are checked at its first
+//! clock, because until then, parking the pins looks just like the start of a transfer.
 
-use super::violation::{Log, Minimum, ViolationKind};
-use crate::part::{Bus, Family, Fitted};
-use crate::pins::{Change, Net};
+use super::violation::{MinTime, ViolationKind, ViolationLog};
+use crate::part::{Bus, Family, FittedPart};
+use crate::pins::{Net, NetChange};
 
 #[derive(Debug)]
 struct ClockLimits {
-    period: Minimum,
-    low: Minimum,
-    high: Minimum,
-    data_setup: Minimum,
+    period: MinTime,
+    low: MinTime,
+    high: MinTime,
+    data_setup: MinTime,
 }
 
 #[derive(Debug)]
 struct I2cLimits {
     clock: ClockLimits,
-    bus_free: Minimum,
-    start_setup: Minimum,
-    start_hold: Minimum,
-    stop_setup: Minimum,
+    bus_free: MinTime,
+    start_setup: MinTime,
+    start_hold: MinTime,
+    stop_setup: MinTime,
     max_rise: u64,
 }
 
-/// Table 20.
+/// The limits of the PCF8551 family on I²C (Table 20).
 const FAST_MODE: I2cLimits = I2cLimits {
     clock: ClockLimits {
-        period: Minimum("the SCL period (1/f_SCL)", 2_500),
-        low: Minimum("t_LOW", 1_300),
-        high: Minimum("t_HIGH", 600),
-        data_setup: Minimum("t_SU;DAT", 100),
+        period: MinTime("the SCL period (1/f_SCL)", 2_500),
+        low: MinTime("t_LOW", 1_300),
+        high: MinTime("t_HIGH", 600),
+        data_setup: MinTime("t_SU;DAT", 100),
     },
-    bus_free: Minimum("t_BUF", 1_300),
-    start_setup: Minimum("t_SU;STA", 600),
-    start_hold: Minimum("t_HD;STA", 600),
-    stop_setup: Minimum("t_SU;STO", 600),
+    bus_free: MinTime("t_BUF", 1_300),
+    start_setup: MinTime("t_SU;STA", 600),
+    start_hold: MinTime("t_HD;STA", 600),
+    stop_setup: MinTime("t_SU;STO", 600),
     max_rise: 300,
 };
 
-/// PCF8577C Table 10.
+/// The limits of the PCF8577C (its Table 10).
 const STANDARD_MODE: I2cLimits = I2cLimits {
     clock: ClockLimits {
-        period: Minimum("the SCL period (1/f_SCL)", 10_000),
-        low: Minimum("t_LOW", 4_700),
-        high: Minimum("t_HIGH", 4_000),
-        data_setup: Minimum("t_SU;DAT", 250),
+        period: MinTime("the SCL period (1/f_SCL)", 10_000),
+        low: MinTime("t_LOW", 4_700),
+        high: MinTime("t_HIGH", 4_000),
+        data_setup: MinTime("t_SU;DAT", 250),
     },
-    bus_free: Minimum("t_BUF", 4_700),
-    start_setup: Minimum("t_SU;STA", 4_000),
-    start_hold: Minimum("t_HD;STA", 4_000),
-    stop_setup: Minimum("t_SU;STO", 4_000),
+    bus_free: MinTime("t_BUF", 4_700),
+    start_setup: MinTime("t_SU;STA", 4_000),
+    start_hold: MinTime("t_HD;STA", 4_000),
+    stop_setup: MinTime("t_SU;STO", 4_000),
     max_rise: 1_000,
 };
 
-/// Table 21.
+/// The limits of the PCF8551 family on SPI (Table 21).
 const SPI_CLOCK: ClockLimits = ClockLimits {
-    period: Minimum("the SCL period (1/f_SCL)", 200),
-    low: Minimum("t_LOW", 150),
-    high: Minimum("t_HIGH", 80),
-    data_setup: Minimum("t_su of SDIO", 5),
+    period: MinTime("the SCL period (1/f_SCL)", 200),
+    low: MinTime("t_LOW", 150),
+    high: MinTime("t_HIGH", 80),
+    data_setup: MinTime("t_su of SDIO", 5),
 };
-const SDIO_HOLD: Minimum = Minimum("t_h of SDIO", 50);
-const CE_SETUP: Minimum = Minimum("t_su(CE_N)", 30);
-const CE_HOLD: Minimum = Minimum("t_h(CE_N)", 10);
-const CE_RECOVERY: Minimum = Minimum("t_rec(CE_N)", 70);
+const SDIO_HOLD: MinTime = MinTime("t_h of SDIO", 50);
+const CE_SETUP: MinTime = MinTime("t_su(CE_N)", 30);
+const CE_HOLD: MinTime = MinTime("t_h(CE_N)", 10);
+const CE_RECOVERY: MinTime = MinTime("t_rec(CE_N)", 70);
 
-/// The edges that later ones are measured from.
+/// The times of recent edges, from which intervals are measured.
 #[derive(Debug, Default)]
 struct Edges {
     in_transfer: bool,
@@ -80,15 +80,16 @@ struct Edges {
     closed: Option<u64>,
 }
 
+/// The timing checker for one bus.
 #[derive(Debug)]
 pub(super) struct BusTiming {
-    /// `None` on SPI.
+    /// The I²C limits, or `None` on SPI.
     i2c: Option<&'static I2cLimits>,
     edges: Edges,
 }
 
 impl BusTiming {
-    pub(super) fn new(fitted: Fitted) -> Self {
+    pub(super) fn new(fitted: FittedPart) -> Self {
         let i2c = match (fitted.bus, fitted.part.family) {
             (Bus::Spi, _) => None,
             (Bus::I2c, Family::Pcf8551) => Some(&FAST_MODE),
@@ -100,20 +101,20 @@ impl BusTiming {
         }
     }
 
-    /// The chip's interface has been reset.
-    pub(super) fn forget(&mut self) {
+    /// Discards the recorded edges, after the chip's interface has been reset.
+    pub(super) fn reset(&mut self) {
         self.edges = Edges::default();
     }
 
-    pub(super) fn step(&mut self, change: Change, log: &mut Log) {
+    pub(super) fn step(&mut self, change: NetChange, log: &mut ViolationLog) {
         match self.i2c {
             Some(limits) => self.edges.i2c(change, limits, log),
             None => self.edges.spi(change, log),
         }
     }
 
-    /// A line has taken `took` nanoseconds to rise.
-    pub(super) fn rose_slowly(&self, now: u64, took: u64, log: &mut Log) {
+    /// Reports a rise time of `took` nanoseconds as a violation, if it is within an I²C transfer.
+    pub(super) fn rose_slowly(&self, now: u64, took: u64, log: &mut ViolationLog) {
         if let Some(I2cLimits { max_rise, .. }) = self.i2c
             && self.edges.in_transfer
         {
@@ -124,7 +125,7 @@ impl BusTiming {
 }
 
 impl Edges {
-    fn i2c(&mut self, change: Change, limits: &I2cLimits, log: &mut Log) {
+    fn i2c(&mut self, change: NetChange, limits: &I2cLimits, log: &mut ViolationLog) {
         let now = change.at;
         if change.stayed_high(Net::Scl) && change.fell(Net::Sda) {
             log.check(limits.start_setup, self.scl_rose, now);
@@ -151,7 +152,7 @@ impl Edges {
         }
     }
 
-    fn spi(&mut self, change: Change, log: &mut Log) {
+    fn spi(&mut self, change: NetChange, log: &mut ViolationLog) {
         let now = change.at;
         if change.rose(Net::Ce) {
             let last_clock = self
@@ -180,7 +181,7 @@ impl Edges {
         self.clock(change, &SPI_CLOCK, log);
     }
 
-    fn clock(&mut self, change: Change, limits: &ClockLimits, log: &mut Log) {
+    fn clock(&mut self, change: NetChange, limits: &ClockLimits, log: &mut ViolationLog) {
         let now = change.at;
         if change.moved(Net::Sda) {
             self.data_moved = Some(now);

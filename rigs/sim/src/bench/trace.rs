@@ -1,4 +1,4 @@
-//! A recording of the wires, and its VCD form.
+//! Records the levels of the wires, and writes them as a Value Change Dump (VCD).
 
 use std::collections::VecDeque;
 use std::io;
@@ -6,14 +6,14 @@ use std::io;
 use vcd::TimescaleUnit;
 
 use crate::part::Bus;
-use crate::pins::{Net, Nets};
+use crate::pins::{Net, NetSet};
 
-/// The most instants in a trace (16 MiB). Beyond that the oldest are dropped.
+/// The maximum number of instants in a trace (16 MiB). Beyond that, the oldest are dropped.
 const CAPACITY: usize = 1 << 20;
-/// The instants of a few short transfers.
-const SHORT_CASE: usize = 512;
-/// The levels are shown for this long before and after the recording. A decoder misses an edge
-/// on the very first or last timestamp.
+/// The initial capacity, which is enough for a few short transfers.
+const INITIAL_CAPACITY: usize = 512;
+/// The levels are extended by this long before and after the recording, because a decoder misses an
+/// edge on the very first or last timestamp.
 const MARGIN: u64 = 1_000;
 
 /// The levels at the chip's pins over a stretch of time.
@@ -21,34 +21,34 @@ const MARGIN: u64 = 1_000;
 pub struct Trace {
     bus: Bus,
     /// The levels before the first change that is kept.
-    first: (u64, Nets),
-    changes: VecDeque<(u64, Nets)>,
-    /// The levels after `changes`.
-    settled: Nets,
+    first: (u64, NetSet),
+    changes: VecDeque<(u64, NetSet)>,
+    /// The levels after the last entry of `changes`.
+    settled: NetSet,
     /// The last instant, in which the levels may still change.
-    latest: (u64, Nets),
+    latest: (u64, NetSet),
 }
 
 impl Trace {
-    pub(super) fn new(bus: Bus, now: u64, levels: Nets) -> Self {
+    pub(super) fn new(bus: Bus, now: u64, levels: NetSet) -> Self {
         Self {
             bus,
             first: (now, levels),
-            changes: VecDeque::with_capacity(SHORT_CASE),
+            changes: VecDeque::with_capacity(INITIAL_CAPACITY),
             settled: levels,
             latest: (now, levels),
         }
     }
 
     #[inline]
-    pub(super) fn record(&mut self, now: u64, levels: Nets) {
+    pub(super) fn record(&mut self, now: u64, levels: NetSet) {
         if now != self.latest.0 {
             self.settle();
         }
         self.latest = (now, levels);
     }
 
-    /// Ends the latest instant, and keeps it if it has changed anything.
+    /// Closes the latest instant, and stores it if any level changed in it.
     #[inline]
     pub(super) fn settle(&mut self) {
         if std::mem::replace(&mut self.settled, self.latest.1) == self.latest.1 {

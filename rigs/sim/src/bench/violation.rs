@@ -1,8 +1,9 @@
-//! What a real bench would punish, and the record of it.
+//! Violations of the data sheet that could harm or upset a real chip, and the log that holds them.
 
 use std::fmt;
 
-/// The most violations kept between two calls of `take`. The first ones tell the story.
+/// The maximum number of violations kept between two calls of `take`. Later ones are dropped,
+/// because the first ones show the cause.
 const CAPACITY: usize = 64;
 
 /// The kinds of [`Violation`].
@@ -25,7 +26,7 @@ pub enum ViolationKind {
 pub struct Violation {
     /// What kind of rule was broken.
     pub kind: ViolationKind,
-    /// When, in nanoseconds of bench time.
+    /// When it happened, in nanoseconds of bench time.
     pub time: u64,
     /// What happened, with the value and the limit where there is one.
     pub message: String,
@@ -37,14 +38,15 @@ impl fmt::Display for Violation {
     }
 }
 
-/// The shortest that an interval may be: its name, and nanoseconds.
+/// A timing limit: the name of an interval, and its minimum in nanoseconds.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Minimum(pub &'static str, pub u64);
+pub(super) struct MinTime(pub &'static str, pub u64);
 
+/// The violations that have not been collected yet.
 #[derive(Debug, Default)]
-pub(super) struct Log(Vec<Violation>);
+pub(super) struct ViolationLog(Vec<Violation>);
 
-impl Log {
+impl ViolationLog {
     #[cold]
     pub(super) fn report(&mut self, kind: ViolationKind, time: u64, message: fmt::Arguments<'_>) {
         if self.0.len() < CAPACITY {
@@ -56,9 +58,10 @@ impl Log {
         }
     }
 
-    /// Checks the interval from `since`, if there was such a moment, to `until`.
+    /// Reports a violation if the interval from `since` to `until` is too short. Does nothing if
+    /// `since` is `None`.
     #[inline]
-    pub(super) fn check(&mut self, minimum: Minimum, since: Option<u64>, until: u64) {
+    pub(super) fn check(&mut self, minimum: MinTime, since: Option<u64>, until: u64) {
         if let Some(since) = since
             && until - since < minimum.1
         {
@@ -67,7 +70,7 @@ impl Log {
     }
 
     #[cold]
-    pub(super) fn too_short(&mut self, Minimum(name, limit): Minimum, took: u64, time: u64) {
+    pub(super) fn too_short(&mut self, MinTime(name, limit): MinTime, took: u64, time: u64) {
         let message = format_args!("{name} was {took} ns, under the minimum of {limit} ns");
         self.report(ViolationKind::Timing, time, message);
     }

@@ -1,8 +1,8 @@
-//! The level of each net but CLK, from its drivers and resistors.
+//! Resolves the level of each net except CLK from its drivers and resistors.
 
 use super::wiring::WiringFault;
-use crate::part::Fitted;
-use crate::pins::{Drive, Net, Nets};
+use crate::part::FittedPart;
+use crate::pins::{Drive, Net, NetSet};
 use crate::setup::Setup;
 
 /// How long an adapter's weak pull-up takes to charge a bus line on its own.
@@ -10,40 +10,42 @@ pub(super) const SLOW_RISE: u64 = 4_000;
 /// A time that never comes.
 pub(super) const NEVER: u64 = u64::MAX;
 
+/// The drivers, resistors and resulting levels of the nets.
 #[derive(Debug)]
 pub(super) struct Wires {
     adapter: [Drive; Net::ALL.len()],
-    /// The chip's side of SDA or SDIO.
+    /// How the chip drives SDA or SDIO.
     chip: Drive,
-    /// In place of the enable, `Net::Power` stands for the rail here.
-    levels: Nets,
-    /// Nets with a resistor to the rail.
-    pulled_up: Nets,
-    /// Nets that lack the resistor they should have.
-    bare: Nets,
+    /// The nets that are high. Here `Net::Power` stands for the supply rail, not the switch's
+    /// enable.
+    levels: NetSet,
+    /// The nets that have a pull-up resistor to the rail.
+    pulled_up: NetSet,
+    /// The nets whose pull-up resistor is missing.
+    missing_pull_up: NetSet,
     stuck: [Option<bool>; Net::ALL.len()],
-    /// When a bare line that is charging will be high.
+    /// When each net that is charging without its pull-up will be high.
     rises_at: [u64; Net::ALL.len()],
-    /// The earliest of those times, or before.
+    /// No later than the earliest time in `rises_at`.
     next_rise: u64,
-    /// What closes the power switch.
+    /// The drive that closes the power switch.
     enable: Drive,
-    /// Whether the switch has anything to pass on.
+    /// Whether there is a voltage at the input of the power switch.
     is_supplied: bool,
 }
 
 impl Wires {
-    pub(super) fn new(setup: &Setup, fitted: Fitted, faults: &[WiringFault]) -> Self {
+    pub(super) fn new(setup: &Setup, fitted: FittedPart, faults: &[WiringFault]) -> Self {
         let mut wires = Self {
             adapter: [Drive::Float; _],
             chip: Drive::Float,
-            levels: Nets::default(),
-            pulled_up: Nets::default(),
-            bare: Nets::default(),
+            levels: NetSet::default(),
+            pulled_up: NetSet::default(),
+            missing_pull_up: NetSet::default(),
             stuck: [None; _],
             rises_at: [NEVER; _],
             next_rise: NEVER,
-            enable: Drive::to(!setup.power_active_low),
+            enable: Drive::from_level(!setup.power_active_low),
             is_supplied: true,
         };
         let missing = faults.contains(&WiringFault::NoPullUps);
@@ -54,7 +56,7 @@ impl Wires {
         };
         for &net in resistors {
             wires.pulled_up.set(net, !missing);
-            wires.bare.set(net, missing);
+            wires.missing_pull_up.set(net, missing);
         }
         wires.pulled_up.set(
             Net::Reset,
@@ -74,14 +76,15 @@ impl Wires {
         wires
     }
 
-    pub(super) fn levels(&self) -> Nets {
+    pub(super) fn levels(&self) -> NetSet {
         self.levels
     }
 
-    /// The level on the enable of the power switch, whose resistor holds it off.
+    /// Returns the level of the power switch's enable. If undriven, a resistor holds the switch
+    /// off.
     pub(super) fn enable_level(&self) -> bool {
         self.adapter(Net::Power)
-            .forced()
+            .forced_level()
             .unwrap_or(self.enable == Drive::Low)
     }
 
@@ -93,7 +96,7 @@ impl Wires {
         self.chip
     }
 
-    /// Whether adapter and chip drive the data line against each other.
+    /// Returns whether the adapter and the chip drive the data line against each other.
     pub(super) fn is_contended(&self) -> bool {
         matches!(
             (self.chip, self.adapter(Net::Sda)),
@@ -120,7 +123,7 @@ impl Wires {
         self.resolve(now, Net::Sda);
     }
 
-    pub(super) fn bridge_switch(&mut self) {
+    pub(super) fn bypass_switch(&mut self) {
         self.stuck[Net::Power as usize] = Some(true);
     }
 
@@ -145,19 +148,19 @@ impl Wires {
     #[inline]
     fn resolve(&mut self, now: u64, net: Net) {
         let adapter = self.adapter(net);
-        // The chip wins: by open drain on I²C, through the series resistor on SPI.
+        // The chip overrides the adapter: by open drain on I²C, and by the series resistor on SPI.
         let chip = if net == Net::Sda {
-            self.chip.forced()
+            self.chip.forced_level()
         } else {
             None
         };
         let rises_at = std::mem::replace(&mut self.rises_at[net as usize], NEVER);
-        let high = match self.stuck[net as usize].or(chip).or(adapter.forced()) {
+        let high = match self.stuck[net as usize].or(chip).or(adapter.forced_level()) {
             Some(level) => level,
             // The 100 kΩ on RST is weaker than an adapter's pull-down.
             None if net == Net::Reset && adapter == Drive::PullDown => false,
             None if self.pulled_up.has(net) => self.levels.has(Net::Power),
-            None if self.bare.has(net) => {
+            None if self.missing_pull_up.has(net) => {
                 adapter == Drive::PullUp && self.charge(now, net, rises_at)
             }
             None if adapter == Drive::Float => self.levels.has(net),
@@ -166,7 +169,7 @@ impl Wires {
         self.levels.set(net, high);
     }
 
-    /// Lets a weak pull-up work on a bare line. Returns whether it is high yet.
+    /// Charges a net through the adapter's weak pull-up alone. Returns whether the net is high yet.
     #[cold]
     fn charge(&mut self, now: u64, net: Net, rises_at: u64) -> bool {
         if self.levels.has(net) || rises_at <= now {

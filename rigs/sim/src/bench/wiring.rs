@@ -1,10 +1,11 @@
-//! The faults that a bench itself can have.
+//! The wiring faults that a bench can have, and their names.
 
 use super::scanner::ScanFault;
-use crate::part::Fitted;
+use crate::part::FittedPart;
 use crate::pins::Net;
-use crate::setup::Named;
+use crate::setup::NamedEntry;
 
+/// A fault of the bench's wiring, as opposed to a fault of the chip.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum WiringFault {
     NoPullUps,
@@ -21,12 +22,12 @@ pub(crate) enum WiringFault {
     Scan(ScanFault),
 }
 
-/// An input that is left open reads low.
+/// Returns the fault of a stuck scanner control line. An open select input is stuck low.
 const fn stuck(line: usize, high: bool, at: u8) -> WiringFault {
     WiringFault::Scan(ScanFault::Stuck { line, high, at })
 }
 
-pub(crate) const WIRING_FAULTS: &[Named<WiringFault>] = &[
+pub(crate) const WIRING_FAULTS: &[NamedEntry<WiringFault>] = &[
     ("no-pull-ups", |_| true, WiringFault::NoPullUps),
     ("sda-stuck-low", |_| true, WiringFault::StuckLow(Net::Sda)),
     ("sda-stuck-high", |_| true, WiringFault::StuckHigh(Net::Sda)),
@@ -34,14 +35,18 @@ pub(crate) const WIRING_FAULTS: &[Named<WiringFault>] = &[
     ("scl-stuck-high", |_| true, WiringFault::StuckHigh(Net::Scl)),
     ("ad1-ad2-open", |_| true, WiringFault::SenseOpen),
     ("sda-scl-swapped", |_| true, WiringFault::Swapped),
-    ("other-address", Fitted::on_i2c, WiringFault::OtherAddress),
+    (
+        "other-address",
+        FittedPart::on_i2c,
+        WiringFault::OtherAddress,
+    ),
     ("no-chip", |_| true, WiringFault::NoChip),
-    ("clk-open", Fitted::has_registers, WiringFault::ClkOpen),
+    ("clk-open", FittedPart::has_registers, WiringFault::ClkOpen),
     ("power-stuck-on", |_| true, WiringFault::PowerStuckOn),
     ("long-wires", |_| true, WiringFault::LongWires),
     (
         "clk-bounces",
-        Fitted::has_registers,
+        FittedPart::has_registers,
         WiringFault::ClkBounces,
     ),
     ("scan-select-open", |_| true, stuck(2, false, 0b111)),

@@ -1,21 +1,23 @@
-//! Faults of the PCF8577C's logic. They show in its acknowledges, or on the first device's glass.
+//! Catalogue rows for faults of the PCF8577C's logic. They show in its acknowledges, or on the
+//! first device's LCD outputs.
 
-use super::need::Need::{self, AnyCom, AnySeg, Power, SegmentByte, Tap};
-use super::row::{AN_ELEMENT, Board, Row, Site, hex, one, site};
+use super::requirement::Requirement::{self, AnyCom, AnySeg, Power, SegmentByte, Tap};
+use super::row::{ELEMENT_TAPS, FaultRow, FaultSite, FaultTarget, hex, single_site, site};
 use crate::chip::cascade::{A2, BANK, MODE, REGISTERS};
 use crate::chip::fault::Fault::{self, *};
 use crate::chip::layout::Field;
-use crate::chip::logic::Reset::PowerOn;
-use crate::part::Fitted;
+use crate::chip::logic::ResetCause::PowerOn;
+use crate::part::FittedPart;
 use crate::pins::Output::{Com, Seg};
 
-const CASCADE: fn(Fitted) -> bool = Fitted::is_cascade;
-/// Direct drive is seen against BP1.
-const DIRECT: &[Need] = &[Tap(Com(0)), AnySeg];
+const CASCADE: fn(FittedPart) -> bool = FittedPart::is_cascade;
+/// The taps needed to see direct drive, in which segments are measured against BP1.
+const DIRECT: &[Requirement] = &[Tap(Com(0)), AnySeg];
 const LAST_SUBADDRESS: u8 = 7;
 
-/// BP1 shows either bank in direct drive; BP2 shows the odd registers in duplex.
-fn showing(register: u8) -> Need {
+/// Returns the backplane tap needed to see a register. BP1 shows either bank in direct drive, and
+/// BP2 shows the odd registers in duplex.
+fn tap_for_register(register: u8) -> Requirement {
     if register.is_multiple_of(2) {
         Tap(Com(0))
     } else {
@@ -23,13 +25,13 @@ fn showing(register: u8) -> Need {
     }
 }
 
-fn segment_bits(fault: fn(Field) -> Fault) -> Vec<Site> {
+fn segment_bits(fault: fn(Field) -> Fault) -> Vec<FaultSite> {
     let at = |register, bit: u8| {
         let field = Field::new(register, 1 << bit);
         site(
             field,
             fault(field),
-            &[showing(register), Tap(Seg(register / 2 * 8 + bit))],
+            &[tap_for_register(register), Tap(Seg(register / 2 * 8 + bit))],
         )
     };
     (0..REGISTERS)
@@ -37,81 +39,86 @@ fn segment_bits(fault: fn(Field) -> Fault) -> Vec<Site> {
         .collect()
 }
 
-fn por_misses(register: u8) -> Site {
-    let needs = [Power, showing(register), SegmentByte(register / 2 * 8)];
+fn por_misses(register: u8) -> FaultSite {
+    let needs = [
+        Power,
+        tap_for_register(register),
+        SegmentByte(register / 2 * 8),
+    ];
     site(hex(register), ResetMisses(PowerOn, register), &needs)
 }
 
-/// A wrong step shows in where the acknowledges end, unless they never do.
-fn wrong_step(board: &Board, duplex: bool, step: u8) -> Vec<Site> {
-    let answers = |sub: u8| board.is_fitted(sub) || duplex && board.is_fitted(sub ^ A2);
+/// A wrong step shows in where the acknowledges end. If every subaddress acknowledges, it shows
+/// only on the LCD outputs.
+fn wrong_step(target: &FaultTarget, duplex: bool, step: u8) -> Vec<FaultSite> {
+    let answers = |sub: u8| target.is_fitted(sub) || duplex && target.is_fitted(sub ^ A2);
     let needs = if (0..=LAST_SUBADDRESS).all(answers) {
-        AN_ELEMENT
+        ELEMENT_TAPS
     } else {
         &[]
     };
-    one(VectorStep { duplex, step }, needs)
+    single_site(VectorStep { duplex, step }, needs)
 }
 
-fn subaddress_line(board: &Board, line: u8) -> Site {
-    let hidden = board.is_fitted(board.subaddresses[0] ^ 1 << line);
+fn subaddress_line(target: &FaultTarget, line: u8) -> FaultSite {
+    let hidden = target.is_fitted(target.subaddresses[0] ^ 1 << line);
     site(
         format!("A{line}"),
         SubaddressBitsIgnored(1 << line),
-        if hidden { AN_ELEMENT } else { &[] },
+        if hidden { ELEMENT_TAPS } else { &[] },
     )
 }
 
-fn no_rollover(board: &Board) -> Vec<Site> {
-    if board.is_fitted(0) != board.is_fitted(LAST_SUBADDRESS) {
-        one(VectorSaturates, &[])
-    } else if board.subaddresses[0] == 0 {
-        one(VectorSaturates, AN_ELEMENT)
+fn no_rollover(target: &FaultTarget) -> Vec<FaultSite> {
+    if target.is_fitted(0) != target.is_fitted(LAST_SUBADDRESS) {
+        single_site(VectorSaturates, &[])
+    } else if target.subaddresses[0] == 0 {
+        single_site(VectorSaturates, ELEMENT_TAPS)
     } else {
         Vec::new()
     }
 }
 
 #[rustfmt::skip]
-pub(super) const CASCADE_LOGIC: &[Row] = &[
-    Row("segment-bit-stuck-high", CASCADE, "a bit of a segment byte register is always 1",
+pub(super) const CASCADE_LOGIC: &[FaultRow] = &[
+    FaultRow("segment-bit-stuck-high", CASCADE, "a bit of a segment byte register is always 1",
         |_| segment_bits(StuckHigh)),
-    Row("segment-bit-stuck-low", CASCADE, "a bit of a segment byte register is always 0",
+    FaultRow("segment-bit-stuck-low", CASCADE, "a bit of a segment byte register is always 0",
         |_| segment_bits(StuckLow)),
-    Row("por-dead", CASCADE, "there is no power-on reset",
-        |_| one(ResetDead(PowerOn), &[Power, AnyCom])),
-    Row("por-misses", CASCADE, "the power-on reset leaves a segment byte register set",
+    FaultRow("por-dead", CASCADE, "there is no power-on reset",
+        |_| single_site(ResetDead(PowerOn), &[Power, AnyCom])),
+    FaultRow("por-misses", CASCADE, "the power-on reset leaves a segment byte register set",
         |_| (0..REGISTERS).map(por_misses).collect()),
-    Row("por-misses-control", CASCADE, "the chip comes up in duplex mode",
-        |_| one(ResetMissesPointer(PowerOn), &[Power, AnyCom])),
-    Row("bank-ignored", CASCADE, "direct drive always shows bank A",
-        |_| one(ActsAs(BANK, 0), DIRECT)),
-    Row("bank-inverted", CASCADE, "direct drive shows the other bank",
-        |_| one(ActsInverted(BANK), DIRECT)),
-    Row("bank-swaps-duplex", CASCADE, "in duplex mode BANK swaps the backplanes' data",
-        |_| one(BankSwapsDuplex, AN_ELEMENT)),
-    Row("duplex-ignored", CASCADE, "the chip stays in direct drive",
-        |b| one(ActsAs(MODE, 0), if b.is_full() { &[AnyCom] } else { &[] })),
-    Row("always-duplex", CASCADE, "the chip stays in duplex mode",
-        |b| one(ActsAs(MODE, 1), if b.is_full() { &[AnyCom] } else { &[] })),
-    Row("control-nacked", CASCADE, "the control byte is loaded but not acknowledged",
-        |_| one(ControlNacked, &[])),
-    Row("control-clears-data", CASCADE, "a control byte clears the segment data",
-        |_| one(ControlClearsData, AN_ELEMENT)),
-    Row("device-dead", CASCADE, "the device at one subaddress takes no data",
-        |b| b.subaddresses.iter().map(|&sub| site(sub, DeviceDead(sub), &[])).collect()),
-    Row("subaddress-ignored", CASCADE, "the first device takes the data for every subaddress",
-        |b| one(SubaddressBitsIgnored(LAST_SUBADDRESS), b.to_see_selection())),
-    Row("subaddress-line-ignored", CASCADE, "the first device does not compare one subaddress line",
-        |b| (0..3).map(|line| subaddress_line(b, line)).collect()),
-    Row("direct-steps-by-one", CASCADE, "the vector moves on by one in direct drive",
-        |b| wrong_step(b, false, 1)),
-    Row("direct-no-increment", CASCADE, "the vector does not move in direct drive",
-        |b| wrong_step(b, false, 0)),
-    Row("duplex-steps-by-two", CASCADE, "the vector moves on by two in duplex mode",
-        |b| wrong_step(b, true, 2)),
-    Row("vector-stays-in-device", CASCADE, "the vector wraps within a device instead of going on to the next",
-        |b| one(VectorStaysInDevice, b.to_see_selection())),
-    Row("vector-does-not-roll-over", CASCADE, "the vector stops at the last register of subaddress 7",
+    FaultRow("por-misses-control", CASCADE, "the chip comes up in duplex mode",
+        |_| single_site(ResetMissesPointer(PowerOn), &[Power, AnyCom])),
+    FaultRow("bank-ignored", CASCADE, "direct drive always shows bank A",
+        |_| single_site(ActsAs(BANK, 0), DIRECT)),
+    FaultRow("bank-inverted", CASCADE, "direct drive shows the other bank",
+        |_| single_site(ActsInverted(BANK), DIRECT)),
+    FaultRow("bank-swaps-duplex", CASCADE, "in duplex mode BANK swaps the backplanes' data",
+        |_| single_site(BankSwapsDuplex, ELEMENT_TAPS)),
+    FaultRow("duplex-ignored", CASCADE, "the chip stays in direct drive",
+        |t| single_site(ActsAs(MODE, 0), if t.is_full() { &[AnyCom] } else { &[] })),
+    FaultRow("always-duplex", CASCADE, "the chip stays in duplex mode",
+        |t| single_site(ActsAs(MODE, 1), if t.is_full() { &[AnyCom] } else { &[] })),
+    FaultRow("control-nacked", CASCADE, "the control byte is loaded but not acknowledged",
+        |_| single_site(ControlNacked, &[])),
+    FaultRow("control-clears-data", CASCADE, "a control byte clears the segment data",
+        |_| single_site(ControlClearsData, ELEMENT_TAPS)),
+    FaultRow("device-dead", CASCADE, "the device at one subaddress takes no data",
+        |t| t.subaddresses.iter().map(|&sub| site(sub, DeviceDead(sub), &[])).collect()),
+    FaultRow("subaddress-ignored", CASCADE, "the first device takes the data for every subaddress",
+        |t| single_site(SubaddressBitsIgnored(LAST_SUBADDRESS), t.needs_for_selection())),
+    FaultRow("subaddress-line-ignored", CASCADE, "the first device does not compare one subaddress line",
+        |t| (0..3).map(|line| subaddress_line(t, line)).collect()),
+    FaultRow("direct-steps-by-one", CASCADE, "the vector moves on by one in direct drive",
+        |t| wrong_step(t, false, 1)),
+    FaultRow("direct-no-increment", CASCADE, "the vector does not move in direct drive",
+        |t| wrong_step(t, false, 0)),
+    FaultRow("duplex-steps-by-two", CASCADE, "the vector moves on by two in duplex mode",
+        |t| wrong_step(t, true, 2)),
+    FaultRow("vector-stays-in-device", CASCADE, "the vector wraps within a device instead of going on to the next",
+        |t| single_site(VectorStaysInDevice, t.needs_for_selection())),
+    FaultRow("vector-does-not-roll-over", CASCADE, "the vector stops at the last register of subaddress 7",
         no_rollover),
 ];

@@ -1,27 +1,31 @@
-//! Faulty chips that nobody chose: a seed and an index give a trigger and an effect.
+//! Generates random faults: a seed and an index determine a trigger and an effect.
 //!
-//! Only pairs are drawn that legal traffic can set off, and whose effect then reaches a pin and
+//! A pair is used only if legal traffic can trigger it, and its effect then reaches a pin and
 //! breaks the data sheet.
 
 use std::collections::BTreeMap;
 
-use super::need::Need;
-use super::row::{Board, RAM};
+use super::requirement::Requirement;
+use super::row::{FaultTarget, RAM};
 use super::{FaultKind, Variant};
-use crate::chip::fault::defect::{Condition, Defect, Effect, Event, FIELDS, Flaw};
+use crate::chip::fault::defect::{ClockFault, Condition, Effect, FIELDS, Trigger, TriggeredDefect};
 use crate::chip::layout::{self, BL, COE, DE, END, FF, Field, MUX, OSC};
 use crate::noise;
 use crate::quirk::CORNERS;
 use crate::setup::Setup;
 
-/// What a generated fault's entry in [`Setup::faults`] starts with.
+/// The name of a generated fault in [`Setup::faults`], before its `@`.
 pub(super) const NAME: &str = "generated";
 
-/// A family of triggers: its name, what it is, and how to draw a defect from it.
-type Family = (&'static str, &'static str, fn(&mut Dice) -> Defect);
+/// A family of triggers: its name, its description, and the function that generates a defect.
+type TriggerFamily = (
+    &'static str,
+    &'static str,
+    fn(&mut DefectRng) -> TriggeredDefect,
+);
 
 #[rustfmt::skip]
-const FAMILIES: [Family; 9] = [
+const FAMILIES: [TriggerFamily; 9] = [
     ("state", "one to three control fields have certain values", state),
     ("change", "a control field is changed", change),
     ("sequence", "three control fields are changed in a certain order", sequence),
@@ -30,23 +34,24 @@ const FAMILIES: [Family; 9] = [
     ("reset", "a software reset comes in some state", reset),
     ("blink", "something is done in the dark half of a blink", blink),
     ("age", "from 20 ms to 2.5 s pass", age),
-    // Last, since SPI has none.
+    // This must be last, because it is left out on SPI.
     ("foreign", "one value goes to another I²C address", foreign),
 ];
 
-/// `count` faulty chips for the part and bus of `setup`, by their family of trigger. Empty if
-/// `setup` is invalid, or its part has no readable registers.
+/// Generates `count` faults for the part and bus of `setup`, grouped by their family of trigger.
+/// Returns none if `setup` is invalid, or its part has no readable registers.
+// RENAME: generated_faults
 pub fn generated(setup: &Setup, seed: u64, count: u64) -> Vec<FaultKind> {
     let Some(fitted) = setup.fitted().ok().filter(|fitted| fitted.has_registers()) else {
         return Vec::new();
     };
-    let board = Board {
+    let target = FaultTarget {
         fitted,
         subaddresses: &setup.subaddresses,
     };
     let mut families: BTreeMap<usize, Vec<Variant>> = BTreeMap::new();
     for index in 0..count {
-        let (family, defect) = draw(&board, seed, index);
+        let (family, defect) = generate(&target, seed, index);
         families.entry(family).or_default().push(Variant {
             spec: format!("{NAME}@{seed}/{index}"),
             about: Some(defect.to_string()),
@@ -61,163 +66,170 @@ pub fn generated(setup: &Setup, seed: u64, count: u64) -> Vec<FaultKind> {
     families.into_iter().map(kind).collect()
 }
 
-/// The defect at a position such as `7/123`.
-pub(super) fn find(board: &Board, position: &str) -> Option<Defect> {
+/// Returns the defect for a position such as `7/123`, which is a seed and an index.
+pub(super) fn find(target: &FaultTarget, position: &str) -> Option<TriggeredDefect> {
     let (seed, index) = position.split_once('/')?;
-    Some(draw(board, seed.parse().ok()?, index.parse().ok()?).1)
+    Some(generate(target, seed.parse().ok()?, index.parse().ok()?).1)
 }
 
-fn draw(board: &Board, seed: u64, index: u64) -> (usize, Defect) {
+fn generate(target: &FaultTarget, seed: u64, index: u64) -> (usize, TriggeredDefect) {
     let state = noise::bits(noise::bits(seed) ^ index);
-    let mut dice = Dice { board, state };
-    let family = dice.below(FAMILIES.len() - usize::from(board.fitted.on_spi()));
+    let mut rng = DefectRng { target, state };
+    let family = rng.below(FAMILIES.len() - usize::from(target.fitted.on_spi()));
     loop {
-        let defect = FAMILIES[family].2(&mut dice);
-        if can_show(&defect) {
+        let defect = FAMILIES[family].2(&mut rng);
+        if is_observable(&defect) {
             return (family, defect);
         }
     }
 }
 
-fn needs(defect: &Defect) -> Vec<Need> {
-    let lasts = matches!(defect.event, Event::Entered | Event::Aged(_));
+fn needs(defect: &TriggeredDefect) -> Vec<Requirement> {
+    let lasts = matches!(defect.trigger, Trigger::StateEntered | Trigger::Elapsed(_));
     let is_gated = lasts && defect.conditions().any(|condition| condition == (COE, 0));
     match defect.effect {
-        // Where CLK shows it, it is always so. Only the outputs tell that it is not otherwise.
-        _ if is_within_tolerance(defect, &[(DE, 1), (OSC, 0), (COE, 1)]) => vec![Need::AnyCom],
-        Effect::Clock(Flaw::Speed(_)) if is_gated => vec![Need::AnyCom],
-        Effect::Clock(Flaw::Speed(_)) | Effect::ClockStale => vec![Need::Timing],
-        Effect::Clock(_) => vec![Need::Clk],
+        // Whenever CLK is an output, this looks like a legal oscillator tolerance. Only the LCD
+        // outputs show that the speed is different in other states.
+        _ if is_within_tolerance(defect, &[(DE, 1), (OSC, 0), (COE, 1)]) => {
+            vec![Requirement::AnyCom]
+        }
+        Effect::Clock(ClockFault::Speed(_)) if is_gated => vec![Requirement::AnyCom],
+        Effect::Clock(ClockFault::Speed(_)) | Effect::ClockStale => vec![Requirement::Timing],
+        Effect::Clock(_) => vec![Requirement::Clk],
         _ => Vec::new(),
     }
 }
 
-/// Whether the oscillator is merely a little slow or fast, in all of a state that has `these`.
-fn is_within_tolerance(defect: &Defect, these: &[Condition]) -> bool {
-    let is_always = match defect.event {
-        Event::Entered => true,
-        Event::Changed(field, value) => field == DE && value != Some(0),
+/// Returns whether the defect only changes the oscillator's speed within its tolerance, and does so
+/// whenever all the conditions in `state` hold.
+fn is_within_tolerance(defect: &TriggeredDefect, state: &[Condition]) -> bool {
+    let is_always = match defect.trigger {
+        Trigger::StateEntered => true,
+        Trigger::Changed(field, value) => field == DE && value != Some(0),
         _ => false,
     };
-    let is_legal = matches!(defect.effect, Effect::Clock(Flaw::Speed(factor)) if (CORNERS[0]..=CORNERS[1]).contains(&factor));
+    let is_legal = matches!(defect.effect, Effect::Clock(ClockFault::Speed(factor)) if (CORNERS[0]..=CORNERS[1]).contains(&factor));
     is_always
         && is_legal
-        && !defect.in_dark
+        && !defect.needs_dark_phase
         && defect
             .conditions()
-            .all(|condition| these.contains(&condition))
+            .all(|condition| state.contains(&condition))
 }
 
-/// Whether legal traffic can set it off, with an effect that reaches a pin.
-fn can_show(defect: &Defect) -> bool {
+/// Returns whether legal traffic can trigger the defect, and its effect then reaches a pin.
+fn is_observable(defect: &TriggeredDefect) -> bool {
     let mut named: Vec<_> = defect.conditions().map(|(field, _)| field).collect();
     let mut state: Vec<_> = defect.conditions().collect();
-    match defect.event {
-        Event::Changed(field, value) => {
+    match defect.trigger {
+        Trigger::Changed(field, value) => {
             named.push(field);
             state.extend(value.map(|value| (field, value)));
         }
-        Event::Sequence(steps) => named.extend(steps.map(|(field, _)| field)),
+        Trigger::Sequence(steps) => named.extend(steps.map(|(field, _)| field)),
         _ => {}
     }
     let has = |condition| state.contains(&condition);
     let is_repeated = |(index, field): (usize, &Field)| named[..index].contains(field);
     // The display would need an external clock, which not every rig has.
-    let is_starved = has((DE, 1)) && has((OSC, 1));
+    let needs_external_clock = has((DE, 1)) && has((OSC, 1));
     let is_halted = has((DE, 0)) || has((OSC, 1));
-    let is_hidden = match (defect.event, defect.effect) {
-        (Event::Entered | Event::Aged(_), Effect::Clock(flaw)) => {
-            is_halted || has((COE, 0)) && !matches!(flaw, Flaw::Speed(_))
+    let is_hidden = match (defect.trigger, defect.effect) {
+        (Trigger::StateEntered | Trigger::Elapsed(_), Effect::Clock(clock_fault)) => {
+            is_halted || has((COE, 0)) && !matches!(clock_fault, ClockFault::Speed(_))
         }
         (_, Effect::ClockStale) => is_halted,
-        // The trigger may give the bit the very level that the effect does.
-        (Event::Written(at, Some(_)), Effect::Cell(bit, _)) => bit.address == at,
-        (Event::ResetCommand, Effect::Cell(bit, Some(level))) => {
+        // The triggering write may already give the bit the level that the effect would.
+        (Trigger::Written(at, Some(_)), Effect::Cell(bit, _)) => bit.address == at,
+        (Trigger::ResetCommand, Effect::Cell(bit, Some(level))) => {
             bit.get(&layout::DEFAULTS) == level
         }
-        // A blink has them at these levels already.
-        (_, Effect::Cell(DE, Some(1)) | Effect::Cell(OSC, Some(0))) if defect.in_dark => true,
+        // While the display blinks, DE and OSC already have these values.
+        (_, Effect::Cell(DE, Some(1)) | Effect::Cell(OSC, Some(0))) if defect.needs_dark_phase => {
+            true
+        }
         (_, Effect::Cell(bit, _)) => named
             .iter()
             .any(|field| field.address == bit.address && field.mask & bit.mask != 0),
-        (Event::Written(at, _) | Event::Read(at), Effect::PointerSteps(_)) => at == END - 1,
+        (Trigger::Written(at, _) | Trigger::Read(at), Effect::PointerSteps(_)) => at == END - 1,
         _ => false,
     };
     let conforms = is_within_tolerance(defect, &[(DE, 1), (OSC, 0)]);
     let blinks = !is_halted && !named.contains(&BL);
-    !(named.iter().enumerate().any(is_repeated) || is_starved || is_hidden || conforms)
-        && (blinks || !defect.in_dark)
+    !(named.iter().enumerate().any(is_repeated) || needs_external_clock || is_hidden || conforms)
+        && (blinks || !defect.needs_dark_phase)
 }
 
-fn state(dice: &mut Dice) -> Defect {
-    let defect = Defect::new(Event::Entered, dice.effect(&[]));
-    dice.narrow(defect, 1, 3)
+fn state(rng: &mut DefectRng) -> TriggeredDefect {
+    let defect = TriggeredDefect::new(Trigger::StateEntered, rng.effect(&[]));
+    rng.add_conditions(defect, 1, 3)
 }
 
-fn change(dice: &mut Dice) -> Defect {
-    let (field, value) = dice.condition();
-    let event = Event::Changed(field, dice.pick(&[None, Some(value)]));
-    if [FF, MUX].contains(&field) && dice.below(3) == 0 {
-        return Defect::new(event, Effect::ClockStale).with((DE, 1));
+fn change(rng: &mut DefectRng) -> TriggeredDefect {
+    let (field, value) = rng.condition();
+    let trigger = Trigger::Changed(field, rng.pick(&[None, Some(value)]));
+    if [FF, MUX].contains(&field) && rng.below(3) == 0 {
+        return TriggeredDefect::new(trigger, Effect::ClockStale).with((DE, 1));
     }
-    let defect = Defect::new(event, dice.effect(&[]));
-    let running = dice.pick(&[defect, defect.with((DE, 1))]);
-    dice.narrow(running, 0, 1)
+    let defect = TriggeredDefect::new(trigger, rng.effect(&[]));
+    let running = rng.pick(&[defect, defect.with((DE, 1))]);
+    rng.add_conditions(running, 0, 1)
 }
 
-fn sequence(dice: &mut Dice) -> Defect {
-    let steps = [(); 3].map(|()| dice.condition());
-    Defect::new(Event::Sequence(steps), dice.effect(&[]))
+fn sequence(rng: &mut DefectRng) -> TriggeredDefect {
+    let steps = [(); 3].map(|()| rng.condition());
+    TriggeredDefect::new(Trigger::Sequence(steps), rng.effect(&[]))
 }
 
-fn access(dice: &mut Dice) -> Defect {
-    let defect = dice.access();
-    dice.narrow(defect, 1, 2)
+fn access(rng: &mut DefectRng) -> TriggeredDefect {
+    let defect = rng.access();
+    rng.add_conditions(defect, 1, 2)
 }
 
-fn value(dice: &mut Dice) -> Defect {
-    let at = dice.register();
-    let event = Event::Written(at, Some(dice.byte()));
-    let step = Effect::PointerSteps(dice.pick(&[0, 2]));
-    Defect::new(event, dice.effect(&[Effect::WriteLost, step]))
+fn value(rng: &mut DefectRng) -> TriggeredDefect {
+    let at = rng.register();
+    let trigger = Trigger::Written(at, Some(rng.byte()));
+    let step = Effect::PointerSteps(rng.pick(&[0, 2]));
+    TriggeredDefect::new(trigger, rng.effect(&[Effect::WriteLost, step]))
 }
 
-fn reset(dice: &mut Dice) -> Defect {
-    let defect = dice.spoilt_reset();
-    dice.narrow(defect, 1, 3)
+fn reset(rng: &mut DefectRng) -> TriggeredDefect {
+    let defect = rng.faulty_reset();
+    rng.add_conditions(defect, 1, 3)
 }
 
-fn blink(dice: &mut Dice) -> Defect {
-    let defect = match dice.below(3) {
-        0 => dice.access(),
-        1 => dice.spoilt_reset(),
-        _ => Defect::new(Event::Changed(dice.condition().0, None), dice.effect(&[])),
+fn blink(rng: &mut DefectRng) -> TriggeredDefect {
+    let defect = match rng.below(3) {
+        0 => rng.access(),
+        1 => rng.faulty_reset(),
+        _ => TriggeredDefect::new(Trigger::Changed(rng.condition().0, None), rng.effect(&[])),
     };
-    Defect {
-        in_dark: true,
+    TriggeredDefect {
+        needs_dark_phase: true,
         ..defect
     }
 }
 
-fn age(dice: &mut Dice) -> Defect {
-    // Evenly on a logarithmic scale.
-    let millis = 20.0 * 125_f64.powf(dice.below(1001) as f64 / 1000.0);
-    let defect = Defect::new(Event::Aged(millis as u16), dice.effect(&[]));
-    dice.pick(&[defect, defect.with((DE, 0)), defect.with((DE, 1))])
+fn age(rng: &mut DefectRng) -> TriggeredDefect {
+    // The time is uniform on a logarithmic scale.
+    let millis = 20.0 * 125_f64.powf(rng.below(1001) as f64 / 1000.0);
+    let defect = TriggeredDefect::new(Trigger::Elapsed(millis as u16), rng.effect(&[]));
+    rng.pick(&[defect, defect.with((DE, 0)), defect.with((DE, 1))])
 }
 
-fn foreign(dice: &mut Dice) -> Defect {
-    let (own, any) = (dice.board.fitted.address << 1, dice.byte());
-    let event = Event::Overheard(dice.pick(&[own, own | 1, any, any]));
-    Defect::new(event, dice.effect(&[Effect::Selected]))
+fn foreign(rng: &mut DefectRng) -> TriggeredDefect {
+    let (own, other) = (rng.target.fitted.address << 1, rng.byte());
+    let trigger = Trigger::ForeignByte(rng.pick(&[own, own | 1, other, other]));
+    TriggeredDefect::new(trigger, rng.effect(&[Effect::Selected]))
 }
 
-struct Dice<'a> {
-    board: &'a Board<'a>,
+/// A seeded source of random choices for the parts of a defect.
+struct DefectRng<'a> {
+    target: &'a FaultTarget<'a>,
     state: u64,
 }
 
-impl Dice<'_> {
+impl DefectRng<'_> {
     fn below(&mut self, limit: usize) -> usize {
         self.state = noise::bits(self.state);
         (self.state % limit as u64) as usize
@@ -238,62 +250,67 @@ impl Dice<'_> {
     fn condition(&mut self) -> Condition {
         let (field, _) = self.pick(&FIELDS);
         let values = match field {
-            FF => self.board.fitted.part.frame_settings.into(),
+            FF => self.target.fitted.part.frame_settings.into(),
             _ => 1 << field.mask.count_ones(),
         };
         (field, self.below(values) as u8)
     }
 
-    fn narrow(&mut self, defect: Defect, least: usize, most: usize) -> Defect {
+    fn add_conditions(
+        &mut self,
+        defect: TriggeredDefect,
+        least: usize,
+        most: usize,
+    ) -> TriggeredDefect {
         let count = least + self.below(most - least + 1);
         (0..count).fold(defect, |defect, _| defect.with(self.condition()))
     }
 
-    fn access(&mut self) -> Defect {
+    fn access(&mut self) -> TriggeredDefect {
         let (at, step) = (self.register(), Effect::PointerSteps(self.pick(&[0, 2])));
         match self.below(2) {
-            0 => Defect::new(Event::Read(at), self.effect(&[step])),
-            _ => Defect::new(
-                Event::Written(at, None),
+            0 => TriggeredDefect::new(Trigger::Read(at), self.effect(&[step])),
+            _ => TriggeredDefect::new(
+                Trigger::Written(at, None),
                 self.effect(&[Effect::WriteLost, step]),
             ),
         }
     }
 
-    fn spoilt_reset(&mut self) -> Defect {
+    fn faulty_reset(&mut self) -> TriggeredDefect {
         let effects = [
             Effect::ResetIgnored,
             Effect::ResetMisses(self.register()),
             self.cell(),
         ];
-        Defect::new(Event::ResetCommand, self.pick(&effects))
+        TriggeredDefect::new(Trigger::ResetCommand, self.pick(&effects))
     }
 
     fn cell(&mut self) -> Effect {
-        let bits = Vec::from_iter(self.board.bits(super::row::STORED));
+        let bits = Vec::from_iter(self.target.bits(super::row::STORED));
         Effect::Cell(self.pick(&bits), self.pick(&[None, Some(0), Some(1)]))
     }
 
-    /// One of `own`, or an effect that goes with any event.
+    /// Picks an effect from `own`, or one of the effects that suit any trigger.
     fn effect(&mut self, own: &[Effect]) -> Effect {
         let (speed, duty) = (
             self.pick(&[0.0, 0.5, 0.75, 0.9, 1.1, 1.5, 2.0]),
             self.pick(&[0.25, 0.4, 0.6, 0.75]),
         );
         let one_in = 2 + self.below(63) as u8;
-        let pulses = self.pick(&[Flaw::Drops(one_in), Flaw::Runts(one_in)]);
-        let flaw = self.pick(&[
-            Flaw::Speed(speed),
-            Flaw::Speed(speed),
-            Flaw::Duty(duty),
+        let pulses = self.pick(&[ClockFault::Drops(one_in), ClockFault::Runts(one_in)]);
+        let clock_fault = self.pick(&[
+            ClockFault::Speed(speed),
+            ClockFault::Speed(speed),
+            ClockFault::Duty(duty),
             pulses,
         ]);
         let general = [
             self.cell(),
             self.cell(),
             Effect::Resets,
-            Effect::Clock(flaw),
-            Effect::Clock(flaw),
+            Effect::Clock(clock_fault),
+            Effect::Clock(clock_fault),
         ];
         self.pick(&[own, &general].concat())
     }

@@ -1,25 +1,33 @@
-//! The catalogue of chip faults: each kind by name, at every position that it can have.
+//! The catalogue of chip faults: every kind of fault by name, at each position that it can have.
+//!
+//! [`catalogue`] lists the faults that apply to a part. Each [`FaultKind`] has one `FaultVariant`
+//! for each position, which knows what a rig needs to observe it. `hil selftest` runs the suite
+//! against these variants, and against random ones from `generated_faults`. In the other direction,
+//! [`faults`] turns the names in a [`Setup`] into faults for the chip model.
+//!
+//! The sub-modules hold the tables, with one [`FaultRow`] for each kind. What a fault does is in
+//! [`crate::chip::fault`].
 
 mod bus;
 mod cascade;
 mod clock;
-mod composed;
 mod generator;
 mod lcd;
-mod need;
 mod registers;
+mod requirement;
 mod row;
 mod supply;
+mod triggered;
 
 pub use self::generator::generated;
-use self::need::Need;
-pub use self::need::{Instruments, Probes};
-use self::row::{Board, Row, Site};
+use self::requirement::Requirement;
+pub use self::requirement::{Instruments, Probes};
+use self::row::{FaultRow, FaultSite, FaultTarget};
 use crate::chip::fault::{Fault, Faults};
-use crate::part::Fitted;
+use crate::part::FittedPart;
 use crate::setup::{List, Setup, SetupError, does_not_apply};
 
-const TABLES: [&[Row]; 10] = [
+const TABLES: [&[FaultRow]; 10] = [
     registers::CELLS,
     registers::RESETS,
     registers::POINTER,
@@ -27,7 +35,7 @@ const TABLES: [&[Row]; 10] = [
     clock::CLOCK,
     lcd::LCD,
     bus::BUS,
-    composed::COMPOSED,
+    triggered::TRIGGERED,
     registers::EMC,
     supply::SUPPLY,
 ];
@@ -35,65 +43,70 @@ const TABLES: [&[Row]; 10] = [
 /// One way in which a chip can breach its data sheet.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct FaultKind {
-    /// Its name, such as `ram-bit-stuck-high`.
+    /// The fault's name, such as `ram-bit-stuck-high`.
     pub name: &'static str,
     /// What the chip does wrong, in a few words.
+    // RENAME: description
     pub about: &'static str,
-    /// The fault at each position that it can have; at least one.
+    /// One variant for each position that the fault can have. There is at least one.
     pub variants: Vec<Variant>,
 }
 
 /// A fault at one position.
 #[derive(Debug, Clone, PartialEq, Eq)]
+// RENAME: FaultVariant
 pub struct Variant {
     /// The entry for [`Setup::faults`], such as `ram-bit-stuck-high@0x05.3`.
     pub spec: String,
-    /// What the chip does wrong, where its kind does not say.
+    /// What the chip does wrong, if the description of its kind is not specific enough.
+    // RENAME: description
     pub about: Option<String>,
-    needs: Vec<Need>,
+    needs: Vec<Requirement>,
 }
 
 impl Variant {
-    /// What a rig with these probes lacks to observe the fault, in the words of a rig file.
-    pub fn lacks(&self, probes: &Probes) -> Option<String> {
+    /// Returns what a rig with these probes and no instruments lacks to observe the fault, in the
+    /// terms of a rig file. Returns `None` if it lacks nothing.
+    pub fn missing_probes(&self, probes: &Probes) -> Option<String> {
         self.lacks_with(probes, Instruments::default())
     }
 
-    /// The same for a rig that has instruments too.
+    /// Like [`missing_probes`](Self::missing_probes), but for a rig that also has instruments.
+    // RENAME: missing_equipment
     pub fn lacks_with(&self, probes: &Probes, instruments: Instruments) -> Option<String> {
         let unmet: Vec<_> = self
             .needs
             .iter()
             .filter(|need| !need.is_met(probes, instruments))
-            .map(|need| need.words())
+            .map(|need| need.describe())
             .collect();
         (!unmet.is_empty()).then(|| unmet.join(", and "))
     }
 }
 
-fn rows() -> impl Iterator<Item = &'static Row> {
+fn rows() -> impl Iterator<Item = &'static FaultRow> {
     TABLES.into_iter().flatten()
 }
 
-fn sites(&Row(_, applies, _, sites): &Row, board: &Board) -> Vec<Site> {
-    if applies(board.fitted) {
-        sites(board)
+fn sites(&FaultRow(_, applies, _, sites): &FaultRow, target: &FaultTarget) -> Vec<FaultSite> {
+    if applies(target.fitted) {
+        sites(target)
     } else {
         Vec::new()
     }
 }
 
-/// The kinds of fault that apply to the part and bus of `setup`. Empty if `setup` is invalid.
+/// Returns the kinds of fault that apply to the part and bus of `setup`, or none if it is invalid.
 pub fn catalogue(setup: &Setup) -> Vec<FaultKind> {
     let Ok(fitted) = setup.fitted() else {
         return Vec::new();
     };
-    let board = Board {
+    let target = FaultTarget {
         fitted,
         subaddresses: &setup.subaddresses,
     };
-    let kind = |row @ &Row(name, _, about, _)| {
-        let variant = |Site {
+    let kind = |row @ &FaultRow(name, _, about, _)| {
+        let variant = |FaultSite {
                            position, needs, ..
                        }| {
             let spec = if position.is_empty() {
@@ -110,7 +123,7 @@ pub fn catalogue(setup: &Setup) -> Vec<FaultKind> {
         FaultKind {
             name,
             about,
-            variants: sites(row, &board).into_iter().map(variant).collect(),
+            variants: sites(row, &target).into_iter().map(variant).collect(),
         }
     };
     rows()
@@ -119,21 +132,21 @@ pub fn catalogue(setup: &Setup) -> Vec<FaultKind> {
         .collect()
 }
 
-/// The faults that `setup` names, each once.
-pub(crate) fn faults(setup: &Setup, fitted: Fitted) -> Result<Faults, SetupError> {
-    let board = Board {
+/// Looks up the faults that `setup` names, and drops duplicates.
+pub(crate) fn faults(setup: &Setup, fitted: FittedPart) -> Result<Faults, SetupError> {
+    let target = FaultTarget {
         fitted,
         subaddresses: &setup.subaddresses,
     };
     let mut faults = Vec::new();
-    let is_composed = |fault: &Fault| matches!(fault, Fault::Composed(_));
+    let is_triggered = |fault: &Fault| matches!(fault, Fault::Triggered(_));
     for (index, fault) in setup
-        .parse(List::Faults, |spec| find(spec, &board))?
+        .parse(List::Faults, |spec| find(spec, &target))?
         .into_iter()
         .enumerate()
     {
         if !faults.contains(&fault) {
-            if is_composed(&fault) && faults.iter().any(is_composed) {
+            if is_triggered(&fault) && faults.iter().any(is_triggered) {
                 let reason =
                     "a chip can have only one fault that is a trigger with an effect".into();
                 return Err(SetupError::Entry {
@@ -148,17 +161,17 @@ pub(crate) fn faults(setup: &Setup, fitted: Fitted) -> Result<Faults, SetupError
     Ok(Faults(faults))
 }
 
-fn find(spec: &str, board: &Board) -> Result<Fault, String> {
+fn find(spec: &str, target: &FaultTarget) -> Result<Fault, String> {
     let (name, position) = spec
         .split_once('@')
         .map_or((spec, None), |(name, at)| (name.trim(), Some(at.trim())));
     if name.eq_ignore_ascii_case(generator::NAME) {
-        if !board.fitted.has_registers() {
-            return Err(does_not_apply("fault", name, board.fitted));
+        if !target.fitted.has_registers() {
+            return Err(does_not_apply("fault", name, target.fitted));
         }
-        let defect = position.and_then(|position| generator::find(board, position));
+        let defect = position.and_then(|position| generator::find(target, position));
         return defect
-            .map(Fault::Composed)
+            .map(Fault::Triggered)
             .ok_or_else(|| format!("write it like `{name}@7/123`: a seed and an index"));
     }
     let mut named = rows()
@@ -167,9 +180,9 @@ fn find(spec: &str, board: &Board) -> Result<Fault, String> {
     if named.peek().is_none() {
         return Err(format!("unknown fault `{name}`"));
     }
-    let sites: Vec<_> = named.flat_map(|row| sites(row, board)).collect();
+    let sites: Vec<_> = named.flat_map(|row| sites(row, target)).collect();
     let (Some(first), Some(last)) = (sites.first(), sites.last()) else {
-        return Err(does_not_apply("fault", name, board.fitted));
+        return Err(does_not_apply("fault", name, target.fitted));
     };
     let Some(position) = position else {
         return Ok(first.fault);
@@ -183,7 +196,7 @@ fn find(spec: &str, board: &Board) -> Result<Fault, String> {
     found.map(|site| site.fault).ok_or_else(|| {
         format!(
             "the fault `{name}` has no position `{position}` on a {}: the first is `{}` and the last `{}`",
-            board.fitted.part.name, first.position, last.position
+            target.fitted.part.name, first.position, last.position
         )
     })
 }

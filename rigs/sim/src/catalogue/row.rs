@@ -1,42 +1,43 @@
-//! The shape of the catalogue's tables, and the positions that faults can have.
+//! The row type of the catalogue's tables, and helpers that list the positions of a fault.
 
 use std::ops::Range;
 
-use super::need::Need;
+use super::requirement::Requirement;
 use crate::chip::fault::Fault;
 use crate::chip::layout::{self, DEVICE_CTRL, END, FIRST_DATA, Field};
-use crate::part::Fitted;
+use crate::part::FittedPart;
 
 pub(super) const CONTROL: Range<u8> = DEVICE_CTRL..FIRST_DATA;
 pub(super) const RAM: Range<u8> = FIRST_DATA..END;
 pub(super) const STORED: Range<u8> = DEVICE_CTRL..END;
 
-/// What it takes to see the voltage across some element.
-pub(super) const AN_ELEMENT: &[Need] = &[Need::AnyCom, Need::AnySeg];
+/// The taps needed to see the voltage across any one element.
+pub(super) const ELEMENT_TAPS: &[Requirement] = &[Requirement::AnyCom, Requirement::AnySeg];
 
-/// A kind of fault: its name, the chips it applies to, what it does, and its sites.
-pub(super) struct Row(
+/// A kind of fault: its name, a test for the chips that it applies to, its description, and a
+/// function that lists its sites.
+pub(super) struct FaultRow(
     pub &'static str,
-    pub fn(Fitted) -> bool,
+    pub fn(FittedPart) -> bool,
     pub &'static str,
-    pub fn(&Board) -> Vec<Site>,
+    pub fn(&FaultTarget) -> Vec<FaultSite>,
 );
 
-/// The chips that the faults are for.
-pub(super) struct Board<'a> {
-    pub fitted: Fitted,
+/// The chip, or the cascade of chips, for which faults are listed.
+pub(super) struct FaultTarget<'a> {
+    pub fitted: FittedPart,
     pub subaddresses: &'a [u8],
 }
 
-/// A fault at one position, which is empty if its kind has only one.
-pub(super) struct Site {
+/// A fault at one position. `position` is empty if the kind of fault has only one.
+pub(super) struct FaultSite {
     pub position: String,
     pub fault: Fault,
-    pub needs: Vec<Need>,
+    pub needs: Vec<Requirement>,
 }
 
-impl Site {
-    pub(super) fn needing(self, needs: &[Need]) -> Self {
+impl FaultSite {
+    pub(super) fn with_needs(self, needs: &[Requirement]) -> Self {
         Self {
             needs: needs.to_vec(),
             ..self
@@ -44,15 +45,15 @@ impl Site {
     }
 }
 
-pub(super) fn site(position: impl ToString, fault: Fault, needs: &[Need]) -> Site {
-    Site {
+pub(super) fn site(position: impl ToString, fault: Fault, needs: &[Requirement]) -> FaultSite {
+    FaultSite {
         position: position.to_string(),
         fault,
         needs: needs.to_vec(),
     }
 }
 
-pub(super) fn one(fault: Fault, needs: &[Need]) -> Vec<Site> {
+pub(super) fn single_site(fault: Fault, needs: &[Requirement]) -> Vec<FaultSite> {
     vec![site("", fault, needs)]
 }
 
@@ -68,28 +69,28 @@ pub(super) fn hex(byte: u8) -> String {
     format!("{byte:#04X}")
 }
 
-/// A site at each of these addresses or values, as `0x05`.
+/// Returns a site for each of these addresses or values, with a position such as `0x05`.
 pub(super) fn each_byte(
     bytes: impl IntoIterator<Item = u8>,
     fault: impl Fn(u8) -> Fault,
-    needs: &[Need],
-) -> Vec<Site> {
+    needs: &[Requirement],
+) -> Vec<FaultSite> {
     bytes
         .into_iter()
         .map(|byte| site(hex(byte), fault(byte), needs))
         .collect()
 }
 
-/// A site at each of these bits, as `0x05.3`.
+/// Returns a site for each of these bits, with a position such as `0x05.3`.
 pub(super) fn each_bit(
     bits: impl Iterator<Item = Field>,
     fault: impl Fn(Field) -> Fault,
-) -> Vec<Site> {
+) -> Vec<FaultSite> {
     bits.map(|bit| site(bit, fault(bit), &[])).collect()
 }
 
-impl Board<'_> {
-    /// The bits that the part defines in these registers.
+impl FaultTarget<'_> {
+    /// Returns the bits that the part defines in these registers.
     pub(super) fn bits(&self, addresses: Range<u8>) -> impl Iterator<Item = Field> {
         let all =
             addresses.flat_map(|address| (0..8).map(move |bit| Field::new(address, 1 << bit)));
@@ -100,18 +101,20 @@ impl Board<'_> {
         layout::defined_bits(self.fitted.part, bit.address) & bit.mask != 0
     }
 
-    /// What it takes to see a byte that was written: a write-only part shows it on the glass alone.
-    pub(super) fn to_see_data(&self) -> &'static [Need] {
+    /// Returns what a rig needs to see a written byte. A write-only part shows it only on the LCD
+    /// outputs.
+    pub(super) fn needs_for_data(&self) -> &'static [Requirement] {
         if self.fitted.has_registers() {
             &[]
         } else {
-            AN_ELEMENT
+            ELEMENT_TAPS
         }
     }
 
-    /// What it takes to see which PCF8577C takes a byte: with all fitted, each is acknowledged.
-    pub(super) fn to_see_selection(&self) -> &'static [Need] {
-        if self.is_full() { AN_ELEMENT } else { &[] }
+    /// Returns what a rig needs to see which PCF8577C takes a byte. If all eight are fitted, every
+    /// byte is acknowledged, so only the LCD outputs show it.
+    pub(super) fn needs_for_selection(&self) -> &'static [Requirement] {
+        if self.is_full() { ELEMENT_TAPS } else { &[] }
     }
 
     pub(super) fn is_fitted(&self, subaddress: u8) -> bool {
@@ -122,16 +125,16 @@ impl Board<'_> {
         self.subaddresses.len() == 8
     }
 
-    /// What it takes to see the internal clock.
-    pub(super) fn to_see_timing(&self) -> &'static [Need] {
+    /// Returns what a rig needs to measure the internal clock.
+    pub(super) fn needs_for_timing(&self) -> &'static [Requirement] {
         if self.fitted.has_registers() {
-            &[Need::Timing]
+            &[Requirement::Timing]
         } else {
-            &[Need::AnyCom]
+            &[Requirement::AnyCom]
         }
     }
 }
 
-pub(super) fn any(_: Fitted) -> bool {
+pub(super) fn any_part(_: FittedPart) -> bool {
     true
 }

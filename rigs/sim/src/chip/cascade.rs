@@ -1,9 +1,9 @@
 //! The logic of one or more PCF8577Cs on one bus (PCF8577C §7, §8.3).
 
-use super::fault::{Contents, Fault};
+use super::fault::{Fault, RegisterState};
 use super::layout::Field;
-use super::logic::{Logic, Mode, Reset};
-use super::traits::Traits;
+use super::logic::{DriveMode, Logic, ResetCause};
+use super::profile::ChipProfile;
 use crate::quirk::Quirk;
 
 /// The fields of the control register.
@@ -17,21 +17,22 @@ pub(crate) const REGISTERS: u8 = 8;
 pub(crate) const A2: u8 = 0b100;
 const FRAME_HZ: u16 = 90;
 
-/// Only the first device has its outputs tapped, so only its segment bytes are kept.
+/// A cascade of PCF8577Cs. Only the first device's outputs are tapped, so only its segment bytes
+/// are stored.
 #[derive(Debug)]
 pub(crate) struct Cascade {
-    traits: Traits,
+    profile: ChipProfile,
     subaddresses: Vec<u8>,
-    /// Every device holds the same copy.
+    /// The control register. It has the same value in every device.
     control: [u8; 1],
     bytes: [u8; REGISTERS as usize],
     expects_control: bool,
 }
 
 impl Cascade {
-    pub(crate) fn new(traits: Traits, subaddresses: Vec<u8>) -> Self {
+    pub(crate) fn new(profile: ChipProfile, subaddresses: Vec<u8>) -> Self {
         Self {
-            traits,
+            profile,
             subaddresses,
             control: [0],
             bytes: [0; _],
@@ -40,49 +41,50 @@ impl Cascade {
     }
 
     fn is_set(&self, field: Field) -> bool {
-        field.is_set(&self.traits.faults.as_decoded(self.control))
+        field.is_set(&self.profile.faults.as_decoded(self.control))
     }
 
-    /// Whether the vector selects the device at this place in the cascade.
+    /// Returns whether the vector selects the device at this index in the cascade.
     fn selects(&self, place: usize) -> bool {
         let subaddress = self.subaddresses[place];
         let undefined = if self.is_set(MODE) { A2 } else { 0 };
         let broken = if place == 0 {
-            self.traits.faults.ignored_subaddress_bits()
+            self.profile.faults.ignored_subaddress_bits()
         } else {
             0
         };
         let differing = (VECTOR.get(&self.control) / REGISTERS) ^ subaddress;
-        differing & !(undefined | broken) == 0 && !self.traits.fault(Fault::DeviceDead(subaddress))
+        differing & !(undefined | broken) == 0
+            && !self.profile.has_fault(Fault::DeviceDead(subaddress))
     }
 
-    /// Returns whether any device took the byte.
+    /// Stores a segment byte and advances the vector. Returns whether any device took the byte.
     fn load(&mut self, byte: u8) -> bool {
         let (vector, duplex) = (VECTOR.get(&self.control), self.is_set(MODE));
         if self.selects(0) {
             self.bytes[usize::from(vector % REGISTERS)] = byte;
-            self.traits.faults.hold_stuck_bits(&mut self.bytes);
+            self.profile.faults.hold_stuck_bits(&mut self.bytes);
         }
         let taken = (0..self.subaddresses.len()).any(|place| self.selects(place));
         let next = (vector + if duplex { 1 } else { 2 }) & VECTOR.mask;
         VECTOR.put(
             &mut self.control,
-            self.traits.faults.next_vector(vector, next, duplex),
+            self.profile.faults.next_vector(vector, next, duplex),
         );
         taken
     }
 }
 
 impl Logic for Cascade {
-    fn reset(&mut self, cause: Reset) {
-        let undefined = Contents {
+    fn reset(&mut self, cause: ResetCause) {
+        let undefined = RegisterState {
             file: [0xFF; _],
             pointer: 0xFF,
         };
-        let after = self.traits.faults.after_reset(
+        let after = self.profile.faults.after_reset(
             cause,
             undefined,
-            Contents {
+            RegisterState {
                 file: [0; _],
                 pointer: 0,
             },
@@ -92,7 +94,7 @@ impl Logic for Cascade {
 
     fn begin(&mut self, read: bool) -> bool {
         self.expects_control = true;
-        !read || self.traits.quirk(Quirk::AcksReadAddress)
+        !read || self.profile.has_quirk(Quirk::AcksReadAddress)
     }
 
     fn write(&mut self, byte: u8) -> bool {
@@ -100,25 +102,25 @@ impl Logic for Cascade {
             return self.load(byte);
         }
         self.control = [byte];
-        if self.traits.fault(Fault::ControlClearsData) {
+        if self.profile.has_fault(Fault::ControlClearsData) {
             self.bytes = [0; _];
         }
-        !self.traits.fault(Fault::ControlNacked)
+        !self.profile.has_fault(Fault::ControlNacked)
     }
 
-    fn mode(&self) -> Mode {
+    fn mode(&self) -> DriveMode {
         let backplanes = 1 + u8::from(self.is_set(MODE));
-        Mode {
+        DriveMode {
             enabled: true,
             backplanes,
             half_bias: backplanes > 1,
             frame_hz: FRAME_HZ,
-            ..Mode::OFF
+            ..DriveMode::OFF
         }
     }
 
     fn is_on(&self, com: u8, seg: u8) -> bool {
-        let bank_counts = !self.is_set(MODE) || self.traits.fault(Fault::BankSwapsDuplex);
+        let bank_counts = !self.is_set(MODE) || self.profile.has_fault(Fault::BankSwapsDuplex);
         let bank = com ^ u8::from(bank_counts && self.is_set(BANK));
         self.bytes[usize::from(seg / 8 * 2 + bank)] >> (seg % 8) & 1 != 0
     }

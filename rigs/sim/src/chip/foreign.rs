@@ -1,14 +1,14 @@
-//! Another part at the same address. It acknowledges what is written, and shows nothing.
+//! A wrong part at the chip's address. It acknowledges every write, and displays nothing.
 
-use super::logic::{Logic, Mode, Reset};
+use super::logic::{DriveMode, Logic, ResetCause};
 
 #[derive(Debug)]
-pub(crate) struct Foreign {
+pub(crate) struct ForeignChip {
     pub acks_reads: bool,
 }
 
-impl Logic for Foreign {
-    fn reset(&mut self, _cause: Reset) {}
+impl Logic for ForeignChip {
+    fn reset(&mut self, _cause: ResetCause) {}
 
     fn begin(&mut self, read: bool) -> bool {
         !read || self.acks_reads
@@ -18,8 +18,8 @@ impl Logic for Foreign {
         true
     }
 
-    fn mode(&self) -> Mode {
-        Mode::OFF
+    fn mode(&self) -> DriveMode {
+        DriveMode::OFF
     }
 
     fn is_on(&self, _com: u8, _seg: u8) -> bool {

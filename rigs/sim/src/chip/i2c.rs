@@ -1,10 +1,10 @@
-//! The I²C target: from edges to bytes (§11.1).
+//! The chip's I²C port, which turns edges into bytes (§11.1).
 
 use super::fault::Fault;
 use super::logic::Logic;
+use super::profile::ChipProfile;
 use super::shifter::Shifter;
-use super::traits::Traits;
-use crate::pins::{Change, Drive, Net};
+use crate::pins::{Drive, Net, NetChange};
 use crate::quirk::Quirk;
 
 const DATA_CLOCKS: u8 = 8;
@@ -17,14 +17,14 @@ enum State {
     Address,
     Receive,
     /// Acknowledging a read address.
-    Turn,
+    AckRead,
     Send,
     /// Sending although the controller has asked for no more.
     Overrun,
-    /// Taking the bytes that are meant for another chip.
+    /// Storing the bytes that are addressed to another chip.
     Eavesdrop,
-    /// Letting them go by.
-    Bystand,
+    /// Ignoring a write that is addressed to another chip.
+    NotAddressed,
 }
 
 #[derive(Debug, Default)]
@@ -37,19 +37,19 @@ pub(super) struct I2cPort {
 }
 
 impl I2cPort {
-    /// Follows the bus, and returns what SDA is to do next if that is decided now.
+    /// Processes a change on the bus. Returns the next drive of SDA, if this change decides it.
     pub(super) fn step(
         &mut self,
-        change: Change,
+        change: NetChange,
         logic: &mut dyn Logic,
-        traits: &Traits,
+        profile: &ChipProfile,
     ) -> Option<Drive> {
         if change.stayed_high(Net::Scl) && change.moved(Net::Sda) {
-            self.start_or_stop(change.at, change.fell(Net::Sda), logic, traits);
+            self.start_or_stop(change.at, change.fell(Net::Sda), logic, profile);
         } else if self.state != State::Idle && change.rose(Net::Scl) {
             self.sample(change.at, change.after.has(Net::Sda));
         } else if self.state != State::Idle && change.fell(Net::Scl) {
-            return self.clock_fell(logic, traits);
+            return self.clock_fell(logic, profile);
         }
         None
     }
@@ -59,24 +59,31 @@ impl I2cPort {
         self.state = State::Idle;
     }
 
-    fn start_or_stop(&mut self, now: u64, start: bool, logic: &mut dyn Logic, traits: &Traits) {
+    fn start_or_stop(
+        &mut self,
+        now: u64,
+        start: bool,
+        logic: &mut dyn Logic,
+        profile: &ChipProfile,
+    ) {
         // The last clock belongs to the START or STOP, not to the byte.
         let in_byte = self.state == State::Receive && self.shifter.clocks <= DATA_CLOCKS;
-        let loose_bits = if in_byte {
+        let partial_bits = if in_byte {
             self.shifter.clocks.saturating_sub(1)
         } else {
             0
         };
         self.shifter.byte >>= 1;
-        let repeated = start && !matches!(self.state, State::Idle | State::Bystand);
+        let repeated = start && !matches!(self.state, State::Idle | State::NotAddressed);
         if repeated || !start {
             if self.state != State::Idle {
-                self.shifter.interrupt(self.state == State::Send);
+                self.shifter.record_unsent_bits(self.state == State::Send);
             }
-            self.shifter.close(now, loose_bits, logic, &traits.faults);
+            self.shifter
+                .close(now, partial_bits, logic, &profile.faults);
             logic.end(repeated);
         }
-        let listens = start && self.shifter.open(now, repeated, &traits.faults);
+        let listens = start && self.shifter.open(now, repeated, &profile.faults);
         self.state = if listens { State::Address } else { State::Idle };
     }
 
@@ -88,19 +95,19 @@ impl I2cPort {
         }
     }
 
-    fn clock_fell(&mut self, logic: &mut dyn Logic, traits: &Traits) -> Option<Drive> {
+    fn clock_fell(&mut self, logic: &mut dyn Logic, profile: &ChipProfile) -> Option<Drive> {
         let release = match (self.state, self.shifter.clocks) {
             (State::Address, DATA_CLOCKS) => {
-                self.state = self.take_address(logic, traits);
-                !matches!(self.state, State::Receive | State::Turn)
+                self.state = self.take_address(logic, profile);
+                !matches!(self.state, State::Receive | State::AckRead)
             }
-            (State::Receive, DATA_CLOCKS) => !self.shifter.deliver(logic, &traits.faults),
+            (State::Receive, DATA_CLOCKS) => !self.shifter.deliver(logic, &profile.faults),
             (State::Eavesdrop, DATA_CLOCKS) => {
-                self.shifter.deliver(logic, &traits.faults);
+                self.shifter.deliver(logic, &profile.faults);
                 true
             }
-            (State::Bystand, DATA_CLOCKS) => {
-                let is_selected = logic.overhear(self.shifter.byte);
+            (State::NotAddressed, DATA_CLOCKS) => {
+                let is_selected = logic.on_foreign_byte(self.shifter.byte);
                 if is_selected {
                     self.state = State::Receive;
                 }
@@ -111,40 +118,42 @@ impl I2cPort {
                 true
             }
             (State::Overrun, DATA_CLOCKS) => true,
-            (_, ACK_CLOCK) => self.begin_byte(logic, traits),
+            (_, ACK_CLOCK) => self.begin_byte(logic, profile),
             (State::Send | State::Overrun, _) => self.shifter.top_bit(),
             _ => return None,
         };
         Some(if release { Drive::Float } else { Drive::Low })
     }
 
-    fn take_address(&mut self, logic: &mut dyn Logic, traits: &Traits) -> State {
+    fn take_address(&mut self, logic: &mut dyn Logic, profile: &ChipProfile) -> State {
         let (address, read) = (self.shifter.byte >> 1, self.shifter.byte & 1 != 0);
-        if address != traits.fitted.address && !traits.fault(Fault::AlsoAnswers(address)) {
-            let eavesdrops = traits.fault(Fault::Eavesdrops) && !read && logic.begin(read);
+        if address != profile.fitted.address && !profile.has_fault(Fault::AlsoAnswers(address)) {
+            let eavesdrops = profile.has_fault(Fault::Eavesdrops) && !read && logic.begin(read);
             return match (eavesdrops, read) {
                 (true, _) => State::Eavesdrop,
-                (false, false) => State::Bystand,
+                (false, false) => State::NotAddressed,
                 (false, true) => State::Idle,
             };
         }
         self.accesses = self.accesses.saturating_add(1);
-        let asleep = self.accesses == 1 && traits.quirk(Quirk::FirstAccessNacked)
-            || self.accesses <= 2 && traits.fault(Fault::DeafAfterPowerOn);
-        match (!asleep && logic.begin(read), read) {
+        let refuses = self.accesses == 1 && profile.has_quirk(Quirk::FirstAccessNacked)
+            || self.accesses <= 2 && profile.has_fault(Fault::SecondAccessNacked);
+        match (!refuses && logic.begin(read), read) {
             (false, _) => State::Idle,
             (true, false) => State::Receive,
-            (true, true) => State::Turn,
+            (true, true) => State::AckRead,
         }
     }
 
-    /// Returns whether SDA is released for the first bit.
-    fn begin_byte(&mut self, logic: &dyn Logic, traits: &Traits) -> bool {
+    /// Starts the next byte. Returns whether SDA is released for its first bit.
+    fn begin_byte(&mut self, logic: &dyn Logic, profile: &ChipProfile) -> bool {
         self.shifter.clocks = 0;
         self.state = match self.state {
-            State::Turn => State::Send,
-            State::Send if self.acknowledged && !traits.fault(Fault::ReadsOneByte) => State::Send,
-            State::Send if traits.quirk(Quirk::SendsAfterNack) => State::Overrun,
+            State::AckRead => State::Send,
+            State::Send if self.acknowledged && !profile.has_fault(Fault::ReadsOneByte) => {
+                State::Send
+            }
+            State::Send if profile.has_quirk(Quirk::SendsAfterNack) => State::Overrun,
             State::Send => State::Idle,
             other => other,
         };

@@ -1,12 +1,12 @@
-//! What a chip's logic looks like from its bus port, its clock and its LCD drivers.
+//! The interface between a chip's registers and its bus port, oscillator and LCD drivers.
 
-use super::fault::defect::Flaw;
+use super::fault::defect::ClockFault;
 
 /// The drive mode that the control registers select.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Mode {
+pub(crate) struct DriveMode {
     pub enabled: bool,
-    /// n_MUX: 1 for static drive, up to 4.
+    /// The number of backplanes, n_MUX: from 1 for static drive up to 4.
     pub backplanes: u8,
     pub half_bias: bool,
     pub frame_hz: u16,
@@ -16,12 +16,12 @@ pub(crate) struct Mode {
     pub blink_frames: Option<u16>,
     pub frame_inversion: bool,
     pub boost: bool,
-    /// What is wrong with the clock, from this many nanoseconds after its start.
-    pub flaw: Option<(u64, Flaw)>,
+    /// A fault of the clock, and how many nanoseconds after the clock's start it begins.
+    pub clock_fault: Option<(u64, ClockFault)>,
 }
 
-impl Mode {
-    /// No clock, and every output at VSS.
+impl DriveMode {
+    /// The mode with no clock and every output at VSS.
     pub(crate) const OFF: Self = Self {
         enabled: false,
         backplanes: 1,
@@ -32,73 +32,75 @@ impl Mode {
         blink_frames: None,
         frame_inversion: false,
         boost: false,
-        flaw: None,
+        clock_fault: None,
     };
 
-    /// Table 19, footnote 1.
+    /// Returns the frequency of CLK (Table 19, footnote 1).
     pub(crate) fn clock_hz(self) -> f64 {
         2.0 * f64::from(self.frame_hz) * f64::from(self.backplanes)
     }
 }
 
-/// What resets a chip.
+/// The cause of a reset.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Reset {
+pub(crate) enum ResetCause {
     Software,
     Pin,
     PowerOn,
 }
 
-/// The byte-wide side of a chip.
+/// The byte-level behaviour of a chip. Each family of parts has its own implementation.
 pub(crate) trait Logic: Send + std::fmt::Debug {
-    fn reset(&mut self, cause: Reset);
+    fn reset(&mut self, cause: ResetCause);
 
-    /// The chip has been addressed. Returns whether it acknowledges.
+    /// Starts a transfer that is addressed to the chip. Returns whether the chip acknowledges.
     fn begin(&mut self, read: bool) -> bool;
 
-    /// Takes a byte. Returns whether it acknowledges.
+    /// Receives a byte. Returns whether the chip acknowledges it.
     fn write(&mut self, byte: u8) -> bool;
 
-    /// The byte to send next. Ones leave SDA alone.
+    /// Returns the byte to send next. The default of FFh leaves SDA released.
     fn peek(&self) -> u8 {
         0xFF
     }
 
-    /// The eighth bit of that byte has gone out.
+    /// Called when the eighth bit of the byte from `peek` has been sent.
     fn sent(&mut self) {}
 
-    /// A STOP or a repeated START.
+    /// Called at a STOP or a repeated START.
     fn end(&mut self, _restart: bool) {}
 
-    /// A data byte has gone to another I²C address. Returns whether that selects the chip.
-    fn overhear(&mut self, _byte: u8) -> bool {
+    /// Called for a data byte to another I²C address. Returns whether the byte selects this chip.
+    fn on_foreign_byte(&mut self, _byte: u8) -> bool {
         false
     }
 
-    /// Tells a chip with a defect the time, and the phase of its blinking. Returns whether its
-    /// registers have changed other than by a write.
-    fn attend(&mut self, _now: u64, _is_dark: bool) -> bool {
+    /// Passes the time and the blink phase to a chip with a triggered defect. Returns whether the
+    /// defect has changed the registers.
+    fn update_defect(&mut self, _now: u64, _is_dark: bool) -> bool {
         false
     }
 
-    /// Leaves its registers undefined, and perhaps `deaf` to a software reset until it is switched off.
-    fn upset(&mut self, _deaf: bool) {}
+    /// Makes the registers undefined. With `ignores_reset`, the chip also ignores software resets
+    /// until a power cycle or a pulse on RST.
+    fn corrupt(&mut self, _deaf: bool) {}
 
-    /// An EMC event.
+    /// Applies an EMC disturbance.
     fn disturb(&mut self) {}
 
-    /// The mode that the chip is in.
-    fn mode(&self) -> Mode;
+    /// Returns the mode that the chip is actually in.
+    fn mode(&self) -> DriveMode;
 
-    /// The mode that the host has asked for, which is all that it can be blamed for.
-    fn requested(&self) -> Mode {
-        Mode::OFF
+    /// Returns the mode that the host has written. Violations are judged by this mode, so that the
+    /// host is not blamed for a fault of the chip.
+    fn requested(&self) -> DriveMode {
+        DriveMode::OFF
     }
 
-    /// Whether the element between a backplane and a segment is on.
+    /// Returns whether the element between a backplane and a segment is on.
     fn is_on(&self, com: u8, seg: u8) -> bool;
 
-    /// The level of a backplane pin that is an input at present.
+    /// Returns the strapped level of a backplane pin, if that pin is currently an input.
     fn strapped_backplane(&self, _com: u8) -> Option<bool> {
         None
     }

@@ -1,4 +1,12 @@
-//! A chip as its pins show it: a bus port, logic, an oscillator and LCD drivers.
+//! The model of a chip, as seen from its pins.
+//!
+//! The main type is [`Chip`], which the bench feeds with pin changes and asks for output levels. It
+//! consists of a bus port that turns edges into bytes, the [`Logic`] of its family of parts, an
+//! oscillator and the LCD drivers. A [`ChipProfile`] gives the part, its quirks and its faults.
+//!
+//! The model is written from the data sheets and shares no tables with the harness, so that it is
+//! an independent check. Section and table numbers refer to the PCF8551's data sheet, unless
+//! another part is named.
 
 pub(crate) mod cascade;
 pub(crate) mod fault;
@@ -8,41 +16,42 @@ pub(crate) mod layout;
 mod lcd;
 pub(crate) mod logic;
 mod oscillator;
+pub(crate) mod profile;
 mod registers;
 mod shifter;
 mod spi;
 pub(crate) mod supply;
-pub(crate) mod traits;
 
 use self::cascade::Cascade;
 use self::fault::Fault;
-use self::fault::defect::Defect;
-use self::fault::pace::Stopwatch;
-use self::foreign::Foreign;
+use self::fault::defect::TriggeredDefect;
+use self::fault::timing::IntervalTimer;
+use self::foreign::ForeignChip;
 use self::i2c::I2cPort;
-use self::logic::{Logic, Mode, Reset};
+use self::logic::{DriveMode, Logic, ResetCause};
 use self::oscillator::Oscillator;
+use self::profile::ChipProfile;
 use self::registers::Registers;
 use self::spi::SpiPort;
-use self::traits::Traits;
 use crate::part::{Bus, Family};
-use crate::pins::{Change, Drive, Net, Output};
+use crate::pins::{Drive, Net, NetChange, Output};
 use crate::quirk::Quirk;
 use crate::setup::Setup;
 
 /// The clocks that a PCF8553 may need after power-on (PCF8553 §15.1).
 const WAKE_CLOCKS: u8 = 9;
-/// The most clocks for which a chip that believes it is sending can hold SDA low.
+/// The maximum number of clocks for which a chip that is stuck in sending can hold SDA low.
 const HOLD_CLOCKS: u8 = 8;
 
-/// Longer than t_clk(H) and t_clk(L), and shorter than half a period of 4096 Hz.
+/// The shortest pulse that a chip which misses short pulses accepts. It is longer than t_clk(H) and
+/// t_clk(L), and shorter than half a period of 4096 Hz.
 const SHORT_PULSE: u64 = 90_000;
 
-/// Whether the chip attends to the bus.
+/// The chip's operating state, which decides whether it responds on the bus.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum State {
     Unpowered,
-    /// Its supply is too low to work on, and high enough to remember.
+    /// The supply is too low for the chip to work, but high enough to keep its registers.
     BrownedOut,
     Waking {
         clocks: u8,
@@ -55,86 +64,89 @@ enum State {
     LatchedUp,
 }
 
+/// A simulated chip, or a cascade of PCF8577Cs.
 #[derive(Debug)]
 pub(crate) struct Chip {
-    traits: Traits,
+    profile: ChipProfile,
     state: State,
     logic: Box<dyn Logic>,
     i2c: I2cPort,
     spi: SpiPort,
     oscillator: Oscillator,
-    mode: Mode,
-    requested: Mode,
-    defect: Option<Defect>,
-    stopwatch: Option<Stopwatch>,
-    /// Whether an edge came too soon for it. It then misses all up to the next clock.
-    is_dazed: bool,
-    /// By [`Rail`](crate::Rail).
+    mode: DriveMode,
+    requested: DriveMode,
+    defect: Option<TriggeredDefect>,
+    interval_timer: Option<IntervalTimer>,
+    /// Whether an edge came too soon for the chip. It then misses everything up to the next clock.
+    lost_sync: bool,
+    /// The supply voltages, indexed by [`Rail`](crate::Rail).
     volts: [f64; 2],
     devices: usize,
 }
 
 impl Chip {
-    /// An unpowered chip.
-    pub(crate) fn new(setup: &Setup, traits: Traits) -> Self {
-        let logic: Box<dyn Logic> = match (traits.faults.foreign_part(), traits.fitted.part.family)
-        {
-            (Some(acks_reads), _) => Box::new(Foreign { acks_reads }),
-            (None, Family::Pcf8551) => Box::new(Registers::new(traits.clone(), setup.pore_high)),
-            (None, Family::Pcf8577) => {
-                Box::new(Cascade::new(traits.clone(), setup.subaddresses.clone()))
-            }
-        };
+    /// Creates an unpowered chip.
+    pub(crate) fn new(setup: &Setup, profile: ChipProfile) -> Self {
+        let logic: Box<dyn Logic> =
+            match (profile.faults.foreign_part(), profile.fitted.part.family) {
+                (Some(acks_reads), _) => Box::new(ForeignChip { acks_reads }),
+                (None, Family::Pcf8551) => {
+                    Box::new(Registers::new(profile.clone(), setup.pore_high))
+                }
+                (None, Family::Pcf8577) => {
+                    Box::new(Cascade::new(profile.clone(), setup.subaddresses.clone()))
+                }
+            };
         Self {
-            defect: traits.faults.defect(),
-            stopwatch: traits.faults.stopwatch(traits.fitted.bus),
-            is_dazed: false,
+            defect: profile.faults.defect(),
+            interval_timer: profile.faults.interval_timer(profile.fitted.bus),
+            lost_sync: false,
             volts: [3.3, setup.vlcd],
             devices: setup.subaddresses.len(),
-            traits,
+            profile,
             state: State::Unpowered,
             logic,
             i2c: I2cPort::default(),
             spi: SpiPort::default(),
             oscillator: Oscillator::new(setup.oscillator),
-            mode: Mode::OFF,
-            requested: Mode::OFF,
+            mode: DriveMode::OFF,
+            requested: DriveMode::OFF,
         }
     }
 
     pub(crate) fn set_power(&mut self, now: u64, on: bool) {
         self.state = match on {
             false => State::Unpowered,
-            true if self.traits.quirk(Quirk::NeedsNineClocks) => State::Waking {
+            true if self.profile.has_quirk(Quirk::NeedsNineClocks) => State::Waking {
                 clocks: WAKE_CLOCKS,
             },
             true => State::Running,
         };
         (self.i2c, self.spi) = Default::default();
         if on {
-            self.logic.reset(Reset::PowerOn);
+            self.logic.reset(ResetCause::PowerOn);
             self.power_up();
         }
-        self.follow_logic(now);
+        self.update_mode(now);
     }
 
-    /// RST has gone low.
+    /// Resets the chip because RST has gone low.
     pub(crate) fn reset(&mut self, now: u64) {
         if matches!(self.state, State::HoldingSda { .. } | State::Hung) {
             self.state = State::Running;
         }
         self.abort_transfer();
-        self.logic.reset(Reset::Pin);
-        self.follow_logic(now);
+        self.logic.reset(ResetCause::Pin);
+        self.update_mode(now);
     }
 
-    /// An EMC event. Returns what the data pin does at once, if anything.
+    /// Applies an EMC disturbance. Returns the new drive of the data pin, if that changes at once.
     pub(crate) fn disturb(&mut self, now: u64) -> Option<Drive> {
         if self.state != State::Running {
             return None;
         }
         self.logic.disturb();
-        let upsets = [
+        let emc_effects = [
             (Fault::EmcLatchesUp, State::LatchedUp, Drive::Float),
             (Fault::EmcHangs, State::Hung, Drive::Float),
             (
@@ -145,15 +157,15 @@ impl Chip {
                 Drive::Low,
             ),
         ];
-        let upset = upsets
+        let emc_effect = emc_effects
             .into_iter()
-            .find(|&(fault, ..)| self.traits.fault(fault));
-        if let Some((_, state, _)) = upset {
+            .find(|&(fault, ..)| self.profile.has_fault(fault));
+        if let Some((_, state, _)) = emc_effect {
             self.state = state;
             self.abort_transfer();
         }
-        self.follow_logic(now);
-        upset.map(|(.., drive)| drive)
+        self.update_mode(now);
+        emc_effect.map(|(.., drive)| drive)
     }
 
     fn abort_transfer(&mut self) {
@@ -161,26 +173,28 @@ impl Chip {
         self.spi = SpiPort::default();
     }
 
-    /// Follows the bus, and returns what the data pin is to do next if that is decided now.
-    pub(crate) fn step(&mut self, change: Change) -> Option<Drive> {
-        if let Some(stopwatch) = &mut self.stopwatch
-            && (stopwatch.is_rushed(change) || self.is_dazed)
+    /// Processes a change on the bus. Returns the next drive of the data pin, if this change
+    /// decides it.
+    pub(crate) fn step(&mut self, change: NetChange) -> Option<Drive> {
+        if let Some(interval_timer) = &mut self.interval_timer
+            && (interval_timer.is_too_short(change) || self.lost_sync)
         {
-            self.is_dazed = !change.rose(Net::Scl);
+            self.lost_sync = !change.rose(Net::Scl);
             self.abort_transfer();
             return Some(Drive::Float);
         }
-        match (self.state, self.traits.fitted.bus) {
-            (State::Running, Bus::I2c) => self.i2c.step(change, &mut *self.logic, &self.traits),
+        match (self.state, self.profile.fitted.bus) {
+            (State::Running, Bus::I2c) => self.i2c.step(change, &mut *self.logic, &self.profile),
             (State::Running, Bus::Spi) => {
-                self.spi.step(change, &mut *self.logic, &self.traits.faults)
+                self.spi
+                    .step(change, &mut *self.logic, &self.profile.faults)
             }
             _ => self.count_clock(change),
         }
     }
 
     #[cold]
-    fn count_clock(&mut self, change: Change) -> Option<Drive> {
+    fn count_clock(&mut self, change: NetChange) -> Option<Drive> {
         let clocks = match &mut self.state {
             State::Waking { clocks } if change.rose(Net::Scl) => clocks,
             State::HoldingSda { clocks } if change.fell(Net::Scl) => clocks,
@@ -193,39 +207,45 @@ impl Chip {
         })
     }
 
-    /// Acts on a byte that the port has just passed on, if any. Returns whether the mode changed.
+    /// Updates the mode if the port has just delivered a byte, or a defect has changed the
+    /// registers. Returns whether the mode changed.
     pub(crate) fn apply_write(&mut self, now: u64) -> bool {
         let wrote = std::mem::take(&mut self.i2c.shifter.wrote)
             | std::mem::take(&mut self.spi.shifter.wrote);
-        (wrote | self.attend(now)) && self.follow_logic(now)
+        (wrote | self.update_defect(now)) && self.update_mode(now)
     }
 
-    /// Lets a defect see the time. Returns whether it has changed the registers.
-    fn attend(&mut self, now: u64) -> bool {
+    /// Passes the time to a triggered defect. Returns whether the defect has changed the registers.
+    fn update_defect(&mut self, now: u64) -> bool {
         let Some(defect) = &self.defect else {
             return false;
         };
-        let wave = self.oscillator.wave(now).filter(|_| defect.in_dark);
+        let wave = self
+            .oscillator
+            .wave(now)
+            .filter(|_| defect.needs_dark_phase);
         let is_dark = wave.is_some_and(|wave| lcd::is_dark(wave.cycles(now), self.mode));
-        self.logic.attend(now, is_dark)
+        self.logic.update_defect(now, is_dark)
     }
 
-    fn follow_logic(&mut self, now: u64) -> bool {
+    fn update_mode(&mut self, now: u64) -> bool {
         let before = (self.mode, self.requested);
         (self.mode, self.requested) = match self.state {
-            State::Unpowered | State::BrownedOut | State::LatchedUp => (Mode::OFF, Mode::OFF),
-            // The host has no say in a chip that it cannot reach.
-            State::Hung => (self.logic.mode(), Mode::OFF),
+            State::Unpowered | State::BrownedOut | State::LatchedUp => {
+                (DriveMode::OFF, DriveMode::OFF)
+            }
+            // The host cannot reach a hung chip, so it is not responsible for the chip's mode.
+            State::Hung => (self.logic.mode(), DriveMode::OFF),
             _ => (self.logic.mode(), self.logic.requested()),
         };
         self.mode.frame_hz >>= u8::from(self.is_slowed());
-        self.oscillator.follow(now, self.mode, &self.traits);
+        self.oscillator.update(now, self.mode, &self.profile);
         before != (self.mode, self.requested)
     }
 
-    /// How long the data pin takes to follow the edge that moves it to `drive`.
+    /// Returns the delay from a clock edge until the data pin changes to `drive`, in nanoseconds.
     pub(crate) fn output_delay(&self, drive: Drive) -> u64 {
-        let (usual, slowest) = match (self.traits.fitted.bus, self.traits.fitted.part.family) {
+        let (usual, slowest) = match (self.profile.fitted.bus, self.profile.fitted.part.family) {
             // t_dis(SDIO) and t_d(R)SDIO (Table 21).
             (Bus::Spi, _) if drive == Drive::Float => (20, 50),
             (Bus::Spi, _) => (60, 150),
@@ -233,19 +253,19 @@ impl Chip {
             (Bus::I2c, Family::Pcf8551) => (300, 900),
             (Bus::I2c, Family::Pcf8577) => (300, 3_450),
         };
-        if self.traits.quirk(Quirk::SlowOutput) {
+        if self.profile.has_quirk(Quirk::SlowOutput) {
             slowest
         } else {
             usual
         }
     }
 
-    /// The mode that the host has asked for.
-    pub(crate) fn requested(&self) -> Mode {
+    /// Returns the mode that the host has written.
+    pub(crate) fn requested(&self) -> DriveMode {
         self.requested
     }
 
-    /// The level that the chip drives on CLK, if it does.
+    /// Returns the level that the chip drives on CLK, if it drives one.
     pub(crate) fn clock_out(&self, now: u64) -> Option<bool> {
         if self.state == State::Unpowered {
             return None;
@@ -258,26 +278,26 @@ impl Chip {
         let level = self
             .mode
             .clock_out
-            .then(|| high() != self.traits.quirk(Quirk::ClkRestsHigh));
-        self.traits.faults.clock_out(level)
+            .then(|| high() != self.profile.has_quirk(Quirk::ClkRestsHigh));
+        self.profile.faults.clock_out(level)
     }
 
-    /// When the level that the chip drives on CLK next changes.
+    /// Returns when the level that the chip drives on CLK next changes.
     pub(crate) fn next_clock_edge(&self, now: u64) -> Option<u64> {
-        let faults = &self.traits.faults;
+        let faults = &self.profile.faults;
         let moves =
             self.mode.clock_out && faults.clock_out(Some(false)) != faults.clock_out(Some(true));
         self.oscillator.next_edge(now).filter(|_| moves)
     }
 
-    /// Whether it takes a pulse of this many nanoseconds on CLK.
-    pub(crate) fn takes_pulse(&self, width: u64) -> bool {
-        width >= SHORT_PULSE || !self.traits.fault(Fault::MissesShortPulses)
+    /// Returns whether the chip registers a pulse of this many nanoseconds on CLK.
+    pub(crate) fn accepts_pulse(&self, width: u64) -> bool {
+        width >= SHORT_PULSE || !self.profile.has_fault(Fault::MissesShortPulses)
     }
 
-    /// The level of an LCD output as a fraction of VLCD, after `external_cycles` on CLK.
+    /// Returns the level of an LCD output as a fraction of VLCD, after `external_cycles` on CLK.
     pub(crate) fn output(&self, now: u64, external_cycles: u64, output: Output) -> f64 {
-        if self.state == State::Unpowered || !self.traits.fitted.part.has(output) {
+        if self.state == State::Unpowered || !self.profile.fitted.part.has(output) {
             return 0.0;
         }
         let cycles = match self.oscillator.wave(now) {
@@ -285,9 +305,9 @@ impl Chip {
             None if self.mode.external_clock && self.clock_out(now).is_none() => external_cycles,
             None => 0,
         };
-        let drivers = lcd::Drivers::new(cycles, self.mode, &*self.logic, &self.traits);
-        self.traits
-            .faults
-            .at_pin(output, |output| self.supplied(drivers.level(output)))
+        let drivers = lcd::Drivers::new(cycles, self.mode, &*self.logic, &self.profile);
+        self.profile.faults.at_pin(output, |output| {
+            self.apply_supply_faults(drivers.level(output))
+        })
     }
 }

@@ -1,72 +1,75 @@
 //! The logic of the PCF8551 family: registers, address pointer and resets (§8, §11).
 
-mod sabotage;
+mod defect;
 
-use self::sabotage::{Latent, Moment};
-use super::fault::defect::{Effect, Event};
-use super::fault::{Contents, Fault};
-use super::layout::{self, DEFAULTS, END, FIRST_DATA, Field, File, RESET_COMMAND, SOFTWARE_RESET};
-use super::logic::{Logic, Mode, Reset};
-use super::traits::Traits;
+use self::defect::{DefectState, EdgeContext};
+use super::fault::defect::{Effect, Trigger};
+use super::fault::{Fault, RegisterState};
+use super::layout::{
+    self, DEFAULTS, END, FIRST_DATA, Field, RESET_COMMAND, RegisterFile, SOFTWARE_RESET,
+};
+use super::logic::{DriveMode, Logic, ResetCause};
+use super::profile::ChipProfile;
 use crate::noise;
 use crate::quirk::Quirk;
 
-/// What the next written byte is.
+/// The meaning of the next byte that is written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Expect {
+enum NextByte {
     Pointer,
     Data,
-    /// Part of a transfer whose pointer was out of range.
+    /// The byte is ignored, because the transfer's pointer was out of range.
     Nothing,
 }
 
+/// The registers and the address pointer of a chip of the PCF8551 family.
 #[derive(Debug)]
 pub(crate) struct Registers {
-    traits: Traits,
+    profile: ChipProfile,
     pore_high: bool,
-    file: File,
+    file: RegisterFile,
     /// The registers as the host has written them since the last reset.
-    requested: File,
+    requested: RegisterFile,
     pointer: u8,
-    expect: Expect,
-    /// Seeds the undefined contents.
+    expect: NextByte,
+    /// The seed for undefined register contents.
     garbage: u64,
     clock_stopped: bool,
-    is_deaf_to_reset: bool,
-    latent: Latent,
-    moment: Moment,
+    ignores_software_reset: bool,
+    defect_state: DefectState,
+    edge: EdgeContext,
 }
 
 impl Registers {
-    pub(crate) fn new(traits: Traits, pore_high: bool) -> Self {
+    pub(crate) fn new(profile: ChipProfile, pore_high: bool) -> Self {
         Self {
-            traits,
+            profile,
             pore_high,
             file: DEFAULTS,
             requested: DEFAULTS,
             pointer: 0,
-            expect: Expect::Pointer,
+            expect: NextByte::Pointer,
             garbage: 0,
             clock_stopped: false,
-            is_deaf_to_reset: false,
-            latent: Latent::default(),
-            moment: Moment::default(),
+            ignores_software_reset: false,
+            defect_state: DefectState::default(),
+            edge: EdgeContext::default(),
         }
     }
 
     fn stored_bits(&self, address: u8) -> u8 {
         let stores_all = match address {
             SOFTWARE_RESET => {
-                self.traits.quirk(Quirk::ResetRegisterStored)
-                    || self.traits.fault(Fault::ResetReadsBack)
+                self.profile.has_quirk(Quirk::ResetRegisterStored)
+                    || self.profile.has_fault(Fault::ResetReadsBack)
             }
-            FIRST_DATA.. => self.traits.quirk(Quirk::UnusedBitsStored),
-            _ => self.traits.quirk(Quirk::ReservedBitsStored),
+            FIRST_DATA.. => self.profile.has_quirk(Quirk::UnusedBitsStored),
+            _ => self.profile.has_quirk(Quirk::ReservedBitsStored),
         };
         if stores_all {
             0xFF
         } else {
-            layout::defined_bits(self.traits.fitted.part, address)
+            layout::defined_bits(self.profile.fitted.part, address)
         }
     }
 
@@ -82,87 +85,87 @@ impl Registers {
             self.file[usize::from(address)] = DEFAULTS[usize::from(address)] ^ flipped;
         }
         self.pointer = 1 + self.next_garbage() % (END - 1);
-        self.traits.faults.hold_stuck_bits(&mut self.file);
+        self.profile.faults.hold_stuck_bits(&mut self.file);
     }
 
     fn resets_at_power_on(&self) -> bool {
-        (self.pore_high || self.traits.quirk(Quirk::ResetsWithPoreLow))
-            && !self.traits.quirk(Quirk::SlowRamp)
+        (self.pore_high || self.profile.has_quirk(Quirk::ResetsWithPoreLow))
+            && !self.profile.has_quirk(Quirk::SlowRamp)
     }
 
     fn increment(&mut self, reading: bool) {
         self.pointer =
-            self.traits
+            self.profile
                 .faults
                 .next_pointer(self.pointer, END.min(self.pointer + 1), reading);
     }
 
     fn set_pointer(&mut self, byte: u8) -> bool {
-        let pointer = self.traits.faults.as_pointer(byte);
+        let pointer = self.profile.faults.as_pointer(byte);
         if pointer < END {
-            (self.pointer, self.expect) = (pointer, Expect::Data);
+            (self.pointer, self.expect) = (pointer, NextByte::Data);
             return true;
         }
-        self.expect = Expect::Nothing;
-        if !self.traits.quirk(Quirk::BadPointerKeepsOld) {
+        self.expect = NextByte::Nothing;
+        if !self.profile.has_quirk(Quirk::BadPointerKeepsOld) {
             self.pointer = END;
         }
-        !self.traits.fault(Fault::BadPointerNacked)
+        !self.profile.has_fault(Fault::BadPointerNacked)
     }
 
     fn write_data(&mut self, byte: u8) -> bool {
         let address = self.pointer;
         self.increment(false);
         if (address, byte) == (SOFTWARE_RESET, RESET_COMMAND)
-            || self.traits.faults.resets_anyway(address, byte)
+            || self.profile.faults.resets_anyway(address, byte)
         {
-            self.obey_reset();
-            return !self.traits.fault(Fault::ResetNacked);
+            self.software_reset();
+            return !self.profile.has_fault(Fault::ResetNacked);
         }
         if address >= END {
-            return !self.traits.fault(Fault::OverflowNacked);
+            return !self.profile.has_fault(Fault::OverflowNacked);
         }
         self.requested[usize::from(address)] = byte;
-        let cell = self.traits.faults.cell(address);
+        let cell = self.profile.faults.cell(address);
         if cell < END {
             let before = self.file;
             self.file[usize::from(cell)] = byte & self.stored_bits(cell);
-            self.traits
+            self.profile
                 .faults
                 .after_write(&before, &mut self.file, cell);
-            self.sabotage_write(&before, cell, byte);
+            self.trigger_on_write(&before, cell, byte);
         }
         true
     }
 }
 
 impl Logic for Registers {
-    fn upset(&mut self, deaf: bool) {
+    fn corrupt(&mut self, ignores_reset: bool) {
         self.scramble();
-        self.is_deaf_to_reset = deaf;
+        self.ignores_software_reset = ignores_reset;
     }
 
-    fn reset(&mut self, cause: Reset) {
-        self.is_deaf_to_reset &= cause == Reset::Software;
-        if self.is_deaf_to_reset {
+    fn reset(&mut self, cause: ResetCause) {
+        self.ignores_software_reset &= cause == ResetCause::Software;
+        if self.ignores_software_reset {
             return;
         }
         (self.requested, self.clock_stopped) = (DEFAULTS, false);
-        (self.latent, self.moment.last_write) = (Latent::default(), self.moment.now);
-        if cause == Reset::PowerOn {
+        (self.defect_state, self.edge.last_write) = (DefectState::default(), self.edge.now);
+        if cause == ResetCause::PowerOn {
             self.scramble();
             if !self.resets_at_power_on() {
                 return;
             }
         }
-        let before = Contents {
+        let before = RegisterState {
             file: self.file,
             pointer: self.pointer,
         };
-        let after = self.traits.faults.after_reset(
+        let after = self.profile.faults.after_reset(
             cause,
             before,
-            Contents {
+            RegisterState {
                 file: DEFAULTS,
                 pointer: 0,
             },
@@ -171,48 +174,50 @@ impl Logic for Registers {
     }
 
     fn begin(&mut self, _read: bool) -> bool {
-        self.expect = Expect::Pointer;
+        self.expect = NextByte::Pointer;
         true
     }
 
     fn write(&mut self, byte: u8) -> bool {
         match self.expect {
-            Expect::Pointer => self.set_pointer(byte),
-            Expect::Data => self.write_data(byte),
-            Expect::Nothing => true,
+            NextByte::Pointer => self.set_pointer(byte),
+            NextByte::Data => self.write_data(byte),
+            NextByte::Nothing => true,
         }
     }
 
     fn peek(&self) -> u8 {
-        let faults = &self.traits.faults;
+        let faults = &self.profile.faults;
         match self.file.get(usize::from(faults.cell(self.pointer))) {
             Some(&byte) => faults.as_read(byte),
-            None if self.traits.quirk(Quirk::OnesPastEnd) => 0xFF,
-            None if self.traits.quirk(Quirk::GarbagePastEnd) => noise::bits(self.garbage) as u8,
+            None if self.profile.has_quirk(Quirk::OnesPastEnd) => 0xFF,
+            None if self.profile.has_quirk(Quirk::GarbagePastEnd) => {
+                noise::bits(self.garbage) as u8
+            }
             None => 0x00,
         }
     }
 
     fn sent(&mut self) {
-        self.traits.faults.after_read(&mut self.file, self.pointer);
+        self.profile.faults.after_read(&mut self.file, self.pointer);
         self.garbage += 1;
         let address = self.pointer;
         self.increment(true);
-        self.sabotage(Event::Read(address), address);
+        self.trigger_on(Trigger::Read(address), address);
     }
 
-    fn overhear(&mut self, byte: u8) -> bool {
-        self.sabotage(Event::Overheard(byte), self.pointer) == Some(Effect::Selected)
+    fn on_foreign_byte(&mut self, byte: u8) -> bool {
+        self.trigger_on(Trigger::ForeignByte(byte), self.pointer) == Some(Effect::Selected)
     }
 
-    fn attend(&mut self, now: u64, is_dark: bool) -> bool {
-        (self.moment.now, self.moment.is_dark) = (now, is_dark);
-        self.sabotage_by_age();
-        std::mem::take(&mut self.moment.stirred)
+    fn update_defect(&mut self, now: u64, is_dark: bool) -> bool {
+        (self.edge.now, self.edge.is_dark) = (now, is_dark);
+        self.trigger_on_time();
+        std::mem::take(&mut self.edge.registers_changed)
     }
 
     fn end(&mut self, restart: bool) {
-        if self.traits.fault(Fault::PointerLost {
+        if self.profile.has_fault(Fault::PointerLost {
             on_restart: restart,
         }) {
             self.pointer = 0;
@@ -220,26 +225,26 @@ impl Logic for Registers {
     }
 
     fn disturb(&mut self) {
-        if self.traits.fault(Fault::EmcResets) {
-            self.reset(Reset::Software);
+        if self.profile.has_fault(Fault::EmcResets) {
+            self.reset(ResetCause::Software);
         }
-        self.traits.faults.flip_bits(&mut self.file);
-        self.clock_stopped |= self.traits.fault(Fault::EmcStopsClock);
+        self.profile.faults.flip_bits(&mut self.file);
+        self.clock_stopped |= self.profile.has_fault(Fault::EmcStopsClock);
     }
 
-    fn mode(&self) -> Mode {
-        let faults = &self.traits.faults;
-        let mode = layout::decode(self.traits.fitted.part, &faults.as_decoded(self.file));
-        Mode {
+    fn mode(&self) -> DriveMode {
+        let faults = &self.profile.faults;
+        let mode = layout::decode(self.profile.fitted.part, &faults.as_decoded(self.file));
+        DriveMode {
             frame_hz: if self.clock_stopped { 0 } else { mode.frame_hz },
             blink_frames: faults.blink_frames(mode),
-            flaw: self.clock_flaw(),
+            clock_fault: self.clock_fault(),
             ..mode
         }
     }
 
-    fn requested(&self) -> Mode {
-        layout::decode(self.traits.fitted.part, &self.requested)
+    fn requested(&self) -> DriveMode {
+        layout::decode(self.profile.fitted.part, &self.requested)
     }
 
     fn is_on(&self, com: u8, seg: u8) -> bool {

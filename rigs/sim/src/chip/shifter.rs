@@ -1,23 +1,23 @@
 //! The shift register between a bus port and the logic.
 
-use super::fault::{Fault, Faults, History};
+use super::fault::{Fault, Faults, PortHistory};
 use super::logic::Logic;
 
 #[derive(Debug, Default)]
 pub(super) struct Shifter {
-    /// Rising edges of SCL in this byte.
+    /// The number of rising edges of SCL in this byte.
     pub clocks: u8,
-    /// Shifts left, so the bit to send is always on top.
+    /// The shift register. It shifts left, so the bit to send is always the top one.
     pub byte: u8,
     /// Set when the logic has been given a byte.
     pub wrote: bool,
-    history: History,
+    history: PortHistory,
 }
 
 impl Shifter {
-    /// A transfer begins. Returns whether the chip takes notice.
+    /// Starts a transfer. Returns whether the chip notices it.
     pub(super) fn open(&mut self, now: u64, repeated: bool, faults: &Faults) -> bool {
-        let clocks = faults.opening(now, repeated, &self.history);
+        let clocks = faults.initial_bit_count(now, repeated, &self.history);
         (self.clocks, self.history.unsent_bits) = (clocks.unwrap_or(0), 0);
         clocks.is_some()
     }
@@ -40,23 +40,24 @@ impl Shifter {
         taken && !faults.has(Fault::DataNacked)
     }
 
-    /// Notes how far into a byte the chip was, if it is `sending` as a transfer ends.
-    pub(super) fn interrupt(&mut self, sending: bool) {
+    /// Records how many bits of a byte were clocked, if the chip is `sending` when a transfer ends.
+    pub(super) fn record_unsent_bits(&mut self, sending: bool) {
         self.history.unsent_bits = if sending { self.clocks.min(7) } else { 0 };
     }
 
-    /// A transfer ends, with `loose_bits` of a written byte at the bottom of the register.
+    /// Ends a transfer. The low `partial_bits` of the register belong to an unfinished written
+    /// byte.
     pub(super) fn close(
         &mut self,
         now: u64,
-        loose_bits: u8,
+        partial_bits: u8,
         logic: &mut dyn Logic,
         faults: &Faults,
     ) {
-        if loose_bits > 0 && faults.has(Fault::PartialByteCommitted) {
-            self.byte <<= 8 - loose_bits;
+        if partial_bits > 0 && faults.has(Fault::PartialByteCommitted) {
+            self.byte <<= 8 - partial_bits;
             self.deliver(logic, faults);
         }
-        self.history.close(now, loose_bits);
+        self.history.close(now, partial_bits);
     }
 }

@@ -1,11 +1,11 @@
-//! The 3-wire SPI target: from edges to bytes (§11.2).
+//! The chip's 3-wire SPI port, which turns edges into bytes (§11.2).
 
 use super::fault::{Fault, Faults};
 use super::logic::Logic;
 use super::shifter::Shifter;
-use crate::pins::{Change, Drive, Net};
+use crate::pins::{Drive, Net, NetChange};
 
-/// R/W in the address byte (Table 16).
+/// The R/W bit of the address byte (Table 16).
 const READ: u8 = 0x80;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -15,7 +15,7 @@ enum State {
     Address,
     Receive,
     Send,
-    /// Letting a byte pass before the data.
+    /// Sending a dummy byte before the data, as only a faulty chip does.
     Dummy,
 }
 
@@ -26,21 +26,21 @@ pub(super) struct SpiPort {
 }
 
 impl SpiPort {
-    /// Follows the bus, and returns what SDIO is to do next if that is decided now.
+    /// Processes a change on the bus. Returns the next drive of SDIO, if this change decides it.
     pub(super) fn step(
         &mut self,
-        change: Change,
+        change: NetChange,
         logic: &mut dyn Logic,
         faults: &Faults,
     ) -> Option<Drive> {
         if change.rose(Net::Ce) {
-            let loose_bits = if self.state == State::Receive {
+            let partial_bits = if self.state == State::Receive {
                 self.shifter.clocks
             } else {
                 0
             };
-            self.shifter.interrupt(self.state == State::Send);
-            self.shifter.close(change.at, loose_bits, logic, faults);
+            self.shifter.record_unsent_bits(self.state == State::Send);
+            self.shifter.close(change.at, partial_bits, logic, faults);
             self.state = State::Idle;
             if faults.has(Fault::ClocksWithoutCe) {
                 (self.state, self.shifter.clocks) = (State::Address, 0);
@@ -57,7 +57,7 @@ impl SpiPort {
             }
         }
         (self.state == State::Send && change.fell(Net::Scl))
-            .then(|| Drive::to(self.shifter.top_bit()))
+            .then(|| Drive::from_level(self.shifter.top_bit()))
     }
 
     fn end_byte(&mut self, logic: &mut dyn Logic, faults: &Faults) {

@@ -1,41 +1,41 @@
-//! What a chip does with its supply voltages, and what it draws from them.
+//! How a chip responds to its supply voltages, and the current that it draws.
 
 use super::fault::Fault;
 use super::{Chip, State};
 use crate::pins::Rail;
 
-/// A supply below this is none, and the chip forgets everything. A PCF8577C's V_POR is 1.1 V.
+/// Below this voltage the chip is unpowered and loses its state. A PCF8577C's V_POR is 1.1 V.
 pub(crate) const POWERED_VOLTS: f64 = 1.05;
 /// A good chip works this far below its operating range.
 const MARGIN_VOLTS: f64 = 0.25;
-/// Faults of an end of the range show within this of it.
+/// A fault at one end of the operating range shows within this distance of that end.
 const END_VOLTS: f64 = 0.3;
 
-/// A defect that shows only at some supply voltages, or only on a meter.
+/// A fault that shows only at some supply voltages, or only on a meter.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum SupplyFault {
     Leaks(Rail),
     LeaksWhenHigh(Rail),
-    BoostIsFree,
+    BoostIgnored,
     OscillatorRuns { in_power_down: bool },
-    DeafWhenLow,
-    DeafWhenHigh,
+    FailsAtLowVdd,
+    FailsAtHighVdd,
     SlowWhenLow,
     SagsWhenLow,
     VlcdFollowsVdd,
     LevelsOff,
     NoResetWhenLow,
-    LateVlcdUpsets,
+    LateVlcdCorrupts,
     RampDefeatsReset,
 }
 
 impl Chip {
     fn has(&self, fault: SupplyFault) -> bool {
-        self.traits.fault(Fault::Supply(fault))
+        self.profile.has_fault(Fault::Supply(fault))
     }
 
     fn range(&self) -> (f64, f64) {
-        if self.traits.fitted.is_cascade() {
+        if self.profile.fitted.is_cascade() {
             (2.5, 6.0)
         } else {
             (1.8, 5.5)
@@ -52,27 +52,28 @@ impl Chip {
 
     fn can_work(&self) -> bool {
         self.volts[Rail::Vdd as usize] >= self.range().0 - MARGIN_VOLTS
-            && !(self.has(SupplyFault::DeafWhenLow) && self.is_low(Rail::Vdd))
-            && !(self.has(SupplyFault::DeafWhenHigh) && self.is_high(Rail::Vdd))
+            && !(self.has(SupplyFault::FailsAtLowVdd) && self.is_low(Rail::Vdd))
+            && !(self.has(SupplyFault::FailsAtHighVdd) && self.is_high(Rail::Vdd))
     }
 
-    /// The power-on reset answers only a step into the working range (§16.1).
+    /// Corrupts the registers unless VDD has stepped straight into the working range, which the
+    /// power-on reset needs (§16.1).
     pub(super) fn power_up(&mut self) {
         if !self.can_work() {
             self.state = State::BrownedOut;
-            self.logic.upset(self.has(SupplyFault::RampDefeatsReset));
+            self.logic.corrupt(self.has(SupplyFault::RampDefeatsReset));
         } else if self.has(SupplyFault::NoResetWhenLow) && self.is_low(Rail::Vdd) {
-            self.logic.upset(false);
+            self.logic.corrupt(false);
         }
     }
 
-    /// The voltages that it has whenever it has power.
+    /// Sets the voltages of VDD and VLCD that apply whenever the chip is powered.
     pub(crate) fn set_volts(&mut self, now: u64, volts: [f64; 2]) {
         let lcd = Rail::Vlcd as usize;
-        let vlcd_comes = self.volts[lcd] < POWERED_VOLTS && volts[lcd] >= POWERED_VOLTS;
+        let vlcd_rises = self.volts[lcd] < POWERED_VOLTS && volts[lcd] >= POWERED_VOLTS;
         self.volts = volts;
-        if self.state == State::Running && vlcd_comes && self.has(SupplyFault::LateVlcdUpsets) {
-            self.logic.upset(false);
+        if self.state == State::Running && vlcd_rises && self.has(SupplyFault::LateVlcdCorrupts) {
+            self.logic.corrupt(false);
         }
         self.state = match (self.state, self.can_work()) {
             (State::Unpowered | State::LatchedUp, _) => self.state,
@@ -80,15 +81,15 @@ impl Chip {
             (State::BrownedOut, true) => State::Running,
             (state, true) => state,
         };
-        self.follow_logic(now);
+        self.update_mode(now);
     }
 
     pub(super) fn is_slowed(&self) -> bool {
         self.has(SupplyFault::SlowWhenLow) && self.is_low(Rail::Vdd)
     }
 
-    /// What becomes of an output's level, as a fraction of VLCD.
-    pub(super) fn supplied(&self, level: f64) -> f64 {
+    /// Applies the supply faults to an output's level, which is a fraction of VLCD.
+    pub(super) fn apply_supply_faults(&self, level: f64) -> f64 {
         let [vdd, vlcd] = self.volts;
         if self.has(SupplyFault::SagsWhenLow) && self.is_low(Rail::Vlcd) {
             level * 0.85
@@ -101,8 +102,9 @@ impl Chip {
         }
     }
 
-    /// In microamperes, with the bus idle and no load. It has Table 18's typical values at 3.3 V,
-    /// or Table 9's at 5 V for each PCF8577C. The rest is our guess.
+    /// Returns the supply current in microamperes, with the bus idle and no load. It matches the
+    /// typical values of Table 18 at 3.3 V, or of Table 9 at 5 V for each PCF8577C. All other
+    /// values are our guess.
     pub(crate) fn current(&self, rail: Rail) -> f64 {
         let (volts, mode) = (self.volts[rail as usize], self.mode);
         if self.state == State::Unpowered {
@@ -112,8 +114,8 @@ impl Chip {
             in_power_down: !mode.enabled,
         });
         let is_oscillating = mode.enabled && !mode.external_clock || runs_on;
-        let is_boosted = mode.boost && !self.has(SupplyFault::BoostIsFree);
-        let (own, leak) = match (rail, self.traits.fitted.is_cascade()) {
+        let is_boosted = mode.boost && !self.has(SupplyFault::BoostIgnored);
+        let (own, leak) = match (rail, self.profile.fitted.is_cascade()) {
             (Rail::Vdd, true) => (25.0 / 5.0 * self.devices as f64, 80.0 * self.devices as f64),
             (Rail::Vlcd, true) => (0.0, 0.0),
             (Rail::Vdd, false) => (if is_oscillating { 0.6 } else { 0.1 } / 3.3, 3.0),

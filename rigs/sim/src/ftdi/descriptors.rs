@@ -1,4 +1,4 @@
-//! The USB descriptors of the two chips, as their default EEPROM contents give them.
+//! The USB descriptors of the FT232H and FT2232H, with their default EEPROM contents.
 
 use super::model::Model;
 
@@ -13,7 +13,7 @@ const ENDPOINT: u8 = 5;
 const BULK: u8 = 2;
 const US_ENGLISH: u16 = 0x0409;
 
-/// The answer to GET_DESCRIPTOR, whose `value` is the type and the index.
+/// Returns the answer to GET_DESCRIPTOR. `value` holds the descriptor's type and index.
 pub(super) fn find(model: Model, ids: (u16, u16), serial: &str, value: u16) -> Option<Vec<u8>> {
     let (release, product) = match model {
         Model::Ft232h => (0x0900, "Single RS232-HS"),

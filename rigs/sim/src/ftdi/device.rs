@@ -1,4 +1,4 @@
-//! The adapter as its host sees it: control requests, bulk transfers, and their faults.
+//! The adapter as its host sees it: control requests, bulk transfers and USB faults.
 
 use std::sync::{Arc, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -6,9 +6,9 @@ use std::time::Duration;
 use super::descriptors::{self, PACKET};
 use super::eeprom;
 use super::engine::Engine;
-use super::header::Header;
 use super::model::{Channel, Hookup, Model};
-use super::unit::Unit;
+use super::options::Unit;
+use super::pin_bank::PinBank;
 use crate::usb::{Obstacle, Usb, UsbFault};
 use crate::{Bench, SharedBench};
 
@@ -17,13 +17,15 @@ const STATUS: [u8; 2] = [0x32, 0x60];
 const PAYLOAD: usize = PACKET - STATUS.len();
 const DEFAULT_LATENCY_MS: u8 = 16;
 const MILLISECOND: u64 = 1_000_000;
-/// What a byte takes at full speed: 19 packets of 64 in each millisecond.
+/// The nanoseconds that a byte takes at full speed, with 19 packets of 64 bytes in each
+/// millisecond.
 const FULL_SPEED_BYTE: u64 = 822;
 const MODE_MPSSE: u8 = 2;
-/// What [`UsbFault::Noise`] puts before a reply: the end of an earlier one.
+/// The bytes that [`UsbFault::Noise`] puts before a reply. They look like the end of an earlier
+/// one.
 const STRAY_BYTES: [u8; 3] = [0x00, 0xFA, 0xAB];
 
-/// A control request that the chips answer.
+/// A USB control request to an FTDI chip.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Request {
     /// `bmRequestType`.
@@ -59,13 +61,13 @@ impl Request {
     /// Stops the MPSSE, and gives the pins back to the UART.
     pub const LEAVE_MPSSE: Self = Self::vendor(Self::SET_BIT_MODE, 0);
 
-    /// Starts the MPSSE with these pins of the low byte as outputs.
+    /// Returns the request that starts the MPSSE with these pins of the low byte as outputs.
     pub const fn enter_mpsse(outputs: u8) -> Self {
         let value = u16::from_be_bytes([MODE_MPSSE, outputs]);
         Self::vendor(Self::SET_BIT_MODE, value)
     }
 
-    /// Sets how long replies wait for more before they are sent.
+    /// Returns the request that sets how long replies wait for more data before they are sent.
     pub const fn latency(milliseconds: u8) -> Self {
         Self::vendor(Self::SET_LATENCY, milliseconds as u16)
     }
@@ -82,16 +84,16 @@ impl Request {
 /// Why a transfer failed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum LinkError {
-    /// The device is unplugged, or was since the handle was claimed.
+    /// The device is unplugged, or has been unplugged since the handle was claimed.
     #[error("no such device")]
     Gone,
-    /// The operating system will not hand it over.
+    /// The operating system refuses to open the device.
     #[error("the device cannot be opened: {0:?}")]
     Refused(Obstacle),
-    /// It has no such request or channel.
+    /// The device has no such request or channel.
     #[error("the device stalled the request")]
     Stall,
-    /// It did not take all the data in time.
+    /// The device did not accept all the data in time.
     #[error("timed out")]
     TimedOut,
 }
@@ -107,20 +109,20 @@ pub struct Handle {
 struct Interface {
     engine: Engine,
     latency_ms: u8,
-    /// The host has written since it last got data.
-    asked: bool,
-    /// What is happening to the present round trip.
+    /// Whether the host has written since it last received data.
+    awaits_reply: bool,
+    /// The fault that affects the current round trip.
     fault: Option<UsbFault>,
 }
 
-/// A simulated adapter. All its waits, time-outs included, pass in the bench's time.
+/// A simulated FTDI adapter. All its waits, including timeouts, pass in the bench's virtual time.
 pub struct Ftdi {
     model: Model,
-    unit: Unit,
+    options: Unit,
     usb: Usb,
     bench: SharedBench,
     interfaces: Vec<Interface>,
-    /// Counts the times that it was plugged in again; `None` once it is gone for good.
+    /// How often the adapter has been plugged in again, or `None` once it is unplugged for good.
     connection: Option<u32>,
     round_trips: u64,
 }
@@ -131,29 +133,36 @@ impl Ftdi {
         Self::of(model, Unit::default(), hookup, bench, usb)
     }
 
-    /// The same for a particular `unit`.
-    pub fn of(model: Model, unit: Unit, hookup: &Hookup, bench: &SharedBench, usb: &Usb) -> Self {
+    /// Like [`new`](Self::new), but with the given options instead of the defaults.
+    // RENAME: with_options
+    pub fn of(
+        model: Model,
+        options: Unit,
+        hookup: &Hookup,
+        bench: &SharedBench,
+        usb: &Usb,
+    ) -> Self {
         let mut wires = lock(bench);
-        let resting = eeprom::resting(model, unit.eeprom);
+        let idle_pins = eeprom::idle_pins(model, options.eeprom);
         let interfaces = model.channels().iter().map(|&channel| {
-            let role = if channel == unit.bus_on {
+            let role = if channel == options.bus_on {
                 Channel::A
             } else {
                 Channel::B
             };
-            let header = Header::new(role, hookup, resting, unit.guard_resistors, &wires);
-            let mut engine = Engine::new(model, unit, header, nanos(usb.pin_command));
+            let bank = PinBank::new(role, hookup, idle_pins, options.guard_resistors, &wires);
+            let mut engine = Engine::new(model, options, bank, nanos(usb.pin_command));
             engine.disable(&mut wires);
             Interface {
                 engine,
                 latency_ms: DEFAULT_LATENCY_MS,
-                asked: false,
+                awaits_reply: false,
                 fault: None,
             }
         });
         Self {
             model,
-            unit,
+            options,
             usb: usb.clone(),
             bench: Arc::clone(bench),
             interfaces: interfaces.collect(),
@@ -162,27 +171,28 @@ impl Ftdi {
         }
     }
 
-    /// The bench's time.
+    /// Returns the bench's time.
     pub fn now(&self) -> Duration {
         Duration::from_nanos(lock(&self.bench).now())
     }
 
-    /// How often the host has written and then waited for data. Control requests do not count.
+    /// Returns how often the host has written and then waited for data. Control requests do not
+    /// count.
     pub fn round_trips(&self) -> u64 {
         self.round_trips
     }
 
-    /// Whether its link runs at 480 Mbit/s.
+    /// Returns whether the USB link runs at 480 Mbit/s.
     pub fn is_high_speed(&self) -> bool {
-        !self.unit.full_speed
+        !self.options.full_speed
     }
 
-    /// The answer to the vendor request 90h, whose `wIndex` is the `address` of a word.
+    /// Returns an EEPROM word, as the vendor request 90h does with `address` in its `wIndex`.
     pub fn read_eeprom(&self, address: u16) -> u16 {
-        eeprom::word(self.model, self.unit.eeprom, address.into())
+        eeprom::word(self.model, self.options.eeprom, address.into())
     }
 
-    /// Opens a channel, changing nothing in it.
+    /// Opens a channel without changing its state.
     pub fn claim(&self, channel: Channel) -> Result<Handle, LinkError> {
         let connection = self.connection.ok_or(LinkError::Gone)?;
         if let Some(obstacle) = self.usb.obstacle {
@@ -197,18 +207,18 @@ impl Ftdi {
         })
     }
 
-    /// Performs a control transfer and gives its data.
+    /// Performs a control transfer, and returns its data.
     pub fn control(&mut self, handle: Handle, request: Request) -> Result<Vec<u8>, LinkError> {
         let shared = Arc::clone(&self.bench);
         let bench = &mut *lock(&shared);
-        self.travel(bench);
+        self.advance_one_way(bench);
         self.check(handle)?;
         let interface = &mut self.interfaces[handle.channel as usize];
         let data = match (request.kind, request.number) {
             (Request::STANDARD_IN, Request::GET_STATUS) => Some(vec![0, 0]),
             (Request::STANDARD_IN, Request::GET_CONFIGURATION) => Some(vec![1]),
             (Request::STANDARD_IN, Request::GET_DESCRIPTOR) => {
-                let ids = self.unit.eeprom.and_then(|eeprom| eeprom.ids);
+                let ids = self.options.eeprom.and_then(|eeprom| eeprom.ids);
                 let ids = ids.unwrap_or(self.model.ids());
                 descriptors::find(self.model, ids, &self.usb.serial, request.value)
             }
@@ -226,7 +236,7 @@ impl Ftdi {
     ) -> Result<(), LinkError> {
         let shared = Arc::clone(&self.bench);
         let bench = &mut *lock(&shared);
-        self.travel(bench);
+        self.advance_one_way(bench);
         self.check(handle)?;
         let due = self.usb.fault.take_if(|(at, _)| *at <= self.round_trips);
         let fault = due.map(|(_, fault)| fault);
@@ -235,32 +245,33 @@ impl Ftdi {
             return Err(LinkError::Gone);
         }
         let interface = &mut self.interfaces[handle.channel as usize];
-        if !interface.asked || fault.is_some() {
+        if !interface.awaits_reply || fault.is_some() {
             interface.fault = fault;
         }
-        interface.asked = true;
+        interface.awaits_reply = true;
         if interface.fault == Some(UsbFault::LostRequest) {
             return Ok(());
         }
-        let byte_time = FULL_SPEED_BYTE * u64::from(self.unit.full_speed);
+        let byte_time = FULL_SPEED_BYTE * u64::from(self.options.full_speed);
         interface.accept(bench, data, self.model.fifo(), byte_time, nanos(timeout))
     }
 
-    /// Receives packets, each with its status bytes, until a short one or `length` bytes. With
-    /// nothing to send, the latency timer runs out and gives the status bytes alone.
+    /// Receives packets, each with its status bytes, until a short packet or `length` bytes. If the
+    /// adapter has nothing to send, it returns the status bytes alone when its latency timer
+    /// expires.
     pub fn bulk_in(&mut self, handle: Handle, length: usize) -> Result<Vec<u8>, LinkError> {
         let shared = Arc::clone(&self.bench);
         let bench = &mut *lock(&shared);
         self.check(handle)?;
-        self.pass(bench, 0);
+        self.advance(bench, 0);
         let interface = &mut self.interfaces[handle.channel as usize];
         let packets = (length / PACKET).max(1);
         let mut payload = interface.collect(bench, packets);
         if !payload.is_empty() || interface.fault == Some(UsbFault::LostRequest) {
-            self.round_trips += u64::from(std::mem::take(&mut interface.asked));
-            interface.spoil(&mut payload);
+            self.round_trips += u64::from(std::mem::take(&mut interface.awaits_reply));
+            interface.apply_fault(&mut payload);
             payload.truncate(packets * PAYLOAD);
-            self.travel(bench);
+            self.advance_one_way(bench);
         }
         if payload.is_empty() {
             return Ok(STATUS.to_vec());
@@ -269,7 +280,7 @@ impl Ftdi {
         Ok(framed.collect::<Vec<_>>().concat())
     }
 
-    /// The payload of what [`Ftdi::bulk_in`] gave.
+    /// Removes the status bytes from the packets that [`Ftdi::bulk_in`] returned.
     pub fn strip_status(packets: &[u8]) -> Vec<u8> {
         let payloads = packets.chunks(PACKET).filter_map(|p| p.get(STATUS.len()..));
         payloads.collect::<Vec<_>>().concat()
@@ -280,13 +291,13 @@ impl Ftdi {
         alive.then_some(()).ok_or(LinkError::Gone)
     }
 
-    /// One way between host and device.
-    fn travel(&mut self, bench: &mut Bench) {
-        self.pass(bench, nanos(self.usb.round_trip) / 2);
+    /// Advances time by the one-way latency between host and device.
+    fn advance_one_way(&mut self, bench: &mut Bench) {
+        self.advance(bench, nanos(self.usb.round_trip) / 2);
     }
 
-    /// Lets time pass, in which the engines go on working.
-    fn pass(&mut self, bench: &mut Bench, time: u64) {
+    /// Advances time, while the engines keep working.
+    fn advance(&mut self, bench: &mut Bench, time: u64) {
         let end = bench.now().saturating_add(time);
         for interface in &mut self.interfaces {
             interface.engine.run(bench, end.max(bench.now()));
@@ -315,7 +326,7 @@ impl Interface {
                 }
                 if request != Request::PURGE_COMMANDS {
                     engine.replies.clear();
-                    (engine.flush, self.asked, self.fault) = (false, false, None);
+                    (engine.flush, self.awaits_reply, self.fault) = (false, false, None);
                 }
             }
             (Request::VENDOR_OUT, Request::SET_LATENCY) => self.latency_ms = low.max(1),
@@ -323,13 +334,13 @@ impl Interface {
                 engine.enable(bench, low);
             }
             (Request::VENDOR_OUT, Request::SET_BIT_MODE) => engine.disable(bench),
-            // Modem lines, flow control, baud rate, framing, event and error characters: the
-            // UART's settings, which mean nothing to the MPSSE.
+            // These requests set the UART's modem lines, flow control, baud rate, framing, and
+            // event and error characters. None of them affects the MPSSE.
             (Request::VENDOR_OUT, 0x01..=0x04 | 0x06 | 0x07) => {}
             (Request::VENDOR_IN, Request::MODEM_STATUS) => return Some(STATUS.to_vec()),
             (Request::VENDOR_IN, Request::GET_LATENCY) => return Some(vec![self.latency_ms]),
             (Request::VENDOR_IN, Request::READ_PINS) => {
-                return Some(vec![engine.header.read_byte(bench, 0)]);
+                return Some(vec![engine.bank.read_byte(bench, 0)]);
             }
             _ => return None,
         }
@@ -358,12 +369,12 @@ impl Interface {
                 return Err(LinkError::TimedOut);
             }
         }
-        // Short work is done even if the host never asks for a reply.
+        // Run short commands now, as the host may never ask for a reply.
         engine.run(bench, bench.now() + MILLISECOND);
         Ok(())
     }
 
-    /// The payload of up to `packets` packets.
+    /// Returns the payload of up to `packets` packets.
     fn collect(&mut self, bench: &mut Bench, packets: usize) -> Vec<u8> {
         let mut payload = Vec::new();
         for _ in 0..packets {
@@ -389,7 +400,7 @@ impl Interface {
         }
     }
 
-    fn spoil(&mut self, payload: &mut Vec<u8>) {
+    fn apply_fault(&mut self, payload: &mut Vec<u8>) {
         match self.fault {
             Some(UsbFault::LostReply) => payload.clear(),
             Some(UsbFault::CutReply) => {

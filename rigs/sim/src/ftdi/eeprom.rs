@@ -1,22 +1,22 @@
-//! The adapter's EEPROM, and what it makes the pins do outside MPSSE mode.
+//! The adapter's EEPROM, and the pin levels that it selects outside MPSSE mode.
 
 use super::model::{Channel, Model};
 
-/// Of a 93C56.
+/// The size of a 93C56 EEPROM.
 const WORDS: usize = 128;
 const BLANK: u16 = 0xFFFF;
 const FIFO_MODE: u16 = 1;
 /// The word at which the functions of an FT232H's ACBUS start, four to a word.
 const FUNCTIONS: usize = 0x0C;
 
-/// TXD, RTS# and DTR#.
+/// The UART's output pins: TXD, RTS# and DTR#.
 const UART_OUTPUTS: u16 = 0b0001_0101;
 const TXDEN: u16 = 0x0100;
 const LEDS: u16 = 0x1800;
 const RXF: u16 = 0x0100;
 const TXE: u16 = 0x0200;
 
-/// The settings that matter to a rig.
+/// The EEPROM settings that matter to a rig.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Eeprom {
     /// The vendor and product ids, if they are not FTDI's.
@@ -29,13 +29,13 @@ pub struct Eeprom {
 
 /// The pins of a channel that are outputs until it enters MPSSE mode.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Resting {
+pub(super) struct IdlePins {
     pub high: u16,
     pub low: u16,
 }
 
-/// FT2232H data sheet, Table 3.1. Both channels are alike.
-pub(super) fn resting(model: Model, eeprom: Option<Eeprom>) -> Resting {
+/// Returns the idle outputs of a channel (FT2232H data sheet, Table 3.1). Both channels are alike.
+pub(super) fn idle_pins(model: Model, eeprom: Option<Eeprom>) -> IdlePins {
     let eeprom = eeprom.unwrap_or_default();
     let having = |functions: &[u8]| -> u16 {
         let pins = (0..8).filter(|&pin| functions.contains(&eeprom.acbus[pin]));
@@ -44,16 +44,17 @@ pub(super) fn resting(model: Model, eeprom: Option<Eeprom>) -> Resting {
     let (high, low) = match model {
         _ if eeprom.fifo_mode => (RXF, TXE),
         Model::Ft2232h => (UART_OUTPUTS | LEDS, TXDEN),
-        // LEDs, SLEEP#, a one and the clocks; then PWREN#, a zero and TXDEN.
+        // The LEDs, SLEEP#, a constant one and the clocks are high. PWREN#, a constant zero and
+        // TXDEN are low.
         Model::Ft232h => (
             UART_OUTPUTS | having(&[1, 2, 3, 5, 7, 10, 11, 12]),
             having(&[4, 6, 9]),
         ),
     };
-    Resting { high, low }
+    IdlePins { high, low }
 }
 
-/// The word at `address`. It has no strings.
+/// Returns the EEPROM word at `address`. The simulated EEPROM holds no strings.
 pub(super) fn word(model: Model, eeprom: Option<Eeprom>, address: usize) -> u16 {
     let Some(eeprom) = eeprom else { return BLANK };
     let mut words = [0; WORDS];

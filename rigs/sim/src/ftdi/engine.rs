@@ -1,11 +1,12 @@
-//! One MPSSE: it takes commands from one FIFO and puts replies in another (AN_108 §3 to §7).
+//! The MPSSE engine, which takes commands from one FIFO and puts replies in another (AN_108 §3 to
+//! §7).
 
 use std::collections::VecDeque;
 
-use super::header::{Header, TDI};
 use super::model::Model;
-use super::shifter::{Shift, Shifter};
-use super::unit::{AfterShift, AppliedFirst, Unit};
+use super::options::{AfterShift, AppliedFirst, Unit};
+use super::pin_bank::{PinBank, TDI};
+use super::shifter::{ShiftOpcode, Shifter};
 use crate::{Bench, Net, noise};
 
 const SET_LOW: u8 = 0x80;
@@ -27,83 +28,85 @@ const ADAPTIVE_OFF: u8 = 0x97;
 const OPEN_DRAIN: u8 = 0x9E;
 const BAD_COMMAND: u8 = 0xFA;
 
-/// Of the 60 MHz master clock, in nanoseconds.
+/// The period of the 60 MHz master clock, in nanoseconds.
 const TICK: u64 = 17;
 
-/// What a command that has been read still has to do.
-enum Job {
-    Bytes { shift: Shift, left: u32 },
+/// The work that remains of a command that has already been decoded.
+enum PendingWork {
+    Bytes { shift: ShiftOpcode, left: u32 },
     Clocks { until: u64 },
 }
 
+/// The MPSSE of one channel, with its two FIFOs and its pins.
 pub(super) struct Engine {
     pub commands: VecDeque<u8>,
     pub replies: VecDeque<u8>,
-    /// The replies are to be sent without waiting for the latency timer.
+    /// Whether the replies are to be sent without waiting for the latency timer.
     pub flush: bool,
-    pub header: Header,
+    pub bank: PinBank,
     model: Model,
-    unit: Unit,
+    options: Unit,
     pin_command: u64,
-    /// How many pin commands there have been, which seeds their times.
+    /// The number of pin commands so far. It seeds their random durations.
     pin_commands: u64,
     /// The level that the last pin command gave the data output.
     set_level: bool,
     enabled: bool,
     shifter: Shifter,
-    /// The bytes of a command that has not yet arrived in full. No purge reaches them.
+    /// The bytes of a command that has not yet arrived in full. A purge does not clear them.
     started: Vec<u8>,
-    job: Option<Job>,
+    pending: Option<PendingWork>,
 }
 
 impl Engine {
-    pub fn new(model: Model, unit: Unit, header: Header, pin_command: u64) -> Self {
+    pub fn new(model: Model, options: Unit, bank: PinBank, pin_command: u64) -> Self {
         Self {
             commands: VecDeque::new(),
             replies: VecDeque::new(),
             flush: false,
-            header,
+            bank,
             model,
-            unit,
+            options,
             pin_command,
             pin_commands: 0,
             set_level: false,
             enabled: false,
             shifter: Shifter::default(),
             started: Vec::new(),
-            job: None,
+            pending: None,
         }
     }
 
-    /// Abandons the present command and gives up the pins. The FIFOs keep their contents.
+    /// Abandons the current command, and returns the pins to their idle state. The FIFOs keep their
+    /// contents.
     pub fn disable(&mut self, bench: &mut Bench) {
         self.enabled = false;
         self.shifter = Shifter::default();
         self.started.clear();
-        self.job = None;
-        self.header.rest(bench);
+        self.pending = None;
+        self.bank.leave_mpsse(bench);
     }
 
     pub fn enable(&mut self, bench: &mut Bench, outputs: u8) {
         if !self.enabled {
             self.enabled = true;
-            self.header.wake(bench, outputs);
+            self.bank.enter_mpsse(bench, outputs);
         }
     }
 
-    /// Works until it cannot, or until the time is past `horizon`.
-    pub fn run(&mut self, bench: &mut Bench, horizon: u64) {
-        while bench.now() <= horizon && self.step(bench, horizon) {}
+    /// Runs commands until the engine stalls, or until the time is past `deadline`.
+    pub fn run(&mut self, bench: &mut Bench, deadline: u64) {
+        while bench.now() <= deadline && self.step(bench, deadline) {}
     }
 
-    /// Does the next piece of work. Says no if it lacks commands, has no room for a reply, or
-    /// is in a run of clocks that ends after `horizon`.
-    pub fn step(&mut self, bench: &mut Bench, horizon: u64) -> bool {
-        match self.job {
+    /// Does the next piece of work. Returns `false` if the engine has no commands, has no room for
+    /// a reply, or is in a run of clocks that ends after `deadline`.
+    pub fn step(&mut self, bench: &mut Bench, deadline: u64) -> bool {
+        match self.pending {
             _ if !self.enabled => false,
-            Some(Job::Bytes { shift, left }) => self.shift_byte(bench, shift, left),
-            Some(Job::Clocks { until }) if until > horizon => false,
-            Some(Job::Clocks { until }) => {
+            Some(PendingWork::Bytes { shift, left }) => self.shift_byte(bench, shift, left),
+            Some(PendingWork::Clocks { until }) if until > deadline => false,
+            Some(PendingWork::Clocks { until }) => {
                 self.end_clocks(bench, until);
                 true
             }
@@ -115,7 +118,7 @@ impl Engine {
         self.replies.len() + bytes <= self.model.fifo()
     }
 
-    fn shift_byte(&mut self, bench: &mut Bench, shift: Shift, left: u32) -> bool {
+    fn shift_byte(&mut self, bench: &mut Bench, shift: ShiftOpcode, left: u32) -> bool {
         if shift.reads() && !self.has_room(1) {
             return false;
         }
@@ -129,52 +132,51 @@ impl Engine {
         if left == 1 {
             self.end_shift(bench, shift, data, 8);
         }
-        self.job = (left > 1).then(|| Job::Bytes {
+        self.pending = (left > 1).then(|| PendingWork::Bytes {
             shift,
             left: left - 1,
         });
         true
     }
 
-    fn shift(&mut self, bench: &mut Bench, shift: Shift, data: u8, bits: u8) {
-        let read = self
-            .shifter
-            .shift(&mut self.header, bench, shift, data, bits);
+    fn shift(&mut self, bench: &mut Bench, shift: ShiftOpcode, data: u8, bits: u8) {
+        let read = self.shifter.shift(&mut self.bank, bench, shift, data, bits);
         if shift.reads() {
             self.replies.push_back(read);
         }
     }
 
-    fn end_shift(&mut self, bench: &mut Bench, shift: Shift, data: u8, bits: u8) {
-        let level = match self.unit.after_shift {
+    fn end_shift(&mut self, bench: &mut Bench, shift: ShiftOpcode, data: u8, bits: u8) {
+        let level = match self.options.after_shift {
             AfterShift::SetLevel if shift.writes() => self.set_level,
             AfterShift::NextBit if shift.writes() => shift.bit(data, bits),
             _ => return,
         };
-        self.header.set(TDI, level);
-        self.header.apply(bench);
+        self.bank.set(TDI, level);
+        self.bank.apply(bench);
     }
 
-    /// What a clocked command costs before its first clock.
+    /// Returns the delay before the first clock of a clocked command.
     fn gap(&self) -> u64 {
-        (self.shifter.duration(1) as f64 * self.unit.clock_gap) as u64
+        (self.shifter.duration(1) as f64 * self.options.clock_gap) as u64
     }
 
     fn pin_time(&mut self) -> u64 {
         self.pin_commands += 1;
         let share = noise::uniform(self.pin_commands).abs();
-        self.pin_command + (self.unit.pin_spread.as_nanos() as f64 * share) as u64
+        self.pin_command + (self.options.pin_spread.as_nanos() as f64 * share) as u64
     }
 
-    /// A clock on CLK runs while the other channel works, so its end may lie in the past.
+    /// Finishes a run of clocks. A clock on CLK runs while the other channel works, so `end` may
+    /// already lie in the past.
     fn end_clocks(&mut self, bench: &mut Bench, end: u64) {
         bench.advance(end.saturating_sub(bench.now()));
-        self.job = None;
-        if self.header.is_running_clock() && self.commands.front() == Some(&CLOCK_BYTES) {
+        self.pending = None;
+        if self.bank.is_running_clock() && self.commands.front() == Some(&CLOCK_BYTES) {
             self.next_command(bench, end);
         }
-        if self.job.is_none() {
-            self.header.run_clock(bench, None);
+        if self.pending.is_none() {
+            self.bank.run_clock(bench, None);
         }
     }
 
@@ -199,9 +201,9 @@ impl Engine {
         true
     }
 
-    /// The length of a command, and of the reply that it gives at once.
+    /// Returns the length of a command, and the length of its immediate reply.
     fn sizes(&self, opcode: u8) -> (usize, usize) {
-        let shift = Shift(opcode);
+        let shift = ShiftOpcode(opcode);
         match opcode {
             0x10..=0x3F if shift.counts_bits() => {
                 (2 + usize::from(shift.writes()), shift.reads().into())
@@ -219,7 +221,7 @@ impl Engine {
     fn perform(&mut self, bench: &mut Bench, opcode: u8, arguments: [u8; 2], start: u64) {
         let word = u16::from_le_bytes(arguments);
         let bits = (arguments[0] & 7) + 1;
-        let shift = Shift(opcode);
+        let shift = ShiftOpcode(opcode);
         match opcode {
             0x10..=0x3F if shift.counts_bits() => {
                 bench.advance(self.gap());
@@ -229,7 +231,7 @@ impl Engine {
             0x10..=0x3F => {
                 bench.advance(self.gap());
                 let left = u32::from(word) + 1;
-                self.job = Some(Job::Bytes { shift, left });
+                self.pending = Some(PendingWork::Bytes { shift, left });
             }
             SET_LOW => self.set_pins(bench, 0, arguments),
             SET_HIGH => self.set_pins(bench, 8, arguments),
@@ -242,11 +244,11 @@ impl Engine {
             THREE_PHASE_ON | THREE_PHASE_OFF => self.shifter.three_phase = opcode == THREE_PHASE_ON,
             CLOCK_BITS => self.start_clocks(bench, bits.into(), start),
             CLOCK_BYTES => self.start_clocks(bench, (u64::from(word) + 1) * 8, start),
-            // No bench wires the returned clock that adaptive clocking waits for.
+            // Adaptive clocking waits for a returned clock, which no bench has wired.
             ADAPTIVE_ON | ADAPTIVE_OFF => {}
             OPEN_DRAIN if self.model == Model::Ft232h => {
-                self.header.open_drain = word;
-                self.header.apply(bench);
+                self.bank.open_drain = word;
+                self.bank.apply(bench);
             }
             _ => self.replies.extend([BAD_COMMAND, opcode]),
         }
@@ -254,20 +256,20 @@ impl Engine {
 
     fn set_pins(&mut self, bench: &mut Bench, first: u32, [value, outputs]: [u8; 2]) {
         let mut time = self.pin_time();
-        let header = &mut self.header;
+        let bank = &mut self.bank;
         let with = |old: u16, new: u8| old & !(0xFF << first) | u16::from(new) << first;
-        let (value, outputs) = (with(header.value, value), with(header.outputs, outputs));
-        if self.unit.applied_first != AppliedFirst::Neither {
-            match self.unit.applied_first {
-                AppliedFirst::Value => header.value = value,
-                _ => header.outputs = outputs,
+        let (value, outputs) = (with(bank.value, value), with(bank.outputs, outputs));
+        if self.options.applied_first != AppliedFirst::Neither {
+            match self.options.applied_first {
+                AppliedFirst::Value => bank.value = value,
+                _ => bank.outputs = outputs,
             }
-            header.apply(bench);
+            bank.apply(bench);
             bench.advance(TICK);
             time = time.saturating_sub(TICK);
         }
-        (header.value, header.outputs) = (value, outputs);
-        header.apply(bench);
+        (bank.value, bank.outputs) = (value, outputs);
+        bank.apply(bench);
         if first == 0 {
             self.set_level = value & TDI != 0;
         }
@@ -275,26 +277,26 @@ impl Engine {
     }
 
     fn read_pins(&mut self, bench: &mut Bench, first: u32) {
-        self.replies.push_back(self.header.read_byte(bench, first));
+        self.replies.push_back(self.bank.read_byte(bench, first));
         bench.advance(self.pin_time());
     }
 
     fn start_clocks(&mut self, bench: &mut Bench, clocks: u64, start: u64) {
         let mut shifter = self.shifter.clone();
-        shifter.three_phase &= self.unit.stretches_idle_clocks;
-        match self.header.clocked_net() {
+        shifter.three_phase &= self.options.stretches_idle_clocks;
+        match self.bank.clocked_net() {
             None => {}
-            // One long period in half a million is left out.
-            Some(Net::Clk) => self.header.run_clock(bench, Some(shifter.duration(1))),
+            // The model omits the one long period in half a million, between two clock commands.
+            Some(Net::Clk) => self.bank.run_clock(bench, Some(shifter.duration(1))),
             Some(_) => {
                 bench.advance(self.gap());
                 for _ in 0..clocks {
-                    shifter.clock(&mut self.header, bench, Shift::IDLE, false);
+                    shifter.clock(&mut self.bank, bench, ShiftOpcode::IDLE, false);
                 }
                 return;
             }
         }
         let until = start + self.gap() + shifter.duration(clocks);
-        self.job = Some(Job::Clocks { until });
+        self.pending = Some(PendingWork::Clocks { until });
     }
 }

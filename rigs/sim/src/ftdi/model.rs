@@ -2,12 +2,12 @@
 
 use crate::Bus;
 
-/// Which FTDI chip.
+/// The type of FTDI chip.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Model {
-    /// One channel, which can drive its pins as open drains.
+    /// The FT232H has one channel, and can drive its pins as open drains.
     Ft232h,
-    /// Two channels.
+    /// The FT2232H has two channels.
     Ft2232h,
 }
 
@@ -19,7 +19,7 @@ impl Model {
         }
     }
 
-    /// The vendor and product ids with a blank EEPROM.
+    /// Returns the vendor and product ids that the chip has with a blank EEPROM.
     pub(super) fn ids(self) -> (u16, u16) {
         match self {
             Self::Ft232h => (0x0403, 0x6014),
@@ -27,7 +27,7 @@ impl Model {
         }
     }
 
-    /// The size of each of a channel's two FIFOs.
+    /// Returns the size of each of a channel's two FIFOs, in bytes.
     pub(super) fn fifo(self) -> usize {
         match self {
             Self::Ft232h => 1024,
@@ -36,7 +36,7 @@ impl Model {
     }
 }
 
-/// An MPSSE engine, which is one USB interface.
+/// A channel of the chip. Each has its own MPSSE engine and USB interface.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Channel {
     /// ADBUS and ACBUS.
@@ -57,7 +57,7 @@ pub enum Pin {
 }
 
 impl Pin {
-    /// Its bit among the 16 pins of `channel`, or 0 if it is not one of them.
+    /// Returns the pin's bit among the 16 pins of `channel`, or 0 if it is on another channel.
     pub(super) fn mask(self, channel: Channel) -> u16 {
         match (self, channel) {
             (Self::Ad(bit @ 0..8), Channel::A) | (Self::Bd(bit @ 0..8), Channel::B) => 1 << bit,
@@ -67,8 +67,10 @@ impl Pin {
     }
 }
 
-/// What is wired where. AD0 is always SCL, AD1 and AD2 the data line, and AD3 CE on SPI.
+/// How an adapter is wired to the bench. AD0 is always SCL, AD1 and AD2 are the data line, and AD3
+/// is CE on SPI.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+// RENAME: FtdiWiring
 pub struct Hookup {
     /// The chip's bus.
     pub bus: Bus,
@@ -76,14 +78,14 @@ pub struct Hookup {
     pub clk: Option<Pin>,
     /// Whether BD0 reaches CLK through 1 kΩ.
     pub clk_drive: bool,
-    /// The pin that works the power switch.
+    /// The pin that controls the power switch.
     pub power: Option<Pin>,
     /// The pin that is wired to RST.
     pub reset: Option<Pin>,
 }
 
 impl Hookup {
-    /// Nothing but the bus.
+    /// Returns a wiring that has only the bus.
     pub fn bus_only(bus: Bus) -> Self {
         Self {
             bus,

@@ -1,4 +1,4 @@
-//! The model against AN_108 and the behaviour that libftdi relies on.
+//! Tests the FTDI model against AN_108, and against the behaviour that libftdi relies on.
 
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -16,18 +16,18 @@ struct Host {
 }
 
 impl Host {
-    /// Channel A in MPSSE mode, on a link that takes no time.
+    /// Opens channel A in MPSSE mode, on a USB link with no latency.
     fn new(model: Model) -> Self {
-        Self::of(model, Unit::default())
+        Self::with_options(model, Unit::default())
     }
 
-    fn of(model: Model, unit: Unit) -> Self {
+    fn with_options(model: Model, options: Unit) -> Self {
         let bench = Arc::new(Mutex::new(Bench::new(&Setup::default()).unwrap()));
         let usb = Usb {
             round_trip: Duration::ZERO,
             ..Usb::default()
         };
-        let mut ftdi = Ftdi::of(model, unit, &Hookup::bus_only(Bus::I2c), &bench, &usb);
+        let mut ftdi = Ftdi::of(model, options, &Hookup::bus_only(Bus::I2c), &bench, &usb);
         let handle = ftdi.claim(Channel::A).unwrap();
         ftdi.control(handle, Request::enter_mpsse(0)).unwrap();
         Self {
@@ -118,7 +118,7 @@ fn a_full_reply_fifo_stalls_the_engine_and_then_the_host() {
 }
 
 #[test]
-fn a_purge_does_not_end_half_a_command() {
+fn a_purge_keeps_a_partly_received_command() {
     let mut host = Host::new(Model::Ft232h);
     host.packets(&[0x82, 0x00]);
     host.ftdi.control(host.handle, Request::RESET).unwrap();
@@ -126,28 +126,28 @@ fn a_purge_does_not_end_half_a_command() {
 }
 
 #[test]
-fn the_gap_and_three_phases_are_the_units_choice() {
+fn the_options_set_the_clock_gap_and_the_idle_clock_length() {
     // 800 clocks at 1 MHz in one command, then three in another.
     for (clock_gap, stretches_idle_clocks, mode, nanos) in [
         (1.0, true, 0x8D, 805_000),
         (0.0, true, 0x8C, 1_204_500),
         (0.0, false, 0x8C, 803_000),
     ] {
-        let unit = Unit {
+        let options = Unit {
             clock_gap,
             stretches_idle_clocks,
             ..Unit::default()
         };
-        let mut host = Host::of(Model::Ft232h, unit);
+        let mut host = Host::with_options(Model::Ft232h, options);
         host.ask(&[mode, 0x86, 5, 0, 0x8F, 99, 0, 0x8E, 2]);
         assert_eq!(host.ftdi.now(), Duration::from_nanos(nanos));
     }
 }
 
 #[test]
-fn pin_commands_spread_evenly_above_their_least_time() {
+fn pin_command_times_spread_evenly_above_their_minimum() {
     let pin_spread = Duration::from_micros(1);
-    let mut host = Host::of(
+    let mut host = Host::with_options(
         Model::Ft232h,
         Unit {
             pin_spread,
@@ -164,14 +164,15 @@ fn pin_commands_spread_evenly_above_their_least_time() {
 }
 
 #[test]
-fn a_shift_leaves_the_data_output_as_the_unit_has_it() {
-    // From high, 1 0 is sent of 1 0 1; from low, 0 1 of 0 1 0; from low, 1 1 of 1 1 1.
+fn the_options_set_the_data_level_after_a_shift() {
+    // The three shifts send the first two bits of 101 after a high level, of 010 after a low level,
+    // and of 111 after a low level.
     for (after_shift, levels) in [
         (AfterShift::LastBit, [0, 1, 1]),
         (AfterShift::SetLevel, [1, 0, 0]),
         (AfterShift::NextBit, [1, 0, 1]),
     ] {
-        let mut host = Host::of(
+        let mut host = Host::with_options(
             Model::Ft232h,
             Unit {
                 after_shift,
@@ -192,7 +193,7 @@ fn a_pin_that_changes_level_and_direction_at_once_can_glitch() {
         (AppliedFirst::Direction, [true, false]),
         (AppliedFirst::Value, [false, true]),
     ] {
-        let mut host = Host::of(
+        let mut host = Host::with_options(
             Model::Ft232h,
             Unit {
                 applied_first,
@@ -214,8 +215,8 @@ fn a_pin_that_changes_level_and_direction_at_once_can_glitch() {
     }
 }
 
-/// The bench just after plugging in, with a switched chip.
-fn plugged_in(model: Model, unit: Unit, hookup: &Hookup, power_active_low: bool) -> Bench {
+/// Returns a bench with a switched chip, just after the adapter has been plugged in.
+fn plugged_in(model: Model, options: Unit, hookup: &Hookup, power_active_low: bool) -> Bench {
     let setup = Setup {
         part: "PCF8553".into(),
         bus: hookup.bus,
@@ -224,13 +225,13 @@ fn plugged_in(model: Model, unit: Unit, hookup: &Hookup, power_active_low: bool)
         ..Setup::default()
     };
     let bench = Arc::new(Mutex::new(Bench::new(&setup).unwrap()));
-    drop(Ftdi::of(model, unit, hookup, &bench, &Usb::default()));
+    drop(Ftdi::of(model, options, hookup, &bench, &Usb::default()));
     Arc::into_inner(bench).unwrap().into_inner().unwrap()
 }
 
 #[test]
-fn the_uart_overfeeds_a_dead_spi_chip_unless_its_pins_have_resistors() {
-    for (bus, guard_resistors, overfed) in [
+fn the_uart_back_powers_an_unpowered_spi_chip_unless_its_pins_have_resistors() {
+    for (bus, guard_resistors, expected) in [
         (Bus::Spi, false, 2),
         (Bus::Spi, true, 0),
         (Bus::I2c, false, 0),
@@ -242,13 +243,13 @@ fn the_uart_overfeeds_a_dead_spi_chip_unless_its_pins_have_resistors() {
             reset: Some(Pin::Ac(1)),
             bus,
         };
-        let unit = Unit {
+        let options = Unit {
             guard_resistors,
             ..Unit::default()
         };
-        let violations = plugged_in(Model::Ft2232h, unit, &hookup, false).take_violations();
+        let violations = plugged_in(Model::Ft2232h, options, &hookup, false).take_violations();
         let kinds = Vec::from_iter(violations.iter().map(|violation| violation.kind));
-        assert_eq!(kinds, vec![ViolationKind::BackPowering; overfed]);
+        assert_eq!(kinds, vec![ViolationKind::BackPowering; expected]);
     }
 }
 

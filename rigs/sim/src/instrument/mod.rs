@@ -1,24 +1,30 @@
-//! SCPI supplies and meters whose leads go to a bench.
+//! Simulated SCPI power supplies and meters that are wired to a bench.
+//!
+//! The main type is [`Instrument`]. Create one from a model's name and an `InstrumentWiring`, then
+//! pass it the host's bytes with [`Instrument::exchange`]. Its outputs power the bench's chip, and
+//! its meter reads the chip's current. A [`Server`] offers it to other programs on a socket or a
+//! pseudo-terminal, and tests can make any command fail with an `InstrumentFault`.
 
 mod dialect;
-mod panel;
+mod interpreter;
 mod server;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use self::dialect::MODELS;
-pub use self::panel::Output;
-use self::panel::{OVERFLOW, Panel, REFUSED};
+pub use self::interpreter::Output;
+use self::interpreter::{Interpreter, OVERFLOW, REFUSED};
 pub use self::server::Server;
 use crate::bench::SharedBench;
 use crate::pins::Rail;
 
-/// What an instrument is joined to.
+/// How an instrument is wired to the bench.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
+// RENAME: InstrumentWiring
 pub struct Leads {
-    /// The channels, from 1, that feed a rail.
+    /// The output channels, numbered from 1, and the rail that each one feeds.
     pub outputs: Vec<(u8, Rail)>,
-    /// The line that its meter is in.
+    /// The rail whose current the instrument measures.
     pub meter: Option<Rail>,
 }
 
@@ -30,7 +36,7 @@ impl Leads {
             .map(|(_, rail)| *rail)
     }
 
-    /// No two instruments on a bench have the same.
+    /// Derives a serial number from the wiring, so that it is unique on a bench.
     fn serial(&self) -> u8 {
         self.outputs
             .iter()
@@ -40,39 +46,41 @@ impl Leads {
     }
 }
 
-/// What can go wrong with one line.
+/// A failure that a test can inject into one line of commands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
+// RENAME: InstrumentFault
 pub enum Mishap {
-    /// It is dropped in silence.
+    /// The line is dropped silently.
     Ignored,
-    /// It is dropped, with an entry in the error queue.
+    /// The line is dropped, with an entry in the error queue.
     Refused,
-    /// Its answer comes only with the next.
+    /// The answer is held back until the next answer is sent.
     Late,
-    /// Its answer is noise.
+    /// The answer is replaced by noise.
     Garbled,
-    /// Its answer is an overflow.
+    /// The answer is replaced by the overflow value.
     Overflow,
-    /// It is obeyed, and the connection drops.
+    /// The line is executed, and then the connection drops.
     HangUp,
-    /// The protection of each output trips.
+    /// The protection trips on each output that is on.
     Trip,
-    /// Nothing is answered or obeyed from here on.
+    /// The instrument executes and answers nothing from this line on.
+    // RENAME: Unresponsive
     Death,
 }
 
-type Plan = Box<dyn FnMut(&str) -> Option<Mishap> + Send>;
+type FaultInjector = Box<dyn FnMut(&str) -> Option<Mishap> + Send>;
 
 struct State {
-    panel: Panel,
-    plan: Plan,
+    interpreter: Interpreter,
+    injector: FaultInjector,
     line: Vec<u8>,
-    late: String,
-    is_dead: bool,
+    delayed_answer: String,
+    is_unresponsive: bool,
 }
 
-/// One instrument. Its clones are the same one.
+/// A simulated supply or meter. Clones share the same instrument.
 #[derive(Clone)]
 pub struct Instrument {
     state: Arc<Mutex<State>>,
@@ -80,17 +88,17 @@ pub struct Instrument {
 }
 
 impl Instrument {
-    /// The model whose answer to `*IDN?` starts with `name`, if there is one.
-    pub fn new(name: &str, leads: Leads, bench: &SharedBench) -> Option<Self> {
+    /// Creates the model whose answer to `*IDN?` starts with `name`, if there is one.
+    pub fn new(name: &str, wiring: Leads, bench: &SharedBench) -> Option<Self> {
         let model = MODELS
             .iter()
             .find(|model| model.name.eq_ignore_ascii_case(name))?;
         let state = State {
-            panel: Panel::new(model, leads),
-            plan: Box::new(|_| None),
+            interpreter: Interpreter::new(model, wiring),
+            injector: Box::new(|_| None),
             line: Vec::new(),
-            late: String::new(),
-            is_dead: false,
+            delayed_answer: String::new(),
+            is_unresponsive: false,
         };
         Some(Self {
             state: Arc::new(Mutex::new(state)),
@@ -102,22 +110,24 @@ impl Instrument {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Has `plan` see each line, and say what goes wrong with it.
-    pub fn plan(&self, plan: impl FnMut(&str) -> Option<Mishap> + Send + 'static) {
-        self.state().plan = Box::new(plan);
+    /// Sets a function that sees each line of commands, and decides whether and how it fails.
+    // RENAME: inject_faults
+    pub fn plan(&self, injector: impl FnMut(&str) -> Option<Mishap> + Send + 'static) {
+        self.state().injector = Box::new(injector);
     }
 
-    /// Its outputs as they are now.
+    /// Returns the current state of the outputs.
     pub fn outputs(&self) -> Vec<Output> {
-        self.state().panel.outputs.clone()
+        self.state().interpreter.outputs.clone()
     }
 
-    /// Each state that an output has had while it was on.
+    /// Returns every state that an output has had while it was on.
     pub fn history(&self) -> Vec<Output> {
-        self.state().panel.history.clone()
+        self.state().interpreter.history.clone()
     }
 
-    /// Takes bytes from the host, and gives those that it answers. `None` if it hangs up.
+    /// Takes bytes from the host, and returns the answer. Returns `None` if the instrument hangs
+    /// up.
     pub fn exchange(&self, bytes: &[u8]) -> Option<Vec<u8>> {
         let (mut state, mut answers) = (self.state(), String::new());
         let bench = &mut self.bench.lock().unwrap_or_else(PoisonError::into_inner);
@@ -127,25 +137,27 @@ impl Instrument {
                 continue;
             }
             let line = String::from_utf8_lossy(&std::mem::take(&mut state.line)).into_owned();
-            let mishap = (state.plan)(&line);
-            state.is_dead |= mishap == Some(Mishap::Death);
-            match mishap {
-                _ if state.is_dead => continue,
+            let fault = (state.injector)(&line);
+            state.is_unresponsive |= fault == Some(Mishap::Death);
+            match fault {
+                _ if state.is_unresponsive => continue,
                 Some(Mishap::Ignored) => continue,
                 Some(Mishap::Refused) => {
-                    state.panel.errors.push_back(REFUSED);
+                    state.interpreter.errors.push_back(REFUSED);
                     continue;
                 }
-                Some(Mishap::Trip) => state.panel.trip(bench),
+                Some(Mishap::Trip) => state.interpreter.trip(bench),
                 _ => {}
             }
-            match (state.panel.obey(&line, bench), mishap) {
+            match (state.interpreter.execute(&line, bench), fault) {
                 (_, Some(Mishap::HangUp)) => return None,
                 (None, _) => {}
-                (Some(answer), Some(Mishap::Late)) => state.late = answer + "\n",
+                (Some(answer), Some(Mishap::Late)) => state.delayed_answer = answer + "\n",
                 (Some(_), Some(Mishap::Garbled)) => answers += "3.\u{1}~#\n",
                 (Some(_), Some(Mishap::Overflow)) => answers += &format!("{OVERFLOW}\n"),
-                (Some(answer), _) => answers += &(std::mem::take(&mut state.late) + &answer + "\n"),
+                (Some(answer), _) => {
+                    answers += &(std::mem::take(&mut state.delayed_answer) + &answer + "\n")
+                }
             }
         }
         Some(answers.into_bytes())

@@ -1,4 +1,4 @@
-//! An instrument behind a socket or a pseudo-terminal, for other programs.
+//! Serves an instrument to other programs, on a socket or a pseudo-terminal.
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::Instrument;
 
-/// How often it looks up from an idle line.
+/// How often the server checks for a stop request while the connection is idle.
 const POLL: Duration = Duration::from_millis(50);
 
 /// Serves an [`Instrument`] to one client at a time, until it is dropped.
@@ -20,7 +20,7 @@ pub struct Server {
 }
 
 impl Server {
-    /// On a free port of the loopback interface.
+    /// Serves the instrument on a free port of the loopback interface.
     pub fn on_socket(instrument: &Instrument) -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         let server = Self {
@@ -35,7 +35,7 @@ impl Server {
                 .flatten()
                 .take_while(|_| !stop.load(Ordering::Relaxed))
             {
-                // A client that has gone is the end of its own turn only.
+                // An error ends only this client's connection, so go on to the next client.
                 let _ = client
                     .set_read_timeout(Some(POLL))
                     .and(client.set_nodelay(true))
@@ -45,7 +45,8 @@ impl Server {
         Ok(server)
     }
 
-    /// On a pseudo-terminal, which stands for a serial port or a USBTMC device file.
+    /// Serves the instrument on a pseudo-terminal, which stands for a serial port or a USBTMC
+    /// device file.
     #[cfg(unix)]
     pub fn on_terminal(instrument: &Instrument) -> io::Result<Self> {
         use serialport::{SerialPort, TTYPort};
@@ -58,14 +59,14 @@ impl Server {
         };
         let (instrument, stop) = (instrument.clone(), server.stop.clone());
         thread::spawn(move || {
-            // With no slave open, the master would hang up between two clients.
+            // Keep the slave open, or the master would hang up between two clients.
             let _slave = slave;
             relay(master, &instrument, &stop)
         });
         Ok(server)
     }
 
-    /// `HOST:PORT`, or a path.
+    /// Returns the address to connect to: `HOST:PORT`, or the terminal's path.
     pub fn address(&self) -> &str {
         &self.address
     }
@@ -75,7 +76,7 @@ impl Drop for Server {
     fn drop(&mut self) {
         self.stop.store(true, Ordering::Relaxed);
         if self.is_socket {
-            // It wakes the listener.
+            // Connect once to wake the listener, so that it sees the stop flag.
             let _ = TcpStream::connect(&self.address);
         }
     }

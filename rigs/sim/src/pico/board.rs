@@ -1,4 +1,5 @@
-//! The bench as the firmware's [`Board`]. Code takes time on it only after a wait on the bus.
+//! Implements the firmware's [`Board`] on the bench. The firmware's own run time is modelled only
+//! as a fixed delay after each bus wait.
 
 use std::collections::VecDeque;
 
@@ -11,19 +12,20 @@ use crate::{Bench, Drive, Net};
 const BUILD: &str = "in-process";
 const GPIO_COUNT: u8 = 30;
 const NANOS_PER_MICRO: u64 = 1000;
-/// 96 cycles of 48 MHz.
+/// The time of an ADC conversion: 96 cycles of 48 MHz.
 const CONVERSION_NANOS: u64 = 2000;
 
-/// From the end of a wait to the firmware's next edge. With it the buses are no faster here than
-/// the release ELF has them in the emulator.
+/// The delay from the end of a wait to the firmware's next edge. With it, the buses run no faster
+/// here than with the release firmware in the emulator.
 const CODE_NANOS: u64 = 280;
-/// How often the firmware looks at a line that it awaits, and how many cycles apart.
-const LOOKS: (u16, u16) = (255, 6);
+/// How often the firmware polls a line that it waits for, and the cycles between two polls.
+const AWAIT_POLLS: (u16, u16) = (255, 6);
 
 fn nanos(steps: u16) -> u64 {
     u64::from(steps) * u64::from(CLOCK_STEP_NANOS)
 }
 
+/// A Pico's pins, wired to the bench.
 pub(super) struct BenchBoard<'a> {
     pub bench: &'a mut Bench,
     pub pinout: &'a Pinout,
@@ -32,7 +34,7 @@ pub(super) struct BenchBoard<'a> {
 }
 
 impl BenchBoard<'_> {
-    /// Takes every pin to what an RP2040 starts with.
+    /// Puts every pin into the state that it has after an RP2040 reset.
     pub fn reset_pins(&mut self) {
         self.bench.drive_clock(None);
         for pin in 0..GPIO_COUNT {
@@ -40,18 +42,18 @@ impl BenchBoard<'_> {
         }
     }
 
-    fn spend(&mut self, cycles: u16) {
+    fn advance_cycles(&mut self, cycles: u16) {
         self.bench
             .advance(u64::from(cycles) * u64::from(CYCLE_NANOS));
     }
 
-    fn await_rise(&mut self, pin: u8) {
-        self.spend(1);
-        for _ in 0..LOOKS.0 {
+    fn wait_for_rise(&mut self, pin: u8) {
+        self.advance_cycles(1);
+        for _ in 0..AWAIT_POLLS.0 {
             if self.is_high(pin) {
                 break;
             }
-            self.spend(LOOKS.1);
+            self.advance_cycles(AWAIT_POLLS.1);
         }
     }
 
@@ -65,7 +67,7 @@ impl BenchBoard<'_> {
 }
 
 impl Board for BenchBoard<'_> {
-    type Stamp = u64;
+    type Timestamp = u64;
 
     fn identity(&self) -> Identity<'_> {
         Identity {
@@ -80,7 +82,7 @@ impl Board for BenchBoard<'_> {
     }
 
     #[inline]
-    fn tend(&mut self) {}
+    fn keep_alive(&mut self) {}
 
     #[inline]
     fn drive(&mut self, pin: u8, drive: bridge::Drive) {
@@ -104,7 +106,7 @@ impl Board for BenchBoard<'_> {
     }
 
     #[inline]
-    fn stamp(&mut self) -> u64 {
+    fn timestamp(&mut self) -> u64 {
         self.bench.now()
     }
 
@@ -136,25 +138,25 @@ impl Board for BenchBoard<'_> {
 
     fn play(&mut self, moves: &[u8], samples: &mut [u8]) -> bool {
         let mut samples = samples.iter_mut();
-        for step in Move::all(moves) {
+        for step in Move::decode_all(moves) {
             let pin = step.pin();
             match step.deed {
                 Deed::Lower => self.drive(pin, bridge::Drive::Low),
                 Deed::Raise => self.drive(pin, bridge::Drive::High),
                 Deed::Release => self.drive(pin, bridge::Drive::Float),
-                Deed::Await => self.await_rise(pin),
+                Deed::Await => self.wait_for_rise(pin),
                 Deed::Sample => samples
                     .next()
                     .into_iter()
                     .for_each(|sample| *sample = self.is_high(pin).into()),
             }
             let is_edge = matches!(step.deed, Deed::Lower | Deed::Raise | Deed::Release);
-            self.spend(step.cycles.max(if is_edge { 1 } else { LOOK_CYCLES }));
+            self.advance_cycles(step.cycles.max(if is_edge { 1 } else { LOOK_CYCLES }));
         }
         true
     }
 
-    fn watch(&mut self, pin: u8, micros: u32, edges: &mut [u32]) -> (bool, usize) {
+    fn capture_edges(&mut self, pin: u8, micros: u32, edges: &mut [u32]) -> (bool, usize) {
         let start = self.micros();
         let end = (start + u64::from(micros)) * NANOS_PER_MICRO;
         let starts_high = self.is_high(pin);
@@ -172,7 +174,7 @@ impl Board for BenchBoard<'_> {
         (starts_high, count)
     }
 
-    fn convert(&mut self, pin: u8) -> u16 {
+    fn read_adc(&mut self, pin: u8) -> u16 {
         let tap = self.pinout.tap(pin);
         let code = match tap {
             Some(tap) => self.bench.pico_adc(tap.output, tap.gain),

@@ -19,12 +19,12 @@ const NOISE: &[u8] = b"\x00\x07\xFF\x13\x37\x80\x01\xFE\x00\x55\xAA";
 #[derive(Clone)]
 pub struct Device(Arc<Mutex<State>>);
 
-/// The device's port, open. Its time is the bench's, so waiting on it costs none.
+/// An open serial port of a [`Device`]. Waiting on it takes bench time, not real time.
 pub struct Connection {
     device: Device,
-    /// The device's `boots` when this was opened.
+    /// The device's `boots` count when the port was opened.
     boot: u64,
-    /// The bench's time when this last used it.
+    /// The bench's time at the end of the last write or wait.
     time: u64,
 }
 
@@ -32,7 +32,7 @@ struct State {
     bench: SharedBench,
     pinout: Pinout,
     usb: Usb,
-    /// `None` when unplugged.
+    /// The firmware, or `None` when the device is unplugged.
     bridge: Option<Box<Bridge>>,
     boots: u64,
     round_trips: u64,
@@ -55,7 +55,7 @@ impl Device {
         Self(Arc::new(Mutex::new(state)))
     }
 
-    /// Opens its port, or fails as the operating system would.
+    /// Opens the device's serial port, or fails as the operating system would.
     pub fn connect(&self) -> io::Result<Connection> {
         let state = lock(&self.0);
         match state.usb.obstacle {
@@ -79,7 +79,7 @@ impl Connection {
         Ok(())
     }
 
-    /// Gives what the bridge has sent. If that is nothing, `timeout` passes on the bench.
+    /// Reads what the bridge has sent. If there is nothing, the bench's time advances by `timeout`.
     pub fn read(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
         let mut state = self.state()?;
         if !state.to_host.is_empty() {
@@ -91,7 +91,7 @@ impl Connection {
         Ok(0)
     }
 
-    /// The bench's time at the end of the last write or wait.
+    /// Returns the bench's time at the end of the last write or wait.
     pub fn time(&self) -> Duration {
         Duration::from_nanos(self.time)
     }
@@ -99,20 +99,21 @@ impl Connection {
     fn state(&self) -> io::Result<MutexGuard<'_, State>> {
         Some(lock(&self.device.0))
             .filter(|state| state.boots == self.boot)
-            .ok_or_else(gone)
+            .ok_or_else(unplugged_error)
     }
 }
 
 impl State {
-    /// Gives the bench's time afterwards.
+    /// Delivers a request, applies any USB fault that is due, and returns the bench's time
+    /// afterwards.
     fn round_trip(&mut self, request: &[u8]) -> io::Result<u64> {
-        let strikes = self.usb.fault.filter(|&(at, _)| at == self.round_trips);
-        let fault = strikes.map(|(_, fault)| fault);
+        let due = self.usb.fault.filter(|&(at, _)| at == self.round_trips);
+        let fault = due.map(|(_, fault)| fault);
         self.round_trips += 1;
         match fault {
             Some(UsbFault::Replug | UsbFault::Unplug) => {
                 self.cut_power(fault == Some(UsbFault::Replug));
-                return Err(gone());
+                return Err(unplugged_error());
             }
             Some(UsbFault::Noise) => self.to_host.extend(NOISE),
             _ => {}
@@ -134,9 +135,9 @@ impl State {
         Ok(time)
     }
 
-    /// Lets the firmware work on the bench, and gives the bench's time afterwards.
+    /// Lets the firmware work on the bench, and returns the bench's time afterwards.
     fn run(&mut self, work: impl FnOnce(&mut Bridge, &mut BenchBoard)) -> io::Result<u64> {
-        let bridge = self.bridge.as_mut().ok_or_else(gone)?;
+        let bridge = self.bridge.as_mut().ok_or_else(unplugged_error)?;
         let mut board = BenchBoard {
             bench: &mut lock(&self.bench),
             pinout: &self.pinout,
@@ -161,22 +162,22 @@ impl State {
     }
 }
 
-/// Lets `time` pass with nothing from the host.
+/// Advances the bench by `time` with no input from the host, which may make the bridge time out.
 fn idle(bridge: &mut Bridge, board: &mut BenchBoard, time: Duration) {
     let end = board.bench.now() + time.as_nanos() as u64;
     let silence = bridge.silence_deadline().map(|at| at.saturating_mul(1000));
     if let Some(deadline) = silence.filter(|&deadline| deadline <= end) {
         board.advance_to(deadline);
-        bridge.mind_silence(board);
+        bridge.check_silence_timeout(board);
     }
     board.advance_to(end);
 }
 
-/// After a panic elsewhere the rig must still be parked.
+/// Locks a mutex even if it is poisoned, because the rig must still be parked after a panic.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn gone() -> io::Error {
+fn unplugged_error() -> io::Error {
     io::Error::new(io::ErrorKind::BrokenPipe, "it was unplugged")
 }

@@ -1,21 +1,21 @@
-//! Which of the Pico's pins is joined to what on the bench.
+//! How the Pico's pins are wired to the bench.
 
 use pcf8551_hil_protocol::{CE_PIN, SCL_PIN, SDA_PIN};
 
 use crate::{Net, Output};
 
-/// The wires beside the bus, by GPIO number.
+/// The Pico's wires other than the bus, by GPIO number.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Pinout {
-    /// Joined to CLK.
+    /// The pin that is wired directly to CLK.
     pub clk: Option<u8>,
-    /// Joined to CLK through 1 kΩ.
+    /// The pin that is wired to CLK through 1 kΩ.
     pub clk_drive: Option<u8>,
-    /// Joined to the power switch's enable.
+    /// The pin that is wired to the power switch's enable.
     pub power: Option<u8>,
-    /// Joined to RST.
+    /// The pin that is wired to RST.
     pub reset: Option<u8>,
-    /// Joined to LCD outputs.
+    /// The ADC pins that are wired to LCD outputs.
     pub taps: Vec<Tap>,
 }
 
@@ -31,7 +31,7 @@ pub struct Tap {
 }
 
 impl Pinout {
-    /// The net that a pin is directly joined to.
+    /// Returns the net that a pin is directly wired to.
     #[inline]
     pub fn net(&self, pin: u8) -> Option<Net> {
         match pin {
@@ -45,14 +45,14 @@ impl Pinout {
         }
     }
 
-    /// The net that a pin reads. Through its resistor, `clk_drive` reads CLK.
+    /// Returns the net that a pin reads. `clk_drive` reads CLK through its resistor.
     #[inline]
     pub fn sensed(&self, pin: u8) -> Option<Net> {
         self.net(pin)
             .or((self.clk_drive == Some(pin)).then_some(Net::Clk))
     }
 
-    /// The tap on a pin.
+    /// Returns the tap on a pin, if there is one.
     pub fn tap(&self, pin: u8) -> Option<Tap> {
         self.taps.iter().copied().find(|tap| tap.pin == pin)
     }

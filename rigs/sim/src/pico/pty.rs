@@ -11,11 +11,11 @@ use serialport::{SerialPort, TTYPort};
 
 use super::{Connection, Device};
 
-/// How often the server looks up from an idle port.
+/// How often the server checks for a stop request while the port is idle.
 const POLL: Duration = Duration::from_millis(20);
 
-/// Serves a [`Device`] until it is dropped. While the port is idle, the bench keeps the wall
-/// clock's pace, so the bridge notices a silent host.
+/// Serves a [`Device`] until it is dropped. While the port is idle, the bench's time follows real
+/// time, so that the bridge notices a silent host.
 pub struct PtyServer {
     path: PathBuf,
     stop: Arc<AtomicBool>,
@@ -32,7 +32,7 @@ impl PtyServer {
         let stop = Arc::new(AtomicBool::new(false));
         let stopped = Arc::clone(&stop);
         let thread = thread::spawn(move || {
-            // With no slave open, the master would hang up between two clients.
+            // Keep the slave open, or the master would hang up between two clients.
             let _slave = slave;
             while !stopped.load(Ordering::Relaxed) {
                 relay(&mut master, &mut connection)?;
@@ -46,7 +46,7 @@ impl PtyServer {
         })
     }
 
-    /// The port to open.
+    /// Returns the path of the port to open.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -55,13 +55,13 @@ impl PtyServer {
 impl Drop for PtyServer {
     fn drop(&mut self) {
         self.stop.store(true, Ordering::Relaxed);
-        // An error has closed the port already, as an unplug would.
+        // Ignore the thread's error. It has already closed the port, just as an unplug would.
         let _ = self.thread.take().map(JoinHandle::join);
     }
 }
 
 fn relay(master: &mut TTYPort, connection: &mut Connection) -> io::Result<()> {
-    // Small enough that a write never blocks once the terminal has room.
+    // The buffer is small enough that a write never blocks once the terminal has room.
     let mut buffer = [0; 256];
     let mut idle = Duration::ZERO;
     match master.read(&mut buffer) {
@@ -76,7 +76,7 @@ fn relay(master: &mut TTYPort, connection: &mut Connection) -> io::Result<()> {
             return Ok(());
         }
         match master.write_all(&buffer[..count]) {
-            // Nobody reads: the bytes are lost, as on the real bridge.
+            // If nobody reads the port, the bytes are lost, as on the real bridge.
             Err(error) if error.kind() == io::ErrorKind::TimedOut => {}
             other => other?,
         }

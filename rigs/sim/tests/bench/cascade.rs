@@ -1,4 +1,4 @@
-//! The PCF8577C.
+//! Tests of the PCF8577C model.
 
 use pcf8551_hil_sim::Output::{Com, Seg};
 use pcf8551_hil_sim::Setup;

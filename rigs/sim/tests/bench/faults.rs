@@ -1,4 +1,5 @@
-//! The fault catalogue: every variant is accepted, and shows on any rig that it claims to show on.
+//! Tests that every fault in the catalogue is accepted, and shows on every rig that meets its
+//! needs.
 
 use std::collections::HashSet;
 
@@ -6,7 +7,7 @@ use pcf8551_hil_sim::Output::{self, Com, Seg};
 use pcf8551_hil_sim::{Instruments, Net, Probes, Setup, Variant, catalogue};
 use rstest::rstest;
 
-use crate::exercise::{OF_CASCADE, OF_REGISTERS, notes};
+use crate::exercise::{CASCADE_EXERCISES, REGISTER_EXERCISES, observations};
 use crate::master::{MS, Master, assert_near, setup};
 
 fn variants(setup: &Setup) -> impl Iterator<Item = Variant> + use<> {
@@ -35,36 +36,37 @@ fn everything() -> Probes {
     wired(&(0..4).map(Com).chain((0..40).map(Seg)).collect::<Vec<_>>())
 }
 
-/// The variants that claim to show with these probes, and yet behave like a good chip.
-fn hidden(good: &Setup, probes: &Probes, chosen: impl Fn(&Variant) -> bool) -> Vec<String> {
+/// Returns the variants that should show with these probes, but behave like a good chip.
+fn undetected(good: &Setup, probes: &Probes, chosen: impl Fn(&Variant) -> bool) -> Vec<String> {
     let exercises = if good.part == "PCF8577C" {
-        OF_CASCADE
+        CASCADE_EXERCISES
     } else {
-        OF_REGISTERS
+        REGISTER_EXERCISES
     };
     let mut expected: Vec<_> = exercises
         .iter()
-        .map(|&exercise| (exercise, notes(good, probes, exercise)))
+        .map(|&exercise| (exercise, observations(good, probes, exercise)))
         .collect();
-    let is_hidden = |spec: &String| {
+    let is_undetected = |spec: &String| {
         let faulty = Setup {
             faults: vec![spec.clone()],
             ..good.clone()
         };
-        let telling = expected
+        let revealing = expected
             .iter()
-            .position(|(exercise, good)| notes(&faulty, probes, *exercise) != *good);
-        // What showed this variant will probably show the next.
-        expected.swap(0, telling.unwrap_or(0));
-        telling.is_none()
+            .position(|(exercise, good)| observations(&faulty, probes, *exercise) != *good);
+        // Try this exercise first from now on, as it will probably reveal the next variant too.
+        expected.swap(0, revealing.unwrap_or(0));
+        revealing.is_none()
     };
-    // These exercises keep well within the bus timing. The bridge meets the corners, in `hil selftest`.
-    let claiming = variants(good)
+    // These exercises stay well within the bus timing, so they cannot reveal `fails-at-corner`.
+    // `hil selftest` covers those faults with the bridge.
+    let observable = variants(good)
         .filter(|variant| !variant.spec.starts_with("fails-at-corner"))
-        .filter(|variant| variant.lacks(probes).is_none() && chosen(variant));
-    claiming
+        .filter(|variant| variant.missing_probes(probes).is_none() && chosen(variant));
+    observable
         .map(|variant| variant.spec)
-        .filter(is_hidden)
+        .filter(is_undetected)
         .collect()
 }
 
@@ -72,7 +74,7 @@ fn hidden(good: &Setup, probes: &Probes, chosen: impl Fn(&Variant) -> bool) -> V
 fn every_fault_shows_on_a_fully_wired_rig(
     #[values("PCF8551A", "PCA8551B", "PCF8553", "PCF8577C")] part: &str,
 ) {
-    // Those that take instruments are left to `hil selftest`.
+    // The faults that need instruments are left to `hil selftest`.
     let all = Instruments {
         sweeps: true,
         own_vlcd: true,
@@ -80,19 +82,19 @@ fn every_fault_shows_on_a_fully_wired_rig(
         ilcd: true,
     };
     assert!(variants(&setup(part)).all(|variant| variant.lacks_with(&everything(), all).is_none()));
-    assert_eq!(hidden(&setup(part), &everything(), |_| true), [""; 0]);
+    assert_eq!(undetected(&setup(part), &everything(), |_| true), [""; 0]);
 }
 
 #[rstest]
-fn a_fault_that_lacks_nothing_shows(
+fn a_fault_shows_on_any_rig_that_meets_its_needs(
     #[values("PCA8551A", "PCF8577C")] part: &str,
     #[values(wired(&[]), wired(&[Com(0), Com(3), Seg(0)]), wired(&[Com(1), Seg(7)]))]
     probes: Probes,
     #[values(true, false)] clk: bool,
 ) {
-    let needs_a_probe = |variant: &Variant| variant.lacks(&Probes::default()).is_some();
+    let needs_a_probe = |variant: &Variant| variant.missing_probes(&Probes::default()).is_some();
     assert_eq!(
-        hidden(&setup(part), &Probes { clk, ..probes }, needs_a_probe),
+        undetected(&setup(part), &Probes { clk, ..probes }, needs_a_probe),
         [""; 0]
     );
 }
@@ -106,7 +108,7 @@ fn cascade_faults_show_with_any_devices(
         subaddresses: fitted.into(),
         ..setup("PCF8577C")
     };
-    assert_eq!(hidden(&good, &probes, |_| true), [""; 0]);
+    assert_eq!(undetected(&good, &probes, |_| true), [""; 0]);
 }
 
 #[test]
@@ -138,11 +140,18 @@ fn the_catalogue_is_broad_and_its_specs_are_unique() {
 #[case("PCF8551A", "output-dead@seg17", Some("seg17"))]
 #[case("PCF8551A", "por-dead", Some("power, and pore: high"))]
 #[case("PCF8577C", "segment-bit-stuck-low@0x04.1", Some("com0, and seg17"))]
-fn what_a_bare_rig_lacks(#[case] part: &str, #[case] spec: &str, #[case] expected: Option<&str>) {
+fn a_variant_names_the_probes_that_a_bare_rig_lacks(
+    #[case] part: &str,
+    #[case] spec: &str,
+    #[case] expected: Option<&str>,
+) {
     let variant = variants(&setup(part))
         .find(|variant| variant.spec == spec)
         .unwrap();
-    assert_eq!(variant.lacks(&Probes::default()).as_deref(), expected);
+    assert_eq!(
+        variant.missing_probes(&Probes::default()).as_deref(),
+        expected
+    );
 }
 
 #[rstest]
@@ -153,7 +162,7 @@ fn a_position_is_a_register_and_a_bit(#[case] spec: &str, #[case] expected: [u8;
 }
 
 #[test]
-fn a_doubled_clock_is_the_one_in_table_19_however_often_named() {
+fn clock_doubled_gives_the_1024_hz_of_table_19_even_if_listed_repeatedly() {
     let faults = vec!["clock-doubled".into(); 100];
     let mut master = Master::new(&Setup {
         faults,
@@ -169,9 +178,9 @@ fn a_doubled_clock_is_the_one_in_table_19_however_often_named() {
 #[case("emc-stops-clock", "software reset")]
 #[case("emc-hangs", "reset pin")]
 #[case("emc-latches-up", "power cycle")]
-fn an_upset_takes_its_own_cure(#[case] fault: &str, #[case] expected: &str) {
-    type Cure = fn(&mut Master);
-    let cures: [(&str, Cure); 5] = [
+fn each_emc_fault_needs_its_own_recovery(#[case] fault: &str, #[case] expected: &str) {
+    type Recovery = fn(&mut Master);
+    let recoveries: [(&str, Recovery); 5] = [
         ("nothing", |_| {}),
         ("bus clear", Master::nine_clocks),
         ("software reset", |master| drop(master.write(&[0x00, 0x2C]))),
@@ -181,12 +190,12 @@ fn an_upset_takes_its_own_cure(#[case] fault: &str, #[case] expected: &str) {
     let mut master = faulty("PCA8551A", fault);
     master.write(&[0x02, 0x01]);
     master.bench.disturb();
-    let works = |(_, cure): &(&str, Cure)| {
-        cure(&mut master);
+    let works = |(_, recover): &(&str, Recovery)| {
+        recover(&mut master);
         master.bench.level(Net::Sda)
             && master.write(&[0x01, 0x05, 0x01])[0]
             && master.clock_hz().is_some()
     };
-    assert_eq!(cures.into_iter().find(works).unwrap().0, expected);
+    assert_eq!(recoveries.into_iter().find(works).unwrap().0, expected);
     assert_eq!(master.bench.take_violations(), []);
 }

@@ -1,4 +1,4 @@
-//! The LCD waveforms of the PCF8551 family.
+//! Tests of the PCF8551 family's LCD waveforms.
 
 use pcf8551_hil_sim::Output::{self, Com, Seg};
 use rstest::rstest;
@@ -7,7 +7,7 @@ use crate::master::{MS, Master, assert_near, mean, rms};
 
 const FRAME: f64 = 1.0 / 64.0;
 
-/// A running display with SEG0 on and SEG1 off on COM0.
+/// Returns a running display with SEG0 on and SEG1 off on COM0.
 fn showing(display_1: u8, display_2: u8) -> Master {
     let mut master = Master::of("PCF8551A");
     master.write(&[0x02, display_1 | 1, display_2, 0x01]);
@@ -15,7 +15,7 @@ fn showing(display_1: u8, display_2: u8) -> Master {
     master
 }
 
-/// Table 12, and Equations 3 and 4.
+/// The expected values are from Table 12, and Equations 3 and 4.
 #[rstest]
 #[case(0x0C, 1.0, 0.0)]
 #[case(0x08, 0.745, 0.333)]
@@ -52,7 +52,7 @@ fn only_frame_inversion_leaves_dc_within_a_frame(#[case] inversion: u8, #[case] 
     assert_eq!(worst > 0.5, dc, "{worst}");
 }
 
-/// Table 10.
+/// The expected elements are from Table 10.
 #[rstest]
 #[case(0x08, 3, 0, 35)]
 #[case(0x0A, 0, 1, 8)]
@@ -68,7 +68,7 @@ fn a_bit_drives_one_element(#[case] at: u8, #[case] bit: u8, #[case] com: u8, #[
     assert_eq!(on.collect::<Vec<_>>(), [(com, seg)]);
 }
 
-/// §9.3.1.
+/// The expected pairs are from §9.3.1.
 #[rstest]
 #[case(0x00, &[])]
 #[case(0x04, &[(1, 3)])]
@@ -81,7 +81,7 @@ fn spare_backplanes_repeat_others(#[case] mode: u8, #[case] tied: &[(u8, u8)]) {
     assert_eq!(same.collect::<Vec<_>>(), tied);
 }
 
-/// How often a signal goes from under a half to over it.
+/// Counts how often the signal's magnitude rises from under a half to over a half.
 fn rises(samples: &[f64]) -> usize {
     samples
         .windows(2)

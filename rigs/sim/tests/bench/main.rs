@@ -1,4 +1,4 @@
-//! Drives the bench through its pins. Expected values come from the data sheets.
+//! Tests that drive the bench through its pins. Expected values come from the data sheets.
 
 mod cascade;
 mod exercise;

@@ -6,7 +6,7 @@ use pcf8551_hil_sim::{Bench, Bus, Drive, Net, Output, Setup};
 
 pub const MS: u64 = 1_000_000;
 
-/// A switched bench for a part, on SPI if its name ends in `B` or `/spi`.
+/// Returns a setup with a power switch for a part, on SPI if its name ends in `B` or `/spi`.
 pub fn setup(name: &str) -> Setup {
     let spi = name.ends_with('B') || name.ends_with("/spi");
     Setup {
@@ -89,7 +89,7 @@ impl Master {
         if self.bus == Bus::Spi { High } else { Float }
     }
 
-    /// One clock from SCL low to SCL low. Returns the data line at the rising edge.
+    /// Sends one clock, from SCL low to SCL low. Returns the data line's level at the rising edge.
     pub fn clock(&mut self, data: Drive) -> bool {
         self.set(Sda, data, self.low);
         let level = self.bench.level(Sda);
@@ -155,7 +155,7 @@ impl Master {
         self.stop();
     }
 
-    /// Starts a write and leaves it open. Returns each acknowledge, the address's first.
+    /// Starts a write without ending it. Returns each acknowledge, starting with the address's.
     pub fn open(&mut self, bytes: &[u8]) -> Vec<bool> {
         self.start();
         let address = (self.bus == Bus::I2c).then_some(self.address << 1);
@@ -172,8 +172,8 @@ impl Master {
         acks
     }
 
-    /// Reads on from the pointer, on I²C.
-    pub fn read_on(&mut self, count: usize) -> Vec<u8> {
+    /// Reads from the current pointer, without setting it. This works only on I²C.
+    pub fn read_from_pointer(&mut self, count: usize) -> Vec<u8> {
         self.start();
         self.send(self.address << 1 | 1);
         let data = self.receive(count);
@@ -184,7 +184,7 @@ impl Master {
     pub fn read(&mut self, at: u8, count: usize) -> Vec<u8> {
         if self.bus == Bus::I2c {
             self.open(&[at]);
-            return self.read_on(count);
+            return self.read_from_pointer(count);
         }
         self.open(&[0x80 | at]);
         let data = self.receive(count);
@@ -192,7 +192,7 @@ impl Master {
         data
     }
 
-    /// The times of the next edges of CLK, from a rising one.
+    /// Returns the times of the next edges of CLK, starting with a rising edge.
     pub fn clock_edges(&mut self, count: usize) -> Vec<u64> {
         let mut edges = Vec::new();
         while let Some(edge) = self.bench.next_clock_edge().filter(|_| edges.len() < count) {
@@ -209,7 +209,7 @@ impl Master {
         Some(8e9 / (edges.last()? - edges[0]) as f64)
     }
 
-    /// An output as a fraction of a VLCD of 3.3 V.
+    /// Samples an output, as a fraction of a VLCD of 3.3 V.
     pub fn tap(&mut self, output: Output) -> f64 {
         f64::from(self.bench.adc(output, 0.9)) / 0.9 / 4096.0
     }

@@ -1,4 +1,4 @@
-//! Each quirk against the default.
+//! Tests that each quirk makes a chip differ from the default one.
 
 use pcf8551_hil_sim::Drive::{Float, Low};
 use pcf8551_hil_sim::Output::{Com, Seg};
@@ -55,7 +55,7 @@ fn blanks_backplanes(master: &mut Master) -> bool {
 #[case("PCF8551A", "clk-rests-high", |m: &mut Master| { m.write(&[0x01, 0x05]); m.bench.level(Net::Clk) })]
 #[case("PCF8551A", "slow-output", acks_late)]
 #[case("PCF8551A", "blinks-to-vss", blanks_backplanes)]
-fn a_quirk_takes_the_other_side(#[case] part: &str, #[case] quirk: &str, #[case] shows: fn(&mut Master) -> bool) {
+fn each_quirk_changes_the_default_behaviour(#[case] part: &str, #[case] quirk: &str, #[case] shows: fn(&mut Master) -> bool) {
     assert!(!shows(&mut Master::of(part)));
     assert!(shows(&mut Master::new(&with_quirk(part, quirk))));
 }
@@ -66,7 +66,7 @@ fn a_chip_may_reset_with_pore_low() {
         pore_high: false,
         ..with_quirk("PCF8551A", "resets-with-pore-low")
     });
-    assert_eq!(master.read_on(5), [0, 4, 0, 0, 0]);
+    assert_eq!(master.read_from_pointer(5), [0, 4, 0, 0, 0]);
 }
 
 #[test]
@@ -78,7 +78,7 @@ fn clocking_a_sending_chip_free_is_no_violation() {
         master.bench.drive(Net::Scl, Low);
         master.stop();
     }
-    assert_eq!(master.read_on(1), [0x01]);
+    assert_eq!(master.read_from_pointer(1), [0x01]);
     assert_eq!(master.bench.take_violations(), []);
 }
 
@@ -111,7 +111,7 @@ fn the_clock_keeps_its_frequency(
     assert_near(errors.fold(0.0, f64::max), jitter, 0.001);
 }
 
-/// 100 mV of 5 V.
+/// The tolerance of a bias level is 100 mV of 5 V.
 #[rstest]
 #[case("bias-levels-high", [0.353, 0.687])]
 #[case("bias-levels-low", [0.313, 0.647])]

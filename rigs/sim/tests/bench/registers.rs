@@ -1,4 +1,4 @@
-//! Registers, pointer, resets and CLK of the PCF8551 family.
+//! Tests of the PCF8551 family's registers, pointer, resets and CLK.
 
 use pcf8551_hil_sim::{Net, Setup};
 use rstest::rstest;
@@ -38,7 +38,7 @@ fn defined_bits_are_stored_at_full_speed(#[case] part: &str, #[case] ff: u8, #[c
 fn a_reset_clears_registers_and_pointer(#[case] reset: fn(&mut Master)) {
     let mut master = filled("PCA8551A");
     reset(&mut master);
-    assert_eq!(master.read_on(24), DEFAULTS);
+    assert_eq!(master.read_from_pointer(24), DEFAULTS);
     assert_eq!(master.bench.take_violations(), []);
 }
 
@@ -54,7 +54,7 @@ fn other_values_do_not_reset_and_move_the_pointer() {
     let mut master = filled("PCF8551A");
     for value in (0..=255).filter(|&value| value != 0x2C) {
         master.write(&[0x00, value]);
-        assert_eq!(master.read_on(1), [0x0C]);
+        assert_eq!(master.read_from_pointer(1), [0x0C]);
     }
 }
 
@@ -134,7 +134,7 @@ fn clk_follows_the_formula(
 #[case::floats_without_coe(0x04, 0x01, true)]
 #[case::low_in_power_down(0x05, 0x00, false)]
 #[case::low_without_oscillator(0x07, 0x01, false)]
-fn clk_is_silent(#[case] device: u8, #[case] display: u8, #[case] level: bool) {
+fn clk_does_not_toggle(#[case] device: u8, #[case] display: u8, #[case] level: bool) {
     let mut master = Master::of("PCF8551A");
     master.write(&[0x01, device, display]);
     assert_eq!(

@@ -1,4 +1,4 @@
-//! What `Bench::new` refuses, and the names that it takes.
+//! Tests of the setups that `Bench::new` refuses, and of the names that it accepts.
 
 use pcf8551_hil_sim::{Bench, Bus, List, Setup, names};
 use rstest::rstest;
@@ -40,7 +40,7 @@ fn a_bad_setup_is_refused_with_its_cause(#[case] setup: Setup, #[case] expected:
 #[case(List::Faults, "bias-ignored")]
 #[case(List::Quirks, "jitter")]
 #[case(List::WiringFaults, "no-chip")]
-fn every_name_is_taken_in_any_letter_case(#[case] list: List, #[case] sample: &str) {
+fn every_name_is_accepted_in_any_letter_case(#[case] list: List, #[case] sample: &str) {
     let names = names(list, &Setup::default());
     assert!(names.contains(&sample));
     for name in names {

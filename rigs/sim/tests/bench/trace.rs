@@ -1,4 +1,4 @@
-//! VCD traces.
+//! Tests of the VCD traces.
 
 use std::process::Command;
 
@@ -37,12 +37,12 @@ fn a_long_trace_keeps_its_end() {
 }
 
 #[test]
-fn a_trace_has_the_levels_that_each_instant_ends_with_up_to_the_last() {
+fn a_trace_records_the_final_levels_of_each_instant_including_the_last() {
     let mut bench = Bench::new(&Setup::default()).unwrap();
     bench.start_trace();
     bench.advance(MS);
     bench.drive(Net::Scl, Drive::Low);
-    // This has the bench act on the edge, with no time passing.
+    // This makes the bench process the edge without advancing time.
     bench.take_violations();
     bench.drive(Net::Scl, Drive::Float);
     bench.advance(MS);

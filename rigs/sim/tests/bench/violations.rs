@@ -1,4 +1,4 @@
-//! Each limit is quiet when it is just met and reported when it is missed by a nanosecond.
+//! Tests that each limit passes when it is just met, and is reported when missed by a nanosecond.
 
 use pcf8551_hil_sim::Drive::{Float, High, Low, PullUp};
 use pcf8551_hil_sim::Net::{Ce, Clk, Power, Reset, Scl, Sda};
@@ -80,7 +80,7 @@ fn spi_and_reset_limits(#[case] name: &str, #[case] limit: u64, #[case] script: 
 #[rstest]
 #[case("PCF8551A", "2499 ns, under the minimum of 2500 ns")]
 #[case("PCF8577C", "9999 ns, under the minimum of 10000 ns")]
-fn the_bus_frequency_is_limited_and_so_is_the_list(#[case] part: &str, #[case] expected: &str) {
+fn a_fast_bus_clock_is_reported_at_most_64_times(#[case] part: &str, #[case] expected: &str) {
     let mut master = Master::of(part);
     master.high -= 1;
     master.write(&[0; 20]);
@@ -102,7 +102,7 @@ fn on_external_clock() -> Master {
 #[rstest]
 #[case("t_clk(H)", &[(Clk, Low, MS), (Clk, High, T), (Clk, Low, MS)])]
 #[case("t_clk(L)", &[(Clk, High, MS), (Clk, Low, T), (Clk, High, MS)])]
-fn external_clock_halves(#[case] name: &str, #[case] script: Script) {
+fn external_clock_high_and_low_times(#[case] name: &str, #[case] script: Script) {
     assert_limit(on_external_clock, name, script, 60_000);
 }
 

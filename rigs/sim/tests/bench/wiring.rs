@@ -1,4 +1,4 @@
-//! The bench's resistors and switch, and its own faults.
+//! Tests of the bench's resistors, its power switch and its wiring faults.
 
 use pcf8551_hil_sim::Drive::{self, Float, High, Low, PullDown, PullUp};
 use pcf8551_hil_sim::Net::{self, Clk, Power, Scl, Sda};
@@ -77,9 +77,12 @@ fn a_slow_rise_in_a_transfer_is_reported() {
 #[case("sda-scl-swapped", [false, false])]
 #[case("other-address", [false, true])]
 #[case("ad1-ad2-open", [true, false])]
-fn who_answers_at_38h_and_39h(#[case] fault: &str, #[case] expected: [bool; 2]) {
+fn wiring_faults_change_which_address_answers(#[case] fault: &str, #[case] expected: [bool; 2]) {
     let mut master = miswired(fault);
-    assert_eq!(master.bench.sense_joined(), fault != "ad1-ad2-open");
+    assert_eq!(
+        master.bench.is_data_input_connected(),
+        fault != "ad1-ad2-open"
+    );
     let acks = [0x38, 0x39].map(|address| {
         master.address = address;
         master.write(&[])[0]

@@ -1,4 +1,4 @@
-//! An SCL that is late to rise, which the simulated bench does not have.
+//! Tests with an SCL that rises late, which the simulated bench does not model.
 
 extern crate std;
 use std::vec::Vec;
@@ -8,9 +8,9 @@ use rstest::rstest;
 
 use super::*;
 
-/// Pins on which SCL rises `delay` after every other release, so that periods differ.
+/// A board on which SCL rises `delay` late after every second release, so that periods differ.
 #[derive(Default)]
-struct Late {
+struct SlowClockBoard {
     now: u64,
     delay: u64,
     rises: Vec<u64>,
@@ -18,8 +18,8 @@ struct Late {
     holds_sda: bool,
 }
 
-impl Board for Late {
-    type Stamp = u64;
+impl Board for SlowClockBoard {
+    type Timestamp = u64;
 
     fn drive(&mut self, pin: u8, drive: Drive) {
         let delay = self.delay * (self.falls.len() as u64 % 2);
@@ -34,7 +34,7 @@ impl Board for Late {
         pin != SCL_PIN || self.rises.last().is_none_or(|&rise| rise <= self.now)
     }
 
-    fn stamp(&mut self) -> u64 {
+    fn timestamp(&mut self) -> u64 {
         self.now
     }
 
@@ -46,7 +46,7 @@ impl Board for Late {
         self.now / 1000
     }
 
-    fn tend(&mut self) {}
+    fn keep_alive(&mut self) {}
 
     fn identity(&self) -> Identity<'_> {
         unreachable!()
@@ -64,21 +64,21 @@ impl Board for Late {
         unreachable!()
     }
 
-    fn watch(&mut self, _: u8, _: u32, _: &mut [u32]) -> (bool, usize) {
+    fn capture_edges(&mut self, _: u8, _: u32, _: &mut [u32]) -> (bool, usize) {
         unreachable!()
     }
 
-    fn convert(&mut self, _: u8) -> u16 {
+    fn read_adc(&mut self, _: u8) -> u16 {
         unreachable!()
     }
 }
 
-fn ping(period: u32, delay: u64) -> (Late, Result<(), Failure>) {
-    let mut board = Late {
+fn ping(period: u32, delay: u64) -> (SlowClockBoard, Result<(), Failure>) {
+    let mut board = SlowClockBoard {
         delay,
-        ..Late::default()
+        ..SlowClockBoard::default()
     };
-    let mut state = State::Free;
+    let mut state = BusState::Free;
     let mut i2c: I2c<_> = I2c::new(&mut board, period, &mut state);
     let result = i2c.begin_write(0x38).and_then(|_| i2c.stop());
     (board, result)
@@ -88,13 +88,13 @@ fn ping(period: u32, delay: u64) -> (Late, Result<(), Failure>) {
 #[rstest]
 #[case::fast(2_500, 1_300, 600)]
 #[case::standard(10_000, 4_700, 4_000)]
-fn a_late_clock_shortens_nothing(
+fn a_late_rising_clock_shortens_no_interval(
     #[case] period: u32,
     #[case] t_low: u64,
     #[case] t_high: u64,
     #[values(0, 300, 1_000, 24_000_000)] delay: u64,
 ) {
-    let (Late { rises, falls, .. }, result) = ping(period, delay);
+    let (SlowClockBoard { rises, falls, .. }, result) = ping(period, delay);
     assert_eq!((result, rises.len(), falls.len()), (Ok(()), 10, 10));
     for clock in 0..9 {
         assert!(rises[clock] >= falls[clock] + t_low);
@@ -104,7 +104,7 @@ fn a_late_clock_shortens_nothing(
 }
 
 #[test]
-fn a_clock_held_past_25_ms_ends_the_transfer_with_the_bus_let_go() {
+fn a_clock_held_past_25_ms_fails_the_transfer_and_releases_the_bus() {
     let (board, result) = ping(2_500, 26_000_000);
     assert_eq!(result, Err(Failure::ClockHeld));
     assert!(!board.holds_sda && board.rises.len() == board.falls.len());

@@ -1,27 +1,29 @@
-//! The order in which a rig's pins and power come up and go down.
+//! Powers a rig up and down, changing its pins in a safe order.
 
 use pcf8551_hil_protocol::{Bus, CE_PIN, Config, Failure, MAX_DISPLAY_OFF, Outcome};
 use pcf8551_hil_protocol::{SCL_PIN, SDA_PIN, Switch};
 
 use super::{Rig, STEP_NANOS, i2c_write};
 use crate::board::{Board, Drive};
-use crate::i2c::{I2c, State};
+use crate::i2c::{BusState, I2c};
 use crate::lines;
 use crate::spi::Spi;
 
 impl Rig {
-    /// Takes over the pins: a switched chip ends up off, and an unswitched one on an idle bus.
+    /// Takes control of the pins. A chip with a power switch is left off. A chip without one is
+    /// left with an idle bus.
     pub fn open(&mut self, board: &mut impl Board) {
         for pin in self.config.taps.into_iter().flatten() {
             board.drive(pin, Drive::Float);
         }
         match self.config.power {
             Some(switch) => self.power_off(board, switch),
-            None => self.go_live(board),
+            None => self.activate(board),
         }
     }
 
-    /// Parks the rig, and lets go of the pins that the `next` wiring does not use alike.
+    /// Parks the rig, and releases the pins that the `next` wiring does not use for the same
+    /// signal.
     pub fn hand_over(&mut self, board: &mut impl Board, next: &Self) {
         self.park(board);
         let pins = |config: &Config| {
@@ -30,21 +32,21 @@ impl Rig {
         };
         for (old, new) in pins(&self.config).into_iter().zip(pins(&next.config)) {
             if old != new {
-                drive_wired(board, old, Drive::Float);
+                drive_if_wired(board, old, Drive::Float);
             }
         }
     }
 
-    /// Display off, CLK stopped, power off: the data sheet's order.
+    /// Makes the chip safe in the data sheet's order: display off, CLK stopped, power off.
     pub fn park(&mut self, board: &mut impl Board) {
-        if !self.live {
+        if !self.active {
             return;
         }
-        // A broken bus must not keep the power on.
+        // Ignore a bus error, because the power must be switched off regardless.
         let _ = self.turn_display_off(board);
         match self.config.power {
             Some(switch) => self.power_off(board, switch),
-            None => self.let_go(board),
+            None => self.release_pins(board),
         }
     }
 
@@ -62,7 +64,7 @@ impl Rig {
         }
         self.free_data_line(board);
         let mut i2c: I2c<_> = I2c::new(board, period_nanos, &mut self.i2c);
-        // The first access after power-on may be refused.
+        // Try twice, as the chip may refuse its first access after power-on.
         for _ in 0..2 {
             let mut acks = [0; 1 + MAX_DISPLAY_OFF];
             let refused = i2c_write(&mut i2c, address, bytes, None, &mut acks)?.contains(&0);
@@ -79,7 +81,7 @@ impl Rig {
         board: &mut impl Board,
         on: bool,
     ) -> Result<Outcome<'static>, Failure> {
-        if on != self.live {
+        if on != self.active {
             let switch = self.config.power.ok_or(Failure::NotWired)?;
             if on {
                 self.power_on(board, switch);
@@ -91,33 +93,33 @@ impl Rig {
     }
 
     fn power_on(&mut self, board: &mut impl Board, switch: Switch) {
-        // RST rises with the rail. Held low, it would hide a power-on reset that does not work.
-        drive_wired(board, self.config.reset, Drive::Float);
+        // Let RST rise with the supply. Holding it low would hide a broken power-on reset.
+        drive_if_wired(board, self.config.reset, Drive::Float);
         board.drive(switch.pin, level(!switch.active_low));
         board.sleep(switch.on_micros);
-        self.go_live(board);
+        self.activate(board);
     }
 
     fn power_off(&mut self, board: &mut impl Board, switch: Switch) {
         self.release_clock(board);
-        // The chip may be driving CLK.
-        drive_wired(board, self.config.clk, Drive::PullDown);
+        // The chip may be driving CLK, so only pull it down weakly.
+        drive_if_wired(board, self.config.clk, Drive::PullDown);
         // SCL goes first, so that the chip sees no START.
         let ce = (self.config.bus == Bus::Spi).then_some(CE_PIN);
         for pin in [Some(SCL_PIN), Some(SDA_PIN), ce, self.config.reset] {
-            drive_wired(board, pin, Drive::Low);
+            drive_if_wired(board, pin, Drive::Low);
             board.pause(STEP_NANOS);
         }
         board.drive(switch.pin, level(switch.active_low));
         board.sleep(switch.off_micros);
-        self.live = false;
+        self.active = false;
     }
 
-    pub(super) fn go_live(&mut self, board: &mut impl Board) {
-        self.live = true;
+    pub(super) fn activate(&mut self, board: &mut impl Board) {
+        self.active = true;
         self.release_clock(board);
-        drive_wired(board, self.config.clk, Drive::PullUp);
-        drive_wired(board, self.config.reset, Drive::Float);
+        drive_if_wired(board, self.config.clk, Drive::PullUp);
+        drive_if_wired(board, self.config.reset, Drive::Float);
         self.idle_bus(board);
         self.free_data_line(board);
     }
@@ -135,18 +137,19 @@ impl Rig {
             board.drive(pin, drive);
             board.pause(STEP_NANOS);
         }
-        self.i2c = State::Free;
+        self.i2c = BusState::Free;
     }
 
-    /// Leaves no pin feeding an unswitched chip, whose supply may be taken away next.
-    fn let_go(&mut self, board: &mut impl Board) {
+    /// Releases every pin that could back-power an unswitched chip, as its supply may be removed
+    /// next.
+    fn release_pins(&mut self, board: &mut impl Board) {
         self.release_clock(board);
-        drive_wired(board, self.config.clk, Drive::Float);
+        drive_if_wired(board, self.config.clk, Drive::Float);
         if self.config.bus == Bus::Spi {
             board.drive(CE_PIN, Drive::Float);
             board.drive(SDA_PIN, Drive::PullDown);
         }
-        self.live = false;
+        self.active = false;
     }
 
     pub(super) fn sense_rail(&mut self, board: &mut impl Board) -> bool {
@@ -154,7 +157,7 @@ impl Rig {
             Bus::I2c => SDA_PIN,
             Bus::Spi => CE_PIN,
         };
-        if self.live {
+        if self.active {
             return board.is_high(pin);
         }
         let is_up = lines::settles_high(board, pin, Drive::PullDown);
@@ -163,8 +166,8 @@ impl Rig {
         is_up
     }
 
-    /// A CLK that is let go rests high. So it is let go just after it has risen, and no pulse is
-    /// cut short.
+    /// Stops driving CLK. A released CLK rests high, so this waits for a rising edge first, and no
+    /// pulse is cut short.
     pub(super) fn release_clock(&mut self, board: &mut impl Board) {
         const POLL_NANOS: u32 = 5_000;
         let Some(pin) = self.config.clk_drive else {
@@ -182,7 +185,7 @@ impl Rig {
     }
 }
 
-fn drive_wired(board: &mut impl Board, pin: Option<u8>, drive: Drive) {
+fn drive_if_wired(board: &mut impl Board, pin: Option<u8>, drive: Drive) {
     if let Some(pin) = pin {
         board.drive(pin, drive);
     }

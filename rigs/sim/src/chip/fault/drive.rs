@@ -1,18 +1,18 @@
-//! What faults do to the clock and the LCD outputs.
+//! The fault hooks for the clock and the LCD outputs.
 
 use super::{Fault, Faults};
-use crate::chip::logic::Mode;
+use crate::chip::logic::DriveMode;
 use crate::pins::Output;
 
-/// Puts a frequency outside the data sheet's tolerance, scaled to any setting.
+/// A factor that puts the frequency outside the data sheet's tolerance, at any setting.
 const WRONG_DIVIDER: f64 = 1.5;
 /// Five times ΔVo.
 const LEVEL_SHIFT: f64 = 0.1;
 const SAGGED_SUPPLY: f64 = 0.8;
 const DEFAULT_FRAME_HZ: u32 = 64;
 
-/// Whether CLK is twice as fast in this mode, while the frames are right.
-fn doubles_clk(fault: Fault, mode: Mode) -> bool {
+/// Returns whether `fault` doubles CLK in this mode, while the frame frequency stays right.
+fn doubles_clk(fault: Fault, mode: DriveMode) -> bool {
     let here = Fault::ClkDoubledAt {
         backplanes: mode.backplanes,
         frame_hz: mode.frame_hz,
@@ -21,8 +21,8 @@ fn doubles_clk(fault: Fault, mode: Mode) -> bool {
 }
 
 impl Faults {
-    /// The frequency of the internal clock relative to what `mode` asks for.
-    pub(crate) fn speed(&self, mode: Mode) -> f64 {
+    /// Returns the frequency of the internal clock, relative to the one that `mode` selects.
+    pub(crate) fn speed(&self, mode: DriveMode) -> f64 {
         let factor = |fault| match fault {
             Fault::Speed(factor) => factor,
             _ if doubles_clk(fault, mode) => 2.0,
@@ -41,24 +41,24 @@ impl Faults {
     }
 
     pub(crate) fn duty(&self, good: f64) -> f64 {
-        self.replace(good, |fault| match fault {
+        self.override_or(good, |fault| match fault {
             Fault::Duty(duty) => Some(duty),
             _ => None,
         })
     }
 
-    /// The level that the chip drives on CLK, if it does.
+    /// Returns the level that the chip drives on CLK, if it drives one.
     pub(crate) fn clock_out(&self, good: Option<bool>) -> Option<bool> {
-        self.replace(good, |fault| match fault {
+        self.override_or(good, |fault| match fault {
             Fault::ClkStuck(level) => Some(good.and(Some(level))),
             Fault::ClkNeverFloats(level) => Some(good.or(Some(level))),
             _ => None,
         })
     }
 
-    /// The clock cycles that reach the LCD sequencer.
-    pub(crate) fn sequencer_cycles(&self, cycles: u64, mode: Mode) -> u64 {
-        self.replace(cycles, |fault| match fault {
+    /// Returns how many of the clock's cycles reach the LCD sequencer.
+    pub(crate) fn sequencer_cycles(&self, cycles: u64, mode: DriveMode) -> u64 {
+        self.override_or(cycles, |fault| match fault {
             Fault::ExternalClockIgnored if mode.external_clock => Some(0),
             Fault::ExternalClockHalved if mode.external_clock => Some(cycles / 2),
             _ if doubles_clk(fault, mode) && !mode.external_clock => Some(cycles / 2),
@@ -67,12 +67,12 @@ impl Faults {
         })
     }
 
-    /// The frames in a blink period.
-    pub(crate) fn blink_frames(&self, mode: Mode) -> Option<u16> {
+    /// Returns the number of frames in a blink period.
+    pub(crate) fn blink_frames(&self, mode: DriveMode) -> Option<u16> {
         let good = mode.blink_frames?;
         let at_64_hz =
             (u32::from(good) * DEFAULT_FRAME_HZ).checked_div(mode.frame_hz.into())? as u16;
-        Some(self.replace(good, |fault| match fault {
+        Some(self.override_or(good, |fault| match fault {
             Fault::BlinkDoubled { frames_at_64_hz } if frames_at_64_hz == at_64_hz => {
                 Some(good / 2)
             }
@@ -81,21 +81,21 @@ impl Faults {
         }))
     }
 
-    pub(crate) fn holds_polarity(&self, mode: Mode) -> bool {
+    pub(crate) fn holds_polarity(&self, mode: DriveMode) -> bool {
         self.iter().any(|fault| {
             matches!(fault, Fault::NoPolarityChange { only_frame_inversion } if mode.frame_inversion || !only_frame_inversion)
         })
     }
 
-    /// Whether an element is driven on, given what is `stored` for each.
+    /// Returns whether an element is driven on. `stored` gives each element's bit in the RAM.
     pub(crate) fn element(
         &self,
         com: u8,
         seg: u8,
-        mode: Mode,
+        mode: DriveMode,
         stored: impl Fn(u8, u8) -> bool,
     ) -> bool {
-        self.replace(stored(com, seg), |fault| match fault {
+        self.override_or(stored(com, seg), |fault| match fault {
             Fault::ElementStuck {
                 com: row,
                 seg: column,
@@ -109,9 +109,9 @@ impl Faults {
         })
     }
 
-    /// A level as the bias generator delivers it.
+    /// Returns the level that the bias generator delivers, where a good chip would deliver `good`.
     pub(crate) fn bias_level(&self, good: f64) -> f64 {
-        self.replace(good, |fault| match fault {
+        self.override_or(good, |fault| match fault {
             Fault::LevelShifted(level) if (level - good).abs() < LEVEL_SHIFT => {
                 Some(good + LEVEL_SHIFT)
             }
@@ -120,9 +120,9 @@ impl Faults {
         })
     }
 
-    /// The level at a pin, given the level of each `driver`.
+    /// Returns the level at a pin. `driver` gives the level of each output's driver.
     pub(crate) fn at_pin(&self, pin: Output, driver: impl Fn(Output) -> f64) -> f64 {
-        self.replace(driver(pin), |fault| match fault {
+        self.override_or(driver(pin), |fault| match fault {
             Fault::OutputStuck(output, level) if output == pin => Some(level),
             Fault::Swapped(a, b) | Fault::Follows(a, b) if pin == a => Some(driver(b)),
             Fault::Swapped(a, b) if pin == b => Some(driver(a)),

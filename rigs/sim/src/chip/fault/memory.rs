@@ -1,25 +1,25 @@
-//! What faults do to registers, the pointer and resets.
+//! The fault hooks for the registers, the pointer and resets.
 
 use super::{Fault, Faults};
 use crate::chip::layout::{
-    BYTES_PER_BACKPLANE, DE, END, FIRST_DATA, File, MUX, RESET_COMMAND, SOFTWARE_RESET,
+    BYTES_PER_BACKPLANE, DE, END, FIRST_DATA, MUX, RESET_COMMAND, RegisterFile, SOFTWARE_RESET,
 };
-use crate::chip::logic::Reset;
+use crate::chip::logic::ResetCause;
 
-/// The values of a five-bit pointer.
+/// The number of values of a five-bit pointer.
 const POINTER_STATES: u8 = 0x20;
 
-/// What a reset acts on: the registers, and the byte that points into them.
+/// The state that a reset acts on: the registers and their pointer.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Contents<const N: usize> {
+pub(crate) struct RegisterState<const N: usize> {
     pub file: [u8; N],
     pub pointer: u8,
 }
 
 impl Faults {
-    /// The cell that an address reaches.
+    /// Returns the register that an access to `address` actually reaches.
     pub(crate) fn cell(&self, address: u8) -> u8 {
-        self.replace(address, |fault| match fault {
+        self.override_or(address, |fault| match fault {
             Fault::Aliased {
                 address: from,
                 cell,
@@ -33,8 +33,8 @@ impl Faults {
         })
     }
 
-    /// Spoils `file`, in which `cell` has just been written.
-    pub(crate) fn after_write(&self, before: &File, file: &mut File, cell: u8) {
+    /// Applies the side effects of faults to `file`, in which `cell` has just been written.
+    pub(crate) fn after_write(&self, before: &RegisterFile, file: &mut RegisterFile, cell: u8) {
         let at = usize::from(cell);
         let in_ram = cell >= FIRST_DATA;
         for fault in self.iter() {
@@ -90,21 +90,21 @@ impl Faults {
         }
     }
 
-    /// A register's value as it reaches the bus.
+    /// Returns a register's value as it appears on the bus.
     pub(crate) fn as_read(&self, byte: u8) -> u8 {
-        self.replace(byte, |fault| match fault {
+        self.override_or(byte, |fault| match fault {
             Fault::ReadBitLow(bit) => Some(byte & !(1 << bit)),
             _ => None,
         })
     }
 
-    pub(crate) fn after_read(&self, file: &mut File, address: u8) {
+    pub(crate) fn after_read(&self, file: &mut RegisterFile, address: u8) {
         if self.has(Fault::ReadClears(address)) {
             file[usize::from(address)] = 0;
         }
     }
 
-    /// The control registers as the rest of the chip sees them.
+    /// Returns the control registers as the rest of the chip sees them.
     pub(crate) fn as_decoded<const N: usize>(&self, mut file: [u8; N]) -> [u8; N] {
         for fault in self.iter() {
             match fault {
@@ -119,7 +119,7 @@ impl Faults {
         file
     }
 
-    /// Whether a byte that is no reset command is taken for one.
+    /// Returns whether the chip mistakes this write for a reset command.
     pub(crate) fn resets_anyway(&self, address: u8, byte: u8) -> bool {
         self.iter().any(|fault| match fault {
             Fault::ValueResets(value) => address == SOFTWARE_RESET && byte == value,
@@ -129,13 +129,13 @@ impl Faults {
         })
     }
 
-    /// What a reset leaves of `before`, when it should leave `clean`.
+    /// Returns the state after a reset from `before`. A good chip would be left with `clean`.
     pub(crate) fn after_reset<const N: usize>(
         &self,
-        cause: Reset,
-        before: Contents<N>,
-        mut clean: Contents<N>,
-    ) -> Contents<N> {
+        cause: ResetCause,
+        before: RegisterState<N>,
+        mut clean: RegisterState<N>,
+    ) -> RegisterState<N> {
         for fault in self.iter() {
             match fault {
                 Fault::ResetDead(which) if which == cause => clean = before,
@@ -146,7 +146,7 @@ impl Faults {
                     clean.pointer = before.pointer
                 }
                 Fault::WrongDefault(bit) => bit.invert(&mut clean.file),
-                Fault::ResetReadsBack if cause == Reset::Software => {
+                Fault::ResetReadsBack if cause == ResetCause::Software => {
                     clean.file[usize::from(SOFTWARE_RESET)] = RESET_COMMAND;
                 }
                 _ => {}
@@ -156,17 +156,17 @@ impl Faults {
         clean
     }
 
-    /// The pointer that a pointer byte stands for.
+    /// Returns the pointer that the chip takes from a pointer byte.
     pub(crate) fn as_pointer(&self, byte: u8) -> u8 {
-        self.replace(byte, |fault| match fault {
+        self.override_or(byte, |fault| match fault {
             Fault::BadPointerModulo(modulus) => Some(byte % modulus),
             _ => None,
         })
     }
 
-    /// Where the pointer goes from `pointer`, when it should go to `next`.
+    /// Returns where the pointer goes from `pointer`. In a good chip it would go to `next`.
     pub(crate) fn next_pointer(&self, pointer: u8, next: u8, reading: bool) -> u8 {
-        self.replace(next, |fault| match fault {
+        self.override_or(next, |fault| match fault {
             Fault::PointerJumps { from, to } if from == pointer => Some(to),
             Fault::ReadWraps if reading && pointer == END - 1 => Some(0),
             Fault::PointerRollsOver => Some((pointer + 1) % POINTER_STATES),
@@ -175,9 +175,10 @@ impl Faults {
         })
     }
 
-    /// Where a PCF8577C's segment byte vector goes from `vector`, when it should go to `next`.
+    /// Returns where a PCF8577C's segment byte vector goes from `vector`. In a good chip it would
+    /// go to `next`.
     pub(crate) fn next_vector(&self, vector: u8, next: u8, in_duplex: bool) -> u8 {
-        self.replace(next, |fault| match fault {
+        self.override_or(next, |fault| match fault {
             Fault::VectorStep { duplex, step } if duplex == in_duplex => Some(vector + step),
             Fault::VectorStaysInDevice => Some(vector / 8 * 8 + next % 8),
             Fault::VectorSaturates => Some(vector.max(next)),
@@ -185,15 +186,15 @@ impl Faults {
         })
     }
 
-    /// The subaddress lines that the first PCF8577C does not compare.
+    /// Returns the subaddress lines that the first PCF8577C does not compare.
     pub(crate) fn ignored_subaddress_bits(&self) -> u8 {
-        self.replace(0, |fault| match fault {
+        self.override_or(0, |fault| match fault {
             Fault::SubaddressBitsIgnored(mask) => Some(mask),
             _ => None,
         })
     }
 
-    pub(crate) fn flip_bits(&self, file: &mut File) {
+    pub(crate) fn flip_bits(&self, file: &mut RegisterFile) {
         for fault in self.iter() {
             if let Fault::EmcFlips(bit) = fault {
                 bit.invert(file);

@@ -1,23 +1,24 @@
-//! The ways in which a chip can be broken.
+//! The ways in which a chip can be faulty.
 //!
-//! The good chip works out what should happen and passes it through a hook on [`Faults`]. With
-//! no fault, every hook hands back what it was given.
+//! A [`Fault`] is one such way, and [`Faults`] holds those of one chip. The chip model works out
+//! what a good chip would do, and passes the result through a hook method of [`Faults`]. With no
+//! fault, every hook returns its input unchanged.
 
 mod bus;
 pub(crate) mod defect;
 mod drive;
 mod memory;
-pub(crate) mod pace;
+pub(crate) mod timing;
 
-pub(super) use self::bus::History;
-use self::defect::Defect;
-pub(super) use self::memory::Contents;
+pub(super) use self::bus::PortHistory;
+use self::defect::TriggeredDefect;
+pub(super) use self::memory::RegisterState;
 use super::layout::Field;
-use super::logic::Reset;
+use super::logic::ResetCause;
 use super::supply::SupplyFault;
 use crate::pins::Output;
 
-/// One defect. The catalogue names them, and says what each one does.
+/// One fault of a chip. The tables in [`mod@crate::catalogue`] name and describe each of them.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Fault {
     // Cells.
@@ -63,9 +64,9 @@ pub(crate) enum Fault {
     ActsSwapped(Field),
 
     // Resets.
-    ResetDead(Reset),
-    ResetMisses(Reset, u8),
-    ResetMissesPointer(Reset),
+    ResetDead(ResetCause),
+    ResetMisses(ResetCause, u8),
+    ResetMissesPointer(ResetCause),
     WrongDefault(Field),
     ValueResets(u8),
     RamResets,
@@ -99,7 +100,7 @@ pub(crate) enum Fault {
     // The bus port.
     AlsoAnswers(u8),
     Eavesdrops,
-    DeafAfterPowerOn,
+    SecondAccessNacked,
     PartialByteCommitted,
     BitCountKept,
     ReadBitCountKept,
@@ -111,8 +112,8 @@ pub(crate) enum Fault {
     MissesSlowerThan {
         period: u64,
     },
-    /// An interval must last this many nanoseconds.
-    Needs(pace::Interval, u64),
+    /// The chip needs this bus interval to last at least this many nanoseconds.
+    MinInterval(timing::Interval, u64),
     MissesBackToBack,
     MissesLongBurst,
     NoRepeatedStart,
@@ -149,7 +150,7 @@ pub(crate) enum Fault {
     OutputStuck(Output, f64),
     Swapped(Output, Output),
     Shorted(Output, Output),
-    /// The first takes the level of the second.
+    /// The first output takes the level of the second.
     Follows(Output, Output),
     ElementStuck {
         com: u8,
@@ -193,8 +194,8 @@ pub(crate) enum Fault {
     EmcLatchesUp,
 
     Supply(SupplyFault),
-    /// A chip has one of these at most.
-    Composed(Defect),
+    /// A trigger with an effect. A chip can have at most one of these.
+    Triggered(TriggeredDefect),
 }
 
 /// The faults of one chip.
@@ -206,9 +207,9 @@ impl Faults {
         self.0.contains(&fault)
     }
 
-    pub(super) fn defect(&self) -> Option<Defect> {
+    pub(super) fn defect(&self) -> Option<TriggeredDefect> {
         self.0.iter().find_map(|fault| match fault {
-            Fault::Composed(defect) => Some(*defect),
+            Fault::Triggered(defect) => Some(*defect),
             _ => None,
         })
     }
@@ -217,8 +218,8 @@ impl Faults {
         self.0.iter().copied()
     }
 
-    /// What the first fault that has a say makes of a `good` value.
-    fn replace<T>(&self, good: T, say: impl FnMut(Fault) -> Option<T>) -> T {
-        self.iter().find_map(say).unwrap_or(good)
+    /// Returns the first value that `hook` gives for any of the faults, or else `good`.
+    fn override_or<T>(&self, good: T, hook: impl FnMut(Fault) -> Option<T>) -> T {
+        self.iter().find_map(hook).unwrap_or(good)
     }
 }

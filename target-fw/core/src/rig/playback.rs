@@ -1,4 +1,4 @@
-//! Traffic whose every edge the host has placed.
+//! Performs `Op::Play`: bus traffic in which the host has timed every edge.
 
 use pcf8551_hil_protocol::{Bus, Deed, Failure, Line, Move, Outcome};
 
@@ -13,13 +13,13 @@ impl Rig {
         buffer: &'a mut [u8],
     ) -> Result<Outcome<'a>, Failure> {
         self.require_power()?;
-        let is_harmless = |step: &Move| {
+        let is_allowed = |step: &Move| {
             self.config.bus == Bus::Spi || (step.deed != Deed::Raise && step.line != Line::Ce)
         };
-        if 2 * Move::all(moves).filter(is_harmless).count() != moves.len() {
+        if 2 * Move::decode_all(moves).filter(is_allowed).count() != moves.len() {
             return Err(Failure::Invalid);
         }
-        let samples = &mut buffer[..Move::all(moves)
+        let samples = &mut buffer[..Move::decode_all(moves)
             .filter(|step| step.deed == Deed::Sample)
             .count()];
         if !board.play(moves, samples) {

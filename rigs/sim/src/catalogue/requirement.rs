@@ -1,41 +1,43 @@
-//! What a rig must have wired for a fault to show.
+//! What a rig must have wired to observe a fault.
 
 use pcf8551_hil_protocol::MAX_TAPS;
 
 use crate::pins::{Output, Rail};
 
-/// What a rig can observe and control beside the bus.
+/// The signals that a rig can observe and control, apart from the bus.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Probes {
-    /// It can watch CLK.
+    /// The rig can read CLK.
     pub clk: bool,
-    /// It can drive CLK.
+    /// The rig can drive CLK.
     pub clk_drive: bool,
-    /// It can switch the supply.
+    /// The rig can switch the supply.
     pub power: bool,
-    /// It can pull RST low.
+    /// The rig can pull RST low.
     pub reset: bool,
     /// PORE is strapped high.
     pub pore_high: bool,
-    /// The LCD outputs that it can sample.
+    /// The LCD outputs that the rig can sample.
     pub taps: Vec<Output>,
 }
 
 /// What a rig's supplies and meters can do.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+// RENAME: InstrumentCapabilities
 pub struct Instruments {
-    /// They reach both ends of the chip's operating range.
+    /// The supplies reach both ends of the chip's operating range.
     pub sweeps: bool,
     /// VLCD has a supply of its own.
     pub own_vlcd: bool,
-    /// A meter is in the line of VDD.
+    /// A meter measures the current into VDD.
     pub idd: bool,
-    /// A meter is in the line of VLCD.
+    /// A meter measures the current into VLCD.
     pub ilcd: bool,
 }
 
+/// One thing that a rig must have to observe a fault.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Need {
+pub(super) enum Requirement {
     Sweep,
     OwnVlcd,
     Meter(Rail),
@@ -44,22 +46,23 @@ pub(super) enum Need {
     Power,
     ResetPin,
     PoreHigh,
-    /// A view of the internal clock, which the backplanes give too.
+    /// A way to measure the internal clock: either CLK or a backplane tap.
     Timing,
-    /// A way to tell that the chip drives CLK: it also shuts out an external clock.
+    /// A way to tell that the chip drives CLK: either reading CLK, or seeing on a backplane that an
+    /// external clock is blocked.
     ClkDriver,
     AnyTap,
-    /// More outputs than taps could show.
+    /// A scanner, which reaches more outputs than direct taps can.
     Scan,
     AnyCom,
     AnySeg,
     Tap(Output),
     Either(Output, Output),
-    /// A tap on one of the eight segments from this one.
+    /// A tap on one of the eight segments that start at this one.
     SegmentByte(u8),
 }
 
-impl Need {
+impl Requirement {
     pub(super) fn is_met(self, probes: &Probes, instruments: Instruments) -> bool {
         let tapped = |wanted: &dyn Fn(Output) -> bool| probes.taps.iter().any(|&tap| wanted(tap));
         match self {
@@ -88,8 +91,8 @@ impl Need {
         }
     }
 
-    /// In the words of a rig file.
-    pub(super) fn words(self) -> String {
+    /// Describes the requirement in the terms of a rig file.
+    pub(super) fn describe(self) -> String {
         match self {
             Self::Clk | Self::ClkDriver => "clk".into(),
             Self::Sweep => "supply, over the whole range".into(),

@@ -1,38 +1,39 @@
-//! How the bench reacts to the adapter and to time: it tells the chip, and reports hazards.
+//! The bench's event handling: it passes pin changes to the chip, and reports electrical hazards.
 
 use super::Bench;
-use super::violation::{Minimum, ViolationKind};
+use super::violation::{MinTime, ViolationKind};
 use super::wires::{NEVER, SLOW_RISE};
-use crate::pins::{Change, Drive, Net, Nets};
+use crate::pins::{Drive, Net, NetChange, NetSet};
 
-/// Table 19.
-const RESET_PULSE: Minimum = Minimum("t_w(rst)", 10_000);
-/// How long a display may be on without a clock, which leaves time to see that it has stopped.
+/// The minimum width of a pulse on RST (Table 19).
+const RESET_PULSE: MinTime = MinTime("t_w(rst)", 10_000);
+/// How long a display may be on without a clock. This gives a test time to see that it has stopped.
 const CLOCK_GRACE_MS: u64 = 80;
 
-/// The hazards that last for a while. Each is reported when it begins.
+/// The hazards that are in progress. Each is reported once, when it begins.
 #[derive(Debug, Default)]
-pub(super) struct Hazards {
-    contended: Nets,
-    back_powered: Nets,
+pub(super) struct ActiveHazards {
+    contended: NetSet,
+    back_powered: NetSet,
     reset_since: Option<u64>,
-    /// When the display will have been without a clock for too long; `NEVER` once reported.
-    starves_at: Option<u64>,
+    /// When the display will have been without a clock for too long, or `NEVER` once that is
+    /// reported.
+    clock_deadline: Option<u64>,
 }
 
-/// Sets whether `net` is in `set`, and returns whether it has just entered.
-fn enters(set: &mut Nets, net: Net, member: bool) -> bool {
+/// Adds `net` to `set` or removes it. Returns whether it was newly added.
+fn newly_set(set: &mut NetSet, net: Net, member: bool) -> bool {
     let entered = member && !set.has(net);
     set.set(net, member);
     entered
 }
 
 impl Bench {
-    /// Acts on everything that the adapter has done at this instant.
+    /// Processes every pin change that the adapter has made at this instant.
     #[inline]
     pub(super) fn settle(&mut self) {
-        if self.touched != Nets::default() {
-            self.react();
+        if self.touched != NetSet::default() {
+            self.process_changes();
         }
     }
 
@@ -40,8 +41,8 @@ impl Bench {
         self.output.0.min(self.alarm).min(self.wires.next_rise())
     }
 
-    /// Does what is due now.
-    pub(super) fn fire(&mut self) {
+    /// Handles the timed events that are due now.
+    pub(super) fn handle_due_events(&mut self) {
         if self.output.0 <= self.now {
             self.set_output(self.output.1);
         }
@@ -50,11 +51,11 @@ impl Bench {
             if self.wires.levels() != self.seen {
                 self.timing.rose_slowly(self.now, SLOW_RISE, &mut self.log);
             }
-            self.react();
+            self.process_changes();
         }
         if self.alarm <= self.now {
-            if self.hazards.starves_at.is_some_and(|at| at <= self.now) {
-                self.hazards.starves_at = Some(NEVER);
+            if self.hazards.clock_deadline.is_some_and(|at| at <= self.now) {
+                self.hazards.clock_deadline = Some(NEVER);
                 let message =
                     format_args!("the display has been on without a clock for {CLOCK_GRACE_MS} ms");
                 self.log
@@ -70,7 +71,7 @@ impl Bench {
         let traced_edge = self.trace.as_ref().and_then(|_| self.next_clock_edge());
         self.alarm = traced_edge
             .unwrap_or(NEVER)
-            .min(self.hazards.starves_at.unwrap_or(NEVER));
+            .min(self.hazards.clock_deadline.unwrap_or(NEVER));
     }
 
     #[inline]
@@ -83,29 +84,29 @@ impl Bench {
         }
     }
 
-    fn react(&mut self) {
+    fn process_changes(&mut self) {
         let touched = std::mem::take(&mut self.touched);
-        let change = Change {
+        let change = NetChange {
             at: self.now,
             before: self.seen,
             after: self.wires.levels(),
         };
         self.seen = change.after;
         if self.chip_present {
-            self.tell_chip(change);
+            self.notify_chip(change);
         }
         if touched.has(Net::Clk) {
-            self.watch_clock();
+            self.check_clock();
         }
         self.record();
     }
 
-    fn tell_chip(&mut self, change: Change) {
+    fn notify_chip(&mut self, change: NetChange) {
         if change.moved(Net::Power) {
             self.switch_power(change.after.has(Net::Power));
         }
         if !change.after.has(Net::Power) {
-            return self.watch_back_powering();
+            return self.check_back_powering();
         }
         if self.fitted.part.reset_pin && !change.stayed_high(Net::Reset) {
             return self.follow_reset(change);
@@ -115,8 +116,8 @@ impl Bench {
         }
     }
 
-    fn follow_bus(&mut self, change: Change) {
-        if self.is_choked && change.moved(Net::Scl) {
+    fn follow_bus(&mut self, change: NetChange) {
+        if self.is_shunt_overloaded && change.moved(Net::Scl) {
             self.chip.set_power(self.now, true);
         }
         self.timing.step(change, &mut self.log);
@@ -131,21 +132,22 @@ impl Bench {
             self.output = (due, drive);
         }
         if self.chip.apply_write(self.now) {
-            self.watch_clock();
+            self.check_clock();
         }
-        // On SPI the series resistor is there to allow an overlap while the line turns round.
+        // On SPI, the series resistor allows an overlap while the data line changes direction, so
+        // contention counts only at a rising clock edge.
         if self.fitted.on_i2c() || change.rose(Net::Scl) {
-            self.watch_data_line();
+            self.check_data_line();
         }
     }
 
-    /// Moves the chip's data pin. The chip does not take its own edge for a START or STOP.
+    /// Changes the chip's data pin. The chip does not mistake its own edge for a START or STOP.
     pub(super) fn set_output(&mut self, drive: Drive) {
         self.output.0 = NEVER;
         self.wires.drive_from_chip(self.now, drive);
         self.seen.set(Net::Sda, self.wires.levels().has(Net::Sda));
         if self.fitted.on_i2c() {
-            self.watch_data_line();
+            self.check_data_line();
         }
     }
 
@@ -156,14 +158,14 @@ impl Bench {
             self.log
                 .report(ViolationKind::PowerOffWithDisplayOn, self.now, message);
         }
-        self.hazards = Hazards::default();
+        self.hazards = ActiveHazards::default();
         self.chip.set_power(self.now, on);
-        self.watch_order();
+        self.check_supply_order();
         self.restart_interface();
     }
 
     #[cold]
-    fn follow_reset(&mut self, change: Change) {
+    fn follow_reset(&mut self, change: NetChange) {
         if change.rose(Net::Reset) {
             self.log
                 .check(RESET_PULSE, self.hazards.reset_since.take(), self.now);
@@ -175,15 +177,15 @@ impl Bench {
     }
 
     fn restart_interface(&mut self) {
-        self.timing.forget();
+        self.timing.reset();
         self.set_output(Drive::Float);
-        self.watch_clock();
+        self.check_clock();
     }
 
-    fn watch_data_line(&mut self) {
-        let is_overfed = self.overfed.has(Net::Sda) && self.wires.chip() == Drive::Low;
-        let contended = self.wires.is_contended() || is_overfed;
-        if enters(&mut self.hazards.contended, Net::Sda, contended) {
+    fn check_data_line(&mut self) {
+        let is_overloaded = self.overloaded.has(Net::Sda) && self.wires.chip() == Drive::Low;
+        let contended = self.wires.is_contended() || is_overloaded;
+        if newly_set(&mut self.hazards.contended, Net::Sda, contended) {
             let message = format_args!("the adapter drove the data line against the chip");
             self.log
                 .report(ViolationKind::Contention, self.now, message);
@@ -191,18 +193,18 @@ impl Bench {
     }
 
     #[cold]
-    fn watch_back_powering(&mut self) {
+    fn check_back_powering(&mut self) {
         if self
             .supplies
             .as_ref()
-            .is_some_and(|supplies| supplies.feed.has_level_shifter)
+            .is_some_and(|supplies| supplies.wiring.has_level_shifter)
         {
             return;
         }
-        // Only the I²C pins are said to have no diode to VDD.
+        // The data sheet rules out a diode to VDD only for the I²C pins.
         let has_diode = |net| self.fitted.on_spi() || !matches!(net, Net::Scl | Net::Sda);
-        let overfed = |net| self.overfed.has(net) && has_diode(net);
-        let high = |net| self.wires.adapter(net) == Drive::High || overfed(net);
+        let overloaded = |net| self.overloaded.has(net) && has_diode(net);
+        let high = |net| self.wires.adapter(net) == Drive::High || overloaded(net);
         for (net, name, high) in [
             (Net::Scl, "SCL", high(Net::Scl)),
             (Net::Sda, "the data line", high(Net::Sda)),
@@ -215,10 +217,10 @@ impl Bench {
             (
                 Net::Clk,
                 "CLK",
-                self.clk_joined && (self.clock.drives_high() || overfed(Net::Clk)),
+                self.is_clk_connected && (self.clock.drives_high() || overloaded(Net::Clk)),
             ),
         ] {
-            if enters(&mut self.hazards.back_powered, net, high) {
+            if newly_set(&mut self.hazards.back_powered, net, high) {
                 let message = format_args!("{name} was driven high while the chip had no power");
                 self.log
                     .report(ViolationKind::BackPowering, self.now, message);
@@ -226,27 +228,28 @@ impl Bench {
         }
     }
 
-    /// Looks at CLK after the adapter or the chip's mode has changed.
-    pub(super) fn watch_clock(&mut self) {
-        let edge = self.clock.settle() && self.clk_joined;
+    /// Checks CLK for violations, after the adapter's drive or the chip's mode has changed.
+    pub(super) fn check_clock(&mut self) {
+        let edge = self.clock.settle() && self.is_clk_connected;
         let requested = self.chip.requested();
-        let contended = self.clock.is_driving() && self.clk_joined && requested.clock_out;
-        if enters(&mut self.hazards.contended, Net::Clk, contended) {
+        let contended = self.clock.is_driving() && self.is_clk_connected && requested.clock_out;
+        if newly_set(&mut self.hazards.contended, Net::Clk, contended) {
             let message = format_args!("the adapter drove CLK while it was an output (COE = 1)");
             self.log
                 .report(ViolationKind::Contention, self.now, message);
         }
         let needs_clock = requested.enabled && requested.external_clock;
-        if needs_clock && self.clk_joined {
+        if needs_clock && self.is_clk_connected {
             self.clock.check_period(self.now, &mut self.log);
         }
         if needs_clock && edge {
             self.clock.check_edge(self.now, &mut self.log);
         }
-        let fed = self.clk_joined && self.clock.wave().is_some();
-        let deadline = self.hazards.starves_at.filter(|_| !edge);
+        let has_clock = self.is_clk_connected && self.clock.wave().is_some();
+        let deadline = self.hazards.clock_deadline.filter(|_| !edge);
         let fresh_deadline = self.now.saturating_add(CLOCK_GRACE_MS * 1_000_000);
-        self.hazards.starves_at = (needs_clock && !fed).then(|| deadline.unwrap_or(fresh_deadline));
+        self.hazards.clock_deadline =
+            (needs_clock && !has_clock).then(|| deadline.unwrap_or(fresh_deadline));
         self.set_alarm();
     }
 }

@@ -1,6 +1,6 @@
 //! A channel's 16 pins, and the nets of the bench that they drive and read.
 
-use super::eeprom::Resting;
+use super::eeprom::IdlePins;
 use super::model::{Channel, Hookup, Pin};
 use crate::{Bench, Bus, Drive, Net};
 
@@ -8,10 +8,10 @@ pub(super) const TCK: u16 = 1 << 0;
 pub(super) const TDI: u16 = 1 << 1;
 pub(super) const TDO: u16 = 1 << 2;
 
-/// Of an output, by the FT2232H's data sheet, Table 5.3.
+/// The resistance of an output driver (FT2232H data sheet, Table 5.3).
 const DRIVER_OHMS: f64 = 80.0;
 const GUARD_OHMS: f64 = 470.0;
-/// In every other wire from a pin that rests high.
+/// The series resistor in each wire outside the bus whose pin idles high.
 const SERIES_OHMS: f64 = 1000.0;
 
 /// The pins that share a net, and how they last drove it.
@@ -21,29 +21,29 @@ struct Wire {
     drive: Option<Drive>,
 }
 
-/// The pin registers of a channel. A change reaches the bench with [`Header::apply`].
-pub(super) struct Header {
+/// The pin registers of a channel. A change reaches the bench only with [`PinBank::apply`].
+pub(super) struct PinBank {
     pub value: u16,
     pub outputs: u16,
     pub open_drain: u16,
     wires: Vec<Wire>,
-    /// TCK, if it reaches CLK through a resistor.
+    /// The mask of TCK if that pin reaches CLK through a resistor, and otherwise 0.
     clock_pin: u16,
     clock_period: Option<u64>,
-    resting: Resting,
+    idle_pins: IdlePins,
     /// The pins that are high because the channel is not in MPSSE mode.
-    feeding: u16,
-    /// The bus pins, and those of them that lie behind a resistor.
+    idle_high: u16,
+    /// The bus pins, and those of them that have a series resistor.
     bus: u16,
     guarded: u16,
 }
 
-impl Header {
-    /// `channel` is A for the one that has the bus.
+impl PinBank {
+    /// Creates the pins of a channel. `channel` is A for whichever channel carries the bus.
     pub fn new(
         channel: Channel,
         hookup: &Hookup,
-        resting: Resting,
+        idle_pins: IdlePins,
         guards: bool,
         bench: &Bench,
     ) -> Self {
@@ -54,7 +54,7 @@ impl Header {
             TDO
         };
         let clock_pin = hookup.clk_drive.then_some(Pin::Bd(0));
-        let sense = bench.sense_joined().then_some(Pin::Ad(2));
+        let sense = bench.is_data_input_connected().then_some(Pin::Ad(2));
         let select = (hookup.bus == Bus::Spi).then_some(Pin::Ad(3));
         let mask = |pin: Option<Pin>| pin.map_or(0, |pin| pin.mask(channel));
         let wires = [
@@ -80,37 +80,37 @@ impl Header {
                 .collect(),
             clock_pin: mask(clock_pin),
             clock_period: None,
-            resting,
-            feeding: 0,
+            idle_pins,
+            idle_high: 0,
             bus: on_bus(TCK | TDI | TDO),
             guarded: on_bus(guarded * u16::from(guards)),
         }
     }
 
     /// Gives every pin the function that it has outside MPSSE mode.
-    pub fn rest(&mut self, bench: &mut Bench) {
-        let Resting { high, low } = self.resting;
+    pub fn leave_mpsse(&mut self, bench: &mut Bench) {
+        let IdlePins { high, low } = self.idle_pins;
         (self.value, self.outputs, self.open_drain) = (high, high | low, 0);
-        self.feed(bench, high);
+        self.set_idle_high(bench, high);
         self.run_clock(bench, None);
         self.apply(bench);
     }
 
-    /// Hands the pins to the MPSSE, as inputs but for these low `outputs`.
-    pub fn wake(&mut self, bench: &mut Bench, outputs: u8) {
+    /// Hands the pins to the MPSSE. The pins in `outputs` are driven low, and the rest are inputs.
+    pub fn enter_mpsse(&mut self, bench: &mut Bench, outputs: u8) {
         (self.value, self.outputs) = (0, outputs.into());
-        self.feed(bench, 0);
+        self.set_idle_high(bench, 0);
         self.apply(bench);
     }
 
-    fn feed(&mut self, bench: &mut Bench, pins: u16) {
-        self.feeding = pins;
+    fn set_idle_high(&mut self, bench: &mut Bench, pins: u16) {
+        self.idle_high = pins;
         for wire in &self.wires {
             let high = (0..16)
                 .map(|bit| 1 << bit)
                 .filter(|pin| pin & pins & wire.pins != 0);
             let siemens = high.map(|pin| 1.0 / (DRIVER_OHMS + self.series_ohms(pin)));
-            bench.feed(wire.net, siemens.sum());
+            bench.set_idle_conductance(wire.net, siemens.sum());
         }
     }
 
@@ -139,9 +139,9 @@ impl Header {
             let drive = if low & pins & !self.clock_pin != 0 {
                 Drive::Low
             } else if low & pins != 0 {
-                // Behind its resistor, the clock pin gives way to the chip.
+                // The clock pin has a series resistor, so the chip can override it.
                 Drive::PullDown
-            } else if high & pins != 0 && (wire.net == Net::Power || pins & self.feeding == 0) {
+            } else if high & pins != 0 && (wire.net == Net::Power || pins & self.idle_high == 0) {
                 Drive::High
             } else {
                 Drive::PullUp
@@ -152,7 +152,7 @@ impl Header {
         }
     }
 
-    /// The level of one pin.
+    /// Returns the level of one pin.
     pub fn level(&self, bench: &Bench, pin: u16) -> bool {
         match self.net(pin) {
             Some(net) if self.outputs & self.guarded & pin == 0 => bench.level(net),
@@ -160,7 +160,7 @@ impl Header {
         }
     }
 
-    /// The levels of the eight pins from bit `first` up.
+    /// Returns the levels of the eight pins that start at bit `first`.
     pub fn read_byte(&self, bench: &Bench, first: u32) -> u8 {
         (0..8).fold(0, |byte, bit| {
             byte | u8::from(self.level(bench, 1 << (first + bit))) << bit
@@ -172,7 +172,7 @@ impl Header {
         Some(wire.net)
     }
 
-    /// The net that TCK moves when it toggles.
+    /// Returns the net that TCK drives, if TCK is an output and is wired.
     pub fn clocked_net(&self) -> Option<Net> {
         self.net(TCK & self.outputs)
     }
@@ -181,7 +181,7 @@ impl Header {
         self.clock_period.is_some()
     }
 
-    /// Leaves TCK toggling on CLK by itself, or stops that.
+    /// Starts or stops TCK as a free-running clock on CLK.
     pub fn run_clock(&mut self, bench: &mut Bench, period: Option<u64>) {
         if self.clock_period != period {
             self.clock_period = period;

@@ -1,10 +1,10 @@
-//! A bus port that needs longer for one interval than the data sheet allows it.
+//! The fault in which a bus port needs one interval to be longer than the data sheet's minimum.
 
 use super::{Fault, Faults};
 use crate::part::Bus;
-use crate::pins::{Change, Net};
+use crate::pins::{Net, NetChange};
 
-/// On SPI, CE's fall stands for a START and its rise for a STOP.
+/// An interval of the bus timing. On SPI, the fall of CE counts as a START and its rise as a STOP.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Interval {
     Period,
@@ -18,9 +18,9 @@ pub(crate) enum Interval {
     BusFree,
 }
 
-/// Times one interval, from the last edges of each kind.
+/// Measures the interval that a faulty chip is sensitive to, from the last edge of each kind.
 #[derive(Debug)]
-pub(crate) struct Stopwatch {
+pub(crate) struct IntervalTimer {
     interval: Interval,
     needed: u64,
     bus: Bus,
@@ -32,9 +32,9 @@ pub(crate) struct Stopwatch {
 }
 
 impl Faults {
-    pub(crate) fn stopwatch(&self, bus: Bus) -> Option<Stopwatch> {
+    pub(crate) fn interval_timer(&self, bus: Bus) -> Option<IntervalTimer> {
         self.iter().find_map(|fault| match fault {
-            Fault::Needs(interval, needed) => Some(Stopwatch {
+            Fault::MinInterval(interval, needed) => Some(IntervalTimer {
                 interval,
                 needed,
                 bus,
@@ -49,9 +49,9 @@ impl Faults {
     }
 }
 
-impl Stopwatch {
-    /// Whether `change` ends the interval too soon.
-    pub(crate) fn is_rushed(&mut self, change: Change) -> bool {
+impl IntervalTimer {
+    /// Records `change`, and returns whether it ends the interval too soon.
+    pub(crate) fn is_too_short(&mut self, change: NetChange) -> bool {
         let (rose, fell) = (change.rose(Net::Scl), change.fell(Net::Scl));
         let on_i2c = self.bus == Bus::I2c;
         let (starts, stops) = match on_i2c {

@@ -1,17 +1,18 @@
-//! What sets one adapter apart from another with the same chip.
+//! The options in which two adapters with the same FTDI chip can differ.
 
 use std::time::Duration;
 
 use super::eeprom::Eeprom;
 use super::model::Channel;
 
-/// One adapter: the sides that it takes where FTDI is silent, and how it is set up and connected.
+/// An adapter's behaviour where FTDI does not specify it, and its configuration and connection.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
+// RENAME: FtdiOptions
 pub struct Unit {
-    /// What each clocked command costs beyond its clocks, in periods of TCK.
+    /// The extra time that each clocked command takes beyond its clocks, in periods of TCK.
     pub clock_gap: f64,
-    /// The most that a pin command takes beyond [`Usb::pin_command`](crate::usb::Usb).
+    /// The maximum extra time that a pin command takes, beyond the USB link's `pin_command`.
     pub pin_spread: Duration,
     /// Whether three-phase clocking also stretches the clocks that carry no data.
     pub stretches_idle_clocks: bool,
@@ -21,11 +22,11 @@ pub struct Unit {
     pub after_shift: AfterShift,
     /// Whether the link runs at 12 Mbit/s, as behind an isolator. Only its throughput is modelled.
     pub full_speed: bool,
-    /// `None` for a blank one.
+    /// The EEPROM's contents, or `None` if it is blank.
     pub eeprom: Option<Eeprom>,
-    /// The channel that has the bus. With B, the two change places in the [`Hookup`](super::Hookup).
+    /// The channel that carries the bus. With B, the two channels swap roles in the `FtdiWiring`.
     pub bus_on: Channel,
-    /// Whether AD2, and AD0 on SPI, have their 470 Ω.
+    /// Whether AD2, and AD0 on SPI, have their 470 Ω series resistors.
     pub guard_resistors: bool,
 }
 
@@ -45,24 +46,24 @@ impl Default for Unit {
     }
 }
 
-/// The order within a pin command.
+/// The order in which a pin command changes levels and directions.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum AppliedFirst {
     /// Levels and directions change at once.
     Neither,
-    /// The levels, a tick of the master clock earlier.
+    /// The levels change first, by one tick of the master clock.
     Value,
-    /// The directions.
+    /// The directions change first, by one tick of the master clock.
     Direction,
 }
 
 /// The level of the data output after a shift.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum AfterShift {
-    /// That of the last bit sent.
+    /// The level of the last bit that was sent.
     LastBit,
-    /// That of the last pin command.
+    /// The level that the last pin command set.
     SetLevel,
-    /// That of the bit which would have come next.
+    /// The level of the bit that would have been sent next.
     NextBit,
 }
