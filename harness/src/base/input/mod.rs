@@ -1,16 +1,21 @@
-//! Reads the YAML that people write, and says exactly where it is wrong.
+//! Reads the YAML files that people write, and reports each mistake with its position.
 //!
-//! Bytes become a [`Source`], that becomes a tree of [`Node`]s which remember their positions,
-//! and a node becomes a typed value. Scalars stay text until their type reads them, because
-//! YAML's own guesses lose what was typed: `08` and `00101100` would both be plain numbers.
+//! 1. [`Source::read`] decodes a file's bytes.
+//! 2. [`parse()`] turns the text into a tree of [`Node`]s, which keep their positions.
+//! 3. `Node::deserialize` turns a node into a typed value.
+//! 4. [`Source::diagnose`] turns a `SpannedError` from these steps into a [`Diagnostic`] to show.
+//!
+//! Scalars stay text until their type parses them, because YAML's own typing loses what was
+//! written: `08` and `00101100` would both become plain numbers.
 
 mod diagnostic;
 pub(crate) mod environment;
 mod node;
 mod parse;
-
 pub(crate) mod shape;
 mod source;
+#[cfg(test)]
+mod tests;
 mod typed;
 
 pub(crate) use diagnostic::{Diagnostic, Flaw, Position};
