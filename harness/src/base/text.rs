@@ -1,9 +1,10 @@
-//! Small helpers for messages.
+//! Helpers for building messages and file names: escaping text from outside with [`printable`],
+//! suggesting a correction with [`suggest`], and formatting lists and bytes.
 
 use std::borrow::Cow;
 use std::fmt::{Display, Write};
 
-/// `text` with everything that a terminal or an XML parser would act on written as an escape.
+/// Returns `text` with each character escaped that a terminal or an XML parser would act on.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     let special = |c: char| {
         c.is_control()
@@ -25,29 +26,31 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     Cow::Owned(escaped)
 }
 
-/// Those of `known` that `word` is most likely a slip for.
+/// Returns the `known` words of which `word` is most likely a misspelling.
 pub(crate) fn nearest<'a>(word: &str, known: &'a [String]) -> Vec<&'a String> {
-    const SIMILAR: f64 = 0.6;
+    const MIN_SIMILARITY: f64 = 0.6;
     let word: String = word.to_lowercase().chars().take(64).collect();
-    let likeness = |k: &String| strsim::normalized_damerau_levenshtein(&word, &k.to_lowercase());
-    let best = known.iter().map(likeness).fold(SIMILAR, f64::max);
-    known.iter().filter(|k| likeness(k) >= best).collect()
+    let similarity = |k: &String| strsim::normalized_damerau_levenshtein(&word, &k.to_lowercase());
+    let best = known.iter().map(similarity).fold(MIN_SIMILARITY, f64::max);
+    known.iter().filter(|k| similarity(k) >= best).collect()
 }
 
-/// The end of a message about an unknown `word`: the nearest known one, or else the choices.
+/// Returns the end of a message about an unknown `word`: the nearest known word, or else the list
+/// of choices.
 pub(crate) fn suggest<T: AsRef<str>>(word: &str, known: impl IntoIterator<Item = T>) -> String {
-    const LISTED: usize = 24;
+    const MAX_LISTED: usize = 24;
     let known: Vec<String> = known.into_iter().map(|k| k.as_ref().to_owned()).collect();
     let nearest = nearest(word, &known);
     match known.len() {
         0 => "there are none".to_owned(),
         _ if !nearest.is_empty() => format!("did you mean `{}`?", join(nearest, "` or `")),
-        1..=LISTED => format!("the choices are {}", known.join(", ")),
+        1..=MAX_LISTED => format!("the choices are {}", known.join(", ")),
         _ => "nothing is close to it".to_owned(),
     }
 }
 
-/// `a, b and 4 more`
+/// Lists the first `limit` items and counts the rest, as in `a, b and 4 more`.
+// RENAME: join_truncated
 pub(crate) fn some_of<T: Display>(items: impl IntoIterator<Item = T>, limit: usize) -> String {
     let mut items = items.into_iter();
     let shown = join(items.by_ref().take(limit), ", ");
@@ -61,27 +64,27 @@ pub(crate) fn join<T: Display>(items: impl IntoIterator<Item = T>, separator: &s
     let (mut text, mut before) = (String::new(), "");
     for item in items {
         text += before;
-        // A string takes all that is written to it.
+        // Writing to a `String` cannot fail.
         let _ = write!(text, "{item}");
         before = separator;
     }
     text
 }
 
-/// `A5 3C`
+/// Formats bytes like `A5 3C`.
 pub(crate) fn hex(bytes: &[u8]) -> String {
     join(bytes.iter().map(|byte| format!("{byte:02X}")), " ")
 }
 
-/// The SHA-256 of `bytes`, as `sha256sum` prints it.
+/// Returns the SHA-256 of `bytes`, as `sha256sum` prints it.
 pub(crate) fn sha256(bytes: &[u8]) -> String {
     use sha2::Digest;
     let digest = sha2::Sha256::digest(bytes);
     join(digest.iter().map(|byte| format!("{byte:02x}")), "")
 }
 
-/// Whether Windows takes a name for a device, whatever its extension.
-fn is_device(name: &str) -> bool {
+/// Returns whether Windows reserves `name` for a device, whatever its extension.
+fn is_windows_device(name: &str) -> bool {
     matches!(
         name.to_ascii_lowercase().as_bytes(),
         b"con"
@@ -93,16 +96,16 @@ fn is_device(name: &str) -> bool {
     )
 }
 
-/// One harmless file name for any text. Texts that differ get different names.
+/// Turns any text into a safe file name. Different texts get different names.
 pub(crate) fn file_name(text: &str) -> String {
-    const KEPT: usize = 80;
+    const MAX_CHARS: usize = 80;
     let plain = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
     let name: String = text
         .chars()
-        .take(KEPT)
+        .take(MAX_CHARS)
         .map(|c| if plain(c) { c } else { '_' })
         .collect();
-    if name == text && !name.is_empty() && !(cfg!(windows) && is_device(text)) {
+    if name == text && !name.is_empty() && !(cfg!(windows) && is_windows_device(text)) {
         return name;
     }
     format!("{name}-{}", &sha256(text.as_bytes())[..8])
@@ -131,7 +134,7 @@ mod tests {
     }
 
     #[test]
-    fn file_names_stay_apart() {
+    fn different_texts_get_different_file_names() {
         assert_ne!(file_name("a[bias=1/3]"), file_name("a[bias=1:3]"));
     }
 }

@@ -1,4 +1,5 @@
-//! Quantities with units.
+//! Quantities with units: [`Hertz`], the [`Bounds`] of a measurement, and [`Rails`] for a value
+//! that each of the two supplies has. [`super::parse::quantity`] reads quantities from text.
 
 use std::fmt;
 use std::time::Duration;
@@ -8,7 +9,7 @@ use std::time::Duration;
 pub struct Hertz(pub f64);
 
 impl Hertz {
-    /// How long `count` periods take.
+    /// Returns how long `count` periods take.
     pub(crate) fn periods(self, count: f64) -> Duration {
         Duration::from_secs_f64(count / self.0)
     }
@@ -35,7 +36,7 @@ impl Bounds {
         }
     }
 
-    /// `centre`, give or take `fraction` of it.
+    /// Returns `centre`, plus or minus `fraction` of it.
     pub fn relative(centre: f64, fraction: f64) -> Self {
         Self::around(centre, centre * fraction)
     }
@@ -52,7 +53,7 @@ impl Bounds {
     }
 }
 
-/// `value` with no more digits than a reader can use: five significant, three decimals at most.
+/// Rounds `value` for display: to three decimals below 100, two below 1000, and otherwise one.
 pub(crate) fn rounded(value: f64) -> f64 {
     let scale = match value.abs() {
         1000.0.. => 10.0,
@@ -74,7 +75,7 @@ pub(crate) fn is_same_unit(a: &str, b: &str) -> bool {
     normalise(a) == normalise(b) && (a.len() < 2 || a.starts_with('m') == b.starts_with('m'))
 }
 
-/// Something that each of the chip's two supplies has.
+/// One value for each of the chip's two supplies.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Rails<T> {
     pub vdd: T,

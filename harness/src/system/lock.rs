@@ -1,4 +1,8 @@
-//! Locks that hold across processes and users, and die with their holder.
+//! Locks that work across processes and users, and are released when their holder dies.
+//!
+//! A [`Lock`] is a locked file, in which the holder writes who it is. [`Lock::acquire`] locks
+//! something that the whole machine shares, such as an adapter, and [`Lock::in_folder`] locks a
+//! folder. A lock can also serve as a marker, which lets a later run clean up after a killed one.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -10,10 +14,11 @@ use crate::system::interrupt;
 use crate::system::os;
 
 /// How long to wait for a lock, unless the user says otherwise.
+// RENAME: DEFAULT_TIMEOUT
 pub(crate) const PATIENCE: Duration = Duration::from_secs(600);
 const FILE_PREFIX: &str = "pcf8551-hil-";
 const FILE_SUFFIX: &str = ".lock";
-const POLL: Duration = Duration::from_millis(20);
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum LockError {
@@ -31,55 +36,59 @@ pub(crate) enum LockError {
     Removed(PathBuf),
 }
 
-/// Held until dropped. The kernel releases it when the process dies, however that happens.
+/// A lock that is held until it is dropped. The kernel releases it when the process dies, however
+/// that happens.
 #[derive(Debug)]
 pub(crate) struct Lock {
-    /// There until the lock is dropped.
+    /// This is `None` only while the lock is being dropped.
     file: Option<File>,
     path: PathBuf,
-    /// Whether the file goes with the lock.
-    is_transient: bool,
+    /// Whether the file is removed when the lock is dropped.
+    removes_file: bool,
 }
 
 impl Lock {
-    /// Takes the machine's lock named `key`, which guards `what`.
-    pub fn acquire(key: &str, what: &str, patience: Duration) -> Result<Self, LockError> {
-        Self::at(&path(key), what, patience)
+    /// Takes the machine-wide lock named `key`. Messages call the locked resource `what`.
+    pub fn acquire(key: &str, what: &str, timeout: Duration) -> Result<Self, LockError> {
+        Self::acquire_file(&path(key), what, timeout)
     }
 
-    /// Leaves a lock named `key` for [`Lock::abandoned`] to find if this process is killed.
+    /// Takes a lock named `key` as a marker, whose file stays behind only if this process is
+    /// killed. `take_abandoned` then finds it.
+    // RENAME: create_marker
     pub fn leave(key: &str) -> Result<Self, LockError> {
         let mut lock = Self::acquire(key, key, Duration::ZERO)?;
-        lock.is_transient = true;
+        lock.removes_file = true;
         Ok(lock)
     }
 
-    /// Lets go of one that was left, as a kill would.
+    /// Releases a marker but leaves its file behind, as if this process had been killed.
     pub fn abandon(mut self) {
-        self.is_transient = false;
+        self.removes_file = false;
     }
 
-    /// Takes over those that this user's killed processes left with keys that start with `prefix`.
-    /// Each comes with the rest of its key.
+    /// Takes over the markers that this user's killed processes left behind, if their keys start
+    /// with `prefix`. Returns each with the rest of its key.
+    // RENAME: take_abandoned
     pub fn abandoned(prefix: &str) -> Vec<(String, Self)> {
         let take_over = |entry: fs::DirEntry| {
             let name = entry.file_name().into_string().ok()?;
             let key = name.strip_prefix(FILE_PREFIX)?.strip_suffix(FILE_SUFFIX)?;
             let rest = key.strip_prefix(prefix)?;
-            // An empty one is just being made.
-            let is_signed = |file: &fs::Metadata| file.is_file() && file.len() > 0;
+            // An empty file is one that another process is just creating.
+            let names_holder = |file: &fs::Metadata| file.is_file() && file.len() > 0;
             entry
                 .metadata()
                 .ok()
-                .filter(|file| is_signed(file) && os::lock::is_own(&entry))?;
-            let (file, _) = os::lock::take(&entry.path())
+                .filter(|file| names_holder(file) && os::lock::belongs_to_user(&entry))?;
+            let (file, _) = os::lock::try_lock(&entry.path())
                 .ok()
                 .filter(|(_, is_ours)| *is_ours)?;
-            let is_same = file.metadata().is_ok_and(|file| is_signed(&file));
+            let is_same = file.metadata().is_ok_and(|file| names_holder(&file));
             let lock = Self {
                 file: Some(file),
                 path: entry.path(),
-                is_transient: true,
+                removes_file: true,
             };
             (is_same && lock.verify().is_ok()).then(|| (rest.to_owned(), lock))
         };
@@ -87,15 +96,16 @@ impl Lock {
         entries.filter_map(take_over).collect()
     }
 
-    /// Takes the lock of a folder, for whoever can reach that.
-    pub fn in_folder(folder: &Path, what: &str, patience: Duration) -> Result<Self, LockError> {
-        let mut lock = Self::at(&folder.join(".hil.lock"), what, patience)?;
-        lock.is_transient = true;
+    /// Locks a folder through a file inside it, which excludes everyone who can reach the folder.
+    pub fn in_folder(folder: &Path, what: &str, timeout: Duration) -> Result<Self, LockError> {
+        let mut lock = Self::acquire_file(&folder.join(".hil.lock"), what, timeout)?;
+        lock.removes_file = true;
         Ok(lock)
     }
 
-    /// Says on stderr who is in the way. A signal ends the wait as the deadline does.
-    fn at(path: &Path, what: &str, patience: Duration) -> Result<Self, LockError> {
+    /// Waits for the lock file at `path`, and names its holder on standard error. A signal ends the
+    /// wait as the timeout does.
+    fn acquire_file(path: &Path, what: &str, timeout: Duration) -> Result<Self, LockError> {
         let unusable = |cause: io::Error| LockError::Unusable {
             path: path.to_owned(),
             cause: cause.to_string(),
@@ -103,25 +113,25 @@ impl Lock {
         let started = Instant::now();
         let mut announced = None;
         loop {
-            // Opened each time, as the file may have been removed since.
-            let (file, is_ours) = os::lock::take(path).map_err(unusable)?;
-            if is_ours && os::lock::is_at(&file, path) {
-                // The note is a courtesy: the lock holds without it.
-                let _ = sign(&file);
+            // The file is opened on each attempt, because it may have been removed since the last.
+            let (file, is_ours) = os::lock::try_lock(path).map_err(unusable)?;
+            if is_ours && os::lock::is_still_at(&file, path) {
+                // Naming the holder is only for messages, and the lock works without it.
+                let _ = write_holder(&file);
                 return Ok(Self {
                     file: Some(file),
                     path: path.to_owned(),
-                    is_transient: false,
+                    removes_file: false,
                 });
             }
-            let holder = holder(&file);
-            if started.elapsed() >= patience || interrupt::received().is_some() {
+            let holder = read_holder(&file);
+            if started.elapsed() >= timeout || interrupt::received().is_some() {
                 let what = what.to_owned();
                 let holder = holder.unwrap_or_else(|| "another process".to_owned());
                 return Err(LockError::Held {
                     what,
                     holder,
-                    waited: patience,
+                    waited: timeout,
                 });
             }
             if let Some(name) = &holder
@@ -130,16 +140,16 @@ impl Lock {
                 let _ = writeln!(io::stderr(), "waiting for {what}, which is held by {name}");
                 announced = holder;
             }
-            std::thread::sleep(POLL);
+            std::thread::sleep(POLL_INTERVAL);
         }
     }
 
-    /// Checks that its file is still the one that others would lock.
+    /// Checks that the lock's file is still the one that other processes would lock.
     pub fn verify(&self) -> Result<(), LockError> {
         match self
             .file
             .as_ref()
-            .is_some_and(|file| os::lock::is_at(file, &self.path))
+            .is_some_and(|file| os::lock::is_still_at(file, &self.path))
         {
             true => Ok(()),
             false => Err(LockError::Removed(self.path.clone())),
@@ -149,11 +159,11 @@ impl Lock {
 
 impl Drop for Lock {
     fn drop(&mut self) {
-        if self.is_transient
+        if self.removes_file
             && self.verify().is_ok()
             && let Some(file) = self.file.take()
         {
-            // One that is left behind is taken over by the next run.
+            // If the file cannot be removed, the next run takes it over.
             let _ = os::lock::remove(file, &self.path);
         }
     }
@@ -168,13 +178,13 @@ fn folder() -> PathBuf {
     named.map_or_else(os::lock::folder, PathBuf::from)
 }
 
-fn holder(file: &File) -> Option<String> {
+fn read_holder(file: &File) -> Option<String> {
     let mut note = String::new();
     file.take(1000).read_to_string(&mut note).ok()?;
     (!note.is_empty()).then(|| printable(&note).into_owned())
 }
 
-fn sign(mut file: &File) -> io::Result<()> {
+fn write_holder(mut file: &File) -> io::Result<()> {
     let since = jiff::Timestamp::now().strftime("%F %T UTC");
     file.set_len(0)?;
     file.write_all(

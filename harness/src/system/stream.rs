@@ -1,4 +1,8 @@
-//! Streams of bytes on which every wait has a deadline: a serial port, and a socket.
+//! Byte streams on which every wait has a deadline.
+//!
+//! The drivers of the bridge and of the instruments talk through the [`Stream`] trait. [`Serial`]
+//! and [`Socket`] implement it for real devices, and simulated rigs bring their own
+//! implementations.
 
 use std::io::{self, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
@@ -7,8 +11,8 @@ use std::time::{Duration, Instant};
 use serialport::{ClearBuffer, FlowControl, SerialPort};
 
 const TIMEOUT: Duration = Duration::from_secs(5);
-/// serialport waits for room and then writes blocking, so a write must fit the least room that a
-/// terminal reports.
+/// The serialport crate waits for free space and then does a blocking write, so each write must fit
+/// the least space that a terminal reports.
 const WRITE_CHUNK: usize = 256;
 
 /// A two-way stream of bytes to a device. It may lose, repeat, damage and split them.
@@ -16,19 +20,20 @@ pub(crate) trait Stream: Send {
     /// Sends all of `bytes`, or fails within a few seconds.
     fn send(&mut self, bytes: &[u8]) -> io::Result<()>;
 
-    /// Gives the bytes that have arrived, waiting up to `timeout` for the first. It may give
-    /// none before the time is up.
+    /// Reads the bytes that have arrived, waiting up to `timeout` for the first, and returns their
+    /// number. It may return 0 before the timeout has passed.
     fn receive(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize>;
 
-    /// The time on the stream's own clock, from any fixed start.
+    /// Returns the time on the stream's own clock, from an arbitrary fixed start.
     fn now(&self) -> Duration;
 
-    /// Lets time pass on that clock.
+    /// Waits for `time` on the stream's own clock.
     fn pause(&mut self, time: Duration) {
         std::thread::sleep(time);
     }
 }
 
+/// A serial port.
 pub(crate) struct Serial {
     port: Box<dyn SerialPort>,
     opened: Instant,
@@ -46,7 +51,7 @@ impl Serial {
             .dtr_on_open(true)
             .open()
             .map_err(|error| match error.kind() {
-                // What serialport makes of a port that somebody else has.
+                // The serialport crate reports this for a port that another program has open.
                 serialport::ErrorKind::NoDevice => io::ErrorKind::ResourceBusy.into(),
                 _ => io::Error::from(error),
             })?;
@@ -56,7 +61,8 @@ impl Serial {
         })
     }
 
-    /// Does not wait. Any trouble shows in the next read that does.
+    /// Reads the bytes that have already arrived, without waiting. An error is left for the next
+    /// waiting read to report.
     fn read_arrived(&mut self, buffer: &mut [u8]) -> usize {
         let arrived = self.port.bytes_to_read().unwrap_or(0) as usize;
         match arrived.min(buffer.len()) {
@@ -75,7 +81,8 @@ impl Stream for Serial {
 
     fn receive(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
         self.port.set_timeout(timeout)?;
-        // Wine's ports wait until a buffer is full, so ask for one byte, and then for what is there.
+        // Wine's ports wait until the buffer is full, so read one byte, and then those that have
+        // already arrived.
         let (first, rest) = buffer.split_at_mut(1);
         match self.port.read(first) {
             Ok(0) => Err(io::ErrorKind::UnexpectedEof.into()),
@@ -97,6 +104,7 @@ impl Drop for Serial {
     }
 }
 
+/// A TCP connection.
 pub(crate) struct Socket {
     socket: TcpStream,
     opened: Instant,
@@ -125,7 +133,7 @@ impl Stream for Socket {
 
     fn receive(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
         use io::ErrorKind::{Interrupted, TimedOut, UnexpectedEof, WouldBlock};
-        // A time-out of zero would mean none.
+        // A socket does not accept a timeout of zero.
         self.socket
             .set_read_timeout(Some(timeout.max(Duration::from_millis(1))))?;
         match self.socket.read(buffer) {

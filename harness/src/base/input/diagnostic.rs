@@ -6,10 +6,10 @@ use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet}
 
 use crate::base::text::printable;
 
-/// A spot in a file's text. Lines and columns count from 1, in characters.
+/// A position in a file's text. Lines and columns count from 1, in characters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Position {
-    /// Which of the files that make up a scenario. Its own is 0.
+    /// The index of the file among those that make up a scenario. The scenario's own file is 0.
     pub file: u16,
     pub line: u32,
     pub column: u32,
@@ -24,6 +24,7 @@ impl Position {
         width: 1,
     };
 
+    // RENAME: error
     pub fn flaw(self, message: impl Into<String>) -> Flaw {
         Flaw {
             at: self,
@@ -32,8 +33,9 @@ impl Position {
     }
 }
 
-/// A mistake whose file is known to the caller.
+/// An error with its position, in a file that the caller knows.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+// RENAME: SpannedError
 pub(crate) struct Flaw {
     pub at: Position,
     pub message: String,
@@ -42,17 +44,19 @@ pub(crate) struct Flaw {
 /// An error or a warning, ready to be shown.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Diagnostic {
-    /// Empty for a mistake on the command line.
+    /// The file's name. It is empty for a mistake on the command line.
     pub file: String,
-    /// Where, and the text of that line.
+    /// The position, and the text of its line.
+    // RENAME: snippet
     pub spot: Option<(Position, String)>,
     pub message: String,
-    /// Its name, if it is a warning.
+    /// The warning's name, or `None` for an error.
     pub warning: Option<&'static str>,
 }
 
 impl Diagnostic {
-    /// An error of a file as a whole.
+    /// Returns an error about a file as a whole.
+    // RENAME: for_file
     pub fn about(file: impl fmt::Display, message: impl fmt::Display) -> Self {
         Self {
             file: file.to_string(),
@@ -81,7 +85,8 @@ impl Diagnostic {
         self.warning.is_some()
     }
 
-    /// `file:line:column`, as far as that is known.
+    /// Returns `file:line:column`, or as much of that as is known.
+    // RENAME: location
     pub fn place(&self) -> Option<String> {
         match &self.spot {
             Some((at, _)) => Some(format!("{}:{}:{}", self.file, at.line, at.column)),
@@ -89,7 +94,7 @@ impl Diagnostic {
         }
     }
 
-    /// The message over a snippet of the source, in colour.
+    /// Returns the message above a snippet of the source, in colour.
     pub fn render(&self) -> String {
         let level = if self.is_warning() {
             Level::WARNING

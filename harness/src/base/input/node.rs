@@ -1,11 +1,11 @@
-//! A YAML tree that remembers where each piece stands.
+//! A YAML tree that keeps the position of every key and value.
 
 use std::sync::Arc;
 
 use super::diagnostic::{Flaw, Position};
 use crate::base::text::join;
 
-/// Cheap to clone, so an alias costs no memory.
+/// A YAML value with its position. Clones share their contents, so an alias costs no memory.
 #[derive(Debug, Clone)]
 pub(crate) struct Node {
     pub at: Position,
@@ -20,9 +20,10 @@ pub(crate) enum Value {
     Map(Arc<[Entry]>),
 }
 
+/// A key of a map, with the position of the key, and its value.
 #[derive(Debug, Clone)]
 pub(crate) struct Entry {
-    /// In lower case.
+    /// The key, in lower case.
     pub key: Arc<str>,
     pub at: Position,
     pub node: Node,
@@ -36,7 +37,7 @@ impl Node {
         }
     }
 
-    /// The items of a list. Anything else is a list of one.
+    /// Returns the items of a list. Any other value counts as a list of one.
     pub fn items(&self) -> &[Node] {
         match &self.value {
             Value::List(items) => items,
@@ -44,7 +45,7 @@ impl Node {
         }
     }
 
-    /// The entries of a map. Anything else has none.
+    /// Returns the entries of a map. Any other value has none.
     pub fn entries(&self) -> &[Entry] {
         match &self.value {
             Value::Map(entries) => entries,
@@ -60,36 +61,41 @@ impl Node {
         self.entry(key).map(|entry| &entry.node)
     }
 
-    /// What to point at for a mistake under `key`: its value, or else this node.
+    /// Returns the value of `key`, or this node if there is none, as the position for an error.
+    // RENAME: get_or_self
     pub fn under(&self, key: &str) -> &Node {
         self.get(key).unwrap_or(self)
     }
 
-    /// What to point at for a mistake in a list's item.
+    /// Returns a list's item, or this node if there is none, as the position for an error.
+    // RENAME: item_or_self
     pub fn item(&self, index: usize) -> &Node {
         self.items().get(index).unwrap_or(self)
     }
 
+    // RENAME: error
     pub fn flaw(&self, message: impl Into<String>) -> Flaw {
         self.at.flaw(message)
     }
 
-    /// Roughly how many values this is when written out, aliases and all.
+    /// Returns roughly how many values this node has once its aliases are expanded.
+    // RENAME: expanded_size
     pub fn weight(&self) -> usize {
         self.weight_with(&|_| 0)
     }
 
-    /// The weight, if each scalar counts for `extra` more.
+    /// Like `expanded_size`, with `extra` added for each scalar.
+    // RENAME: expanded_size_with
     pub fn weight_with(&self, extra: &impl Fn(&str) -> usize) -> usize {
-        let of_entry = |entry: &Entry| text_weight(&entry.key) + entry.node.weight_with(extra);
+        let of_entry = |entry: &Entry| text_size(&entry.key) + entry.node.weight_with(extra);
         1 + match &self.value {
-            Value::Text(text) => text_weight(text) + extra(text),
+            Value::Text(text) => text_size(text) + extra(text),
             Value::List(items) => items.iter().map(|item| item.weight_with(extra)).sum(),
             Value::Map(entries) => entries.iter().map(of_entry).sum(),
         }
     }
 
-    /// Every scalar in it, at any depth.
+    /// Returns every scalar in this node, at any depth.
     pub fn scalars(&self) -> Vec<&str> {
         match &self.value {
             Value::Text(text) => vec![text],
@@ -101,7 +107,8 @@ impl Node {
         }
     }
 
-    /// As YAML in flow style.
+    /// Formats this node as YAML in flow style, on one line.
+    // RENAME: to_flow_yaml
     pub fn on_one_line(&self) -> String {
         let is_plain = |text: &str| {
             text.starts_with(char::is_alphanumeric)
@@ -118,7 +125,8 @@ impl Node {
         }
     }
 
-    /// A copy in which `replacement` has had its say on every scalar.
+    /// Returns a copy in which each scalar is replaced by the node that `replacement` returns for
+    /// it, if any.
     pub fn substitute(
         &self,
         replacement: &impl Fn(&Node, &str) -> Result<Option<Node>, Flaw>,
@@ -153,7 +161,7 @@ impl Node {
     }
 }
 
-/// A long text counts as several values.
-pub(super) fn text_weight(text: &str) -> usize {
+/// Returns how many extra values a long text counts as.
+pub(super) fn text_size(text: &str) -> usize {
     text.len() / 32
 }

@@ -5,18 +5,20 @@ use std::collections::{HashMap, HashSet};
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Span, StrInput};
 
 use super::diagnostic::{Flaw, Position};
-use super::node::{Entry, Node, Value, text_weight};
+use super::node::{Entry, Node, Value, text_size};
 
 const MAX_DEPTH: usize = 32;
-/// Values in a file once its aliases are written out.
+/// The most values in a file once its aliases are expanded.
 const MAX_VALUES: usize = 100_000;
 const MERGE_KEY: &str = "<<";
 
+/// Parses the one YAML document in `text`.
 pub(crate) fn parse(text: &str) -> Result<Node, Flaw> {
     parse_as(text, 0)
 }
 
-/// The same, with `file` in every position.
+/// Like [`parse`], with `file` as the file index of every position.
+// RENAME: parse_with_file_index
 pub(crate) fn parse_as(text: &str, file: u16) -> Result<Node, Flaw> {
     let mut reader = Reader {
         file,
@@ -45,6 +47,7 @@ pub(crate) fn parse_as(text: &str, file: u16) -> Result<Node, Flaw> {
     root.ok_or_else(|| Position::START.flaw("the file is empty"))
 }
 
+/// A node with an anchor, and what each alias of it adds to the number of values and the depth.
 struct Anchored {
     node: Node,
     values: usize,
@@ -105,7 +108,7 @@ impl<'a> Reader<'a> {
                 (Value::Map([].into()), anchor)
             }
             Event::Scalar(text, _, anchor, _) => {
-                self.count(text_weight(&text), depth, at)?;
+                self.count(text_size(&text), depth, at)?;
                 (Value::Text(text.into()), anchor)
             }
             Event::SequenceStart(anchor, _) => (self.list(depth)?, anchor),
@@ -180,23 +183,24 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Replaces a `<<` entry by the entries that it brings and that the map lacks.
+/// Replaces a `<<` entry by the entries of the maps that it names, except for keys that the map
+/// already has.
 fn merge(entries: Vec<Entry>) -> Result<Value, Flaw> {
-    let mut taken: HashSet<_> = entries.iter().map(|entry| entry.key.clone()).collect();
+    let mut keys: HashSet<_> = entries.iter().map(|entry| entry.key.clone()).collect();
     let mut merged = Vec::new();
     for entry in entries {
         if &*entry.key != MERGE_KEY {
             merged.push(entry);
             continue;
         }
-        for donor in entry.node.items() {
-            let Value::Map(offered) = &donor.value else {
-                return Err(donor.flaw("`<<` takes a map, or a list of maps"));
+        for source in entry.node.items() {
+            let Value::Map(source_entries) = &source.value else {
+                return Err(source.flaw("`<<` takes a map, or a list of maps"));
             };
             merged.extend(
-                offered
+                source_entries
                     .iter()
-                    .filter(|e| taken.insert(e.key.clone()))
+                    .filter(|e| keys.insert(e.key.clone()))
                     .cloned(),
             );
         }

@@ -9,9 +9,10 @@ use schemars::JsonSchema;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer, StrDeserializer};
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess};
 
-/// A scalar or a list on the one hand, a map on the other.
+/// A value with a short form, which is a scalar or a list, and a full form, which is a map.
 #[derive(Debug, Clone, JsonSchema)]
 #[schemars(untagged, inline)]
+// RENAME: ShortOrFull
 pub(crate) enum ShortOr<S, M> {
     Short(S),
     Full(M),
@@ -20,7 +21,7 @@ pub(crate) enum ShortOr<S, M> {
 impl<'de, S: Deserialize<'de>, M: Deserialize<'de>> Deserialize<'de> for ShortOr<S, M> {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
         input
-            .deserialize_any(Shapes(PhantomData))
+            .deserialize_any(ShapeVisitor(PhantomData))
             .map(|shape| match shape {
                 Shape::Scalar(short) | Shape::List(short) => Self::Short(short),
                 Shape::Map(full) => Self::Full(full),
@@ -28,8 +29,9 @@ impl<'de, S: Deserialize<'de>, M: Deserialize<'de>> Deserialize<'de> for ShortOr
     }
 }
 
-/// A list, of which a single item needs no brackets.
+/// A list that may be written without brackets if it has one item.
 #[derive(Debug, Clone)]
+// RENAME: OneOrMany
 pub(crate) struct Many<T>(pub Vec<T>);
 
 impl<T> Default for Many<T> {
@@ -41,7 +43,7 @@ impl<T> Default for Many<T> {
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Many<T> {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
         input
-            .deserialize_any(Shapes(PhantomData))
+            .deserialize_any(ShapeVisitor(PhantomData))
             .map(|shape| match shape {
                 Shape::Scalar(one) | Shape::Map(one) => Self(vec![one]),
                 Shape::List(all) => Self(all),
@@ -69,9 +71,9 @@ enum Shape<S, L, M> {
     Map(M),
 }
 
-struct Shapes<S, L, M>(PhantomData<(S, L, M)>);
+struct ShapeVisitor<S, L, M>(PhantomData<(S, L, M)>);
 
-impl<'de, S, L, M> de::Visitor<'de> for Shapes<S, L, M>
+impl<'de, S, L, M> de::Visitor<'de> for ShapeVisitor<S, L, M>
 where
     S: Deserialize<'de>,
     L: Deserialize<'de>,

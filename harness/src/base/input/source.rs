@@ -1,4 +1,4 @@
-//! A file's text, whatever it was encoded in.
+//! Reads a file's text, whatever its encoding.
 
 use std::fs::File;
 use std::io::Read;
@@ -13,13 +13,14 @@ use crate::base::text::sha256;
 
 const MAX_BYTES: usize = 256 * 1024;
 
+/// The text of an input file.
 #[derive(Debug, Clone)]
 pub(crate) struct Source {
     /// The path as the user gave it.
     pub name: Arc<str>,
-    /// Decoded, with `\n` ending each line.
+    /// The decoded text, with `\n` ending each line.
     pub text: String,
-    /// Of the bytes on disk.
+    /// The SHA-256 of the bytes on disk.
     pub sha256: String,
 }
 
@@ -52,16 +53,16 @@ impl Source {
             text: text.replace("\r\n", "\n").replace('\r', "\n"),
             sha256: sha256(bytes),
         };
-        // The parser would take a NUL for the end of the file and drop the rest in silence.
-        let stray = |c: char| c.is_control() && !matches!(c, '\n' | '\t');
-        if let Some(at) = source.misleading_space() {
+        // The parser would take a NUL for the end of the file and silently drop the rest.
+        let is_forbidden = |c: char| c.is_control() && !matches!(c, '\n' | '\t');
+        if let Some(at) = source.find_no_break_space() {
             return Err(
                 source.diagnose(at.flaw("this is a no-break space, where YAML needs a plain one"))
             );
         }
-        match source.find(|c| stray(c) || (damaged && c == char::REPLACEMENT_CHARACTER)) {
+        match source.find(|c| is_forbidden(c) || (damaged && c == char::REPLACEMENT_CHARACTER)) {
             None => Ok(source),
-            Some((at, c)) if stray(c) => Err(source.diagnose(at.flaw(format!(
+            Some((at, c)) if is_forbidden(c) => Err(source.diagnose(at.flaw(format!(
                 "control character U+{:04X}: is this a text file?",
                 u32::from(c)
             )))),
@@ -72,11 +73,12 @@ impl Source {
         }
     }
 
-    pub fn diagnose(&self, flaw: Flaw) -> Diagnostic {
+    /// Adds the file's name and the text of the line to an error.
+    pub fn diagnose(&self, error: Flaw) -> Diagnostic {
         let lines = self.text.lines().count().max(1) as u32;
-        let at = match flaw.at {
+        let at = match error.at {
             at if at.line <= lines => at,
-            // The parser ran off the end.
+            // The position is past the last line, so point at the end of the file.
             at => Position {
                 line: lines,
                 column: self
@@ -96,12 +98,12 @@ impl Source {
         let shown = line.replace(|c: char| c.is_control() && c != '\t', "\u{FFFD}");
         Diagnostic {
             spot: Some((at, shown)),
-            ..Diagnostic::about(&self.name, flaw.message)
+            ..Diagnostic::about(&self.name, error.message)
         }
     }
 
-    /// A no-break space, as pasted from a web page, in an indent or after a key's colon.
-    fn misleading_space(&self) -> Option<Position> {
+    /// Finds a no-break space, as pasted from a web page, in an indent or after a key's colon.
+    fn find_no_break_space(&self) -> Option<Position> {
         self.text.lines().zip(1..).find_map(|(text, line)| {
             let (before, _) = text.split_once('\u{A0}')?;
             let is_structure = before.trim_matches([' ', '-']).is_empty()
@@ -129,35 +131,37 @@ impl Source {
     }
 }
 
-/// For a file with no byte-order mark. `Encoding::decode` lets a mark overrule it.
+/// Guesses the encoding of a file with no byte order mark. `Encoding::decode` lets a mark override
+/// the guess.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
-    let (whole, broken) = bytes.utf8_chunks().fold((0, 0), |(whole, broken), chunk| {
+    let (valid, invalid) = bytes.utf8_chunks().fold((0, 0), |(valid, invalid), chunk| {
         let beyond_ascii = chunk
             .valid()
             .bytes()
             .filter(|byte| !byte.is_ascii())
             .count();
-        (whole + beyond_ascii, broken + chunk.invalid().len())
+        (valid + beyond_ascii, invalid + chunk.invalid().len())
     });
     match bytes {
         [0, 1..=255, ..] => UTF_16BE,
         [1..=255, 0, ..] => UTF_16LE,
-        // Mostly whole characters show that the other bytes are damage.
-        _ if whole >= broken => UTF_8,
-        // Words in another script. A lone µ or ü is too little to guess from.
+        // If most bytes beyond ASCII are valid UTF-8, the file is UTF-8 with some damage.
+        _ if valid >= invalid => UTF_8,
+        // Three bytes in a row beyond ASCII suggest another script. A lone µ or ü is too little to
+        // guess from.
         _ if bytes.windows(3).any(|run| !run.iter().any(u8::is_ascii)) => {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(bytes, true);
             let guess = |country: Option<&[u8]>| detector.guess(country, Utf8Detection::Deny);
             match guess(None) {
-                // A few characters of GBK pass for any of these, which are rarer.
-                near if [EUC_KR, EUC_JP, BIG5].contains(&near) && whole + broken < 40 => {
+                // A few characters of GBK can be mistaken for any of these rarer encodings.
+                guessed if [EUC_KR, EUC_JP, BIG5].contains(&guessed) && valid + invalid < 40 => {
                     guess(Some(b"cn"))
                 }
                 other => other,
             }
         }
-        _ if whole > 0 => UTF_8,
+        _ if valid > 0 => UTF_8,
         _ => WINDOWS_1252,
     }
 }

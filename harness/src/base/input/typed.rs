@@ -1,4 +1,4 @@
-//! Turns a node into a typed value, and serde's complaints into positioned advice.
+//! Turns a node into a typed value, and serde's errors into advice with a position.
 
 use serde::de::DeserializeOwned;
 use serde_path_to_error::{Path, Segment};
@@ -8,21 +8,27 @@ use super::node::{Node, Value};
 use crate::base::text::suggest;
 
 impl Node {
+    // RENAME: deserialize
     pub fn typed<T: DeserializeOwned>(&self) -> Result<T, Flaw> {
-        self.tracked(&[])
+        self.deserialize_with_path(&[])
     }
 
-    /// As [`Node::typed`] for what is read very often, where the caller has already dealt with the
-    /// variants named `others`.
-    pub fn typed_beside<T: DeserializeOwned>(&self, others: &[&str]) -> Result<T, Flaw> {
-        // Tracking the path costs time, so it is left for the second look at a bad node.
-        serde_yaml::from_value(self.to_yaml()).or_else(|_| self.tracked(others))
+    /// Like `deserialize`, but faster for a valid node. `other_variants` are step names that the
+    /// caller has already handled, and that an error may suggest.
+    // RENAME: deserialize_fast
+    pub fn typed_beside<T: DeserializeOwned>(&self, other_variants: &[&str]) -> Result<T, Flaw> {
+        // Tracking the path is slow, so only a node that has failed is read again with it.
+        serde_yaml::from_value(self.to_yaml())
+            .or_else(|_| self.deserialize_with_path(other_variants))
     }
 
-    fn tracked<T: DeserializeOwned>(&self, others: &[&str]) -> Result<T, Flaw> {
+    fn deserialize_with_path<T: DeserializeOwned>(
+        &self,
+        other_variants: &[&str],
+    ) -> Result<T, Flaw> {
         serde_path_to_error::deserialize(self.to_yaml()).map_err(|error| {
             let (key, value) = self.follow(error.path());
-            explain(&error.inner().to_string(), key, value, others)
+            explain_error(&error.inner().to_string(), key, value, other_variants)
         })
     }
 
@@ -39,7 +45,7 @@ impl Node {
         }
     }
 
-    /// The node at the end of `path`, and the position of its key.
+    /// Returns the position of the key at the end of `path`, and that key's value.
     fn follow(&self, path: &Path) -> (Position, &Node) {
         path.iter()
             .fold((self.at, self), |(at, node), segment| match segment {
@@ -52,9 +58,9 @@ impl Node {
     }
 }
 
-fn explain(complaint: &str, key: Position, node: &Node, others: &[&str]) -> Flaw {
+fn explain_error(message: &str, key: Position, node: &Node, other_variants: &[&str]) -> Flaw {
     for (prefix, kind) in [("unknown field `", "key"), ("unknown variant `", "step")] {
-        let parts = complaint
+        let parts = message
             .strip_prefix(prefix)
             .and_then(|rest| rest.rsplit_once("`, expected"));
         if let Some((word, expected)) = parts {
@@ -62,21 +68,21 @@ fn explain(complaint: &str, key: Position, node: &Node, others: &[&str]) -> Flaw
                 .split('`')
                 .skip(1)
                 .step_by(2)
-                .chain(others.iter().copied());
+                .chain(other_variants.iter().copied());
             let advice = suggest(
                 word,
-                known.filter(|k| kind == "step" || !others.contains(k)),
+                known.filter(|k| kind == "step" || !other_variants.contains(k)),
             );
             let at = node.entry(word).map_or(key, |entry| entry.at);
             return at.flaw(format!("unknown {kind} `{word}`: {advice}"));
         }
     }
-    if let Some(name) = complaint.strip_prefix("missing field ") {
+    if let Some(name) = message.strip_prefix("missing field ") {
         return key.flaw(format!("{name} is missing"));
     }
-    let mismatch = complaint.strip_prefix("invalid type: ");
+    let mismatch = message.strip_prefix("invalid type: ");
     let Some((_, expected)) = mismatch.and_then(|rest| rest.rsplit_once(", expected ")) else {
-        return node.flaw(complaint);
+        return node.flaw(message);
     };
     let expected = match expected {
         "a sequence" => "a list",

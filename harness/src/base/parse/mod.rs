@@ -1,4 +1,8 @@
-//! Words, numbers and quantities, in the spellings that people use.
+//! Parses words, numbers and quantities, in the spellings that people use.
+//!
+//! A type that is written as one YAML scalar implements [`Scalar`], and the macro `scalar!` derives
+//! its `Deserialize` and `JsonSchema` from that. The macro `words!` does all of this for an enum
+//! whose variants are plain words. [`quantity`] has the values with units.
 
 pub(crate) mod quantity;
 
@@ -10,24 +14,27 @@ use serde::de;
 
 use crate::base::text::suggest;
 
-/// A type that is written as one scalar. [`scalar!`] makes it readable and gives it a schema.
+/// A type that is written as one scalar. `scalar!` gives it `Deserialize` and a schema.
 pub(crate) trait Scalar: Sized {
-    /// What it is, to follow "expected".
+    /// A description of the type that can follow "expected" in a message.
     const WHAT: &'static str;
     /// Spellings for an editor to offer.
     const EXAMPLES: &'static [&'static str];
-    /// Whether the examples are all there is.
+    /// Whether the examples are the only valid values.
     const CLOSED: bool = false;
 
-    /// Reads text that has been through [`fold`].
+    /// Parses text that has been through `normalise`.
     fn parse(text: &str) -> Result<Self, String>;
 
+    /// Parses text as it was typed. The error quotes the text.
     fn read(text: &str) -> Result<Self, String> {
         Self::parse(&fold(text)).map_err(|cause| format!("`{text}` is not {}: {cause}", Self::WHAT))
     }
 }
 
-/// Removes the differences that mean nothing: runs of white space, and letter case but in `mHz`.
+/// Collapses white space and converts to lower case. `mHz` becomes `millihz`, to stay distinct from
+/// `MHz`.
+// RENAME: normalise
 pub(crate) fn fold(text: &str) -> String {
     text.split_whitespace()
         .collect::<Vec<_>>()
@@ -84,7 +91,7 @@ macro_rules! scalar {
 }
 pub(crate) use scalar;
 
-/// Gives each variant of a plain enum its word, for reading and for showing.
+/// Gives each variant of a plain enum its word, for parsing and for display.
 macro_rules! words {
     ($name:ty, $what:literal, {$($variant:ident => $word:literal),+ $(,)?}) => {
         impl $crate::base::parse::Scalar for $name {
@@ -111,9 +118,11 @@ macro_rules! words {
 }
 pub(crate) use words;
 
-/// Which of `words` is meant. Spaces, `_` and `-` between words are all the same, and so are `:` and `/`.
+/// Returns the index of the word that `text` means. Spaces, `_` and `-` are ignored, and `:` is the
+/// same as `/`.
+// RENAME: match_word
 pub(crate) fn choose(text: &str, words: &[&str]) -> Result<usize, String> {
-    let bare = |word: &str| -> String {
+    let simplify = |word: &str| -> String {
         let word = word
             .replace('½', "1/2")
             .replace('⅓', "1/3")
@@ -127,11 +136,16 @@ pub(crate) fn choose(text: &str, words: &[&str]) -> Result<usize, String> {
     };
     let exact = words.iter().position(|word| *word == text);
     exact
-        .or_else(|| words.iter().position(|word| bare(word) == bare(text)))
+        .or_else(|| {
+            words
+                .iter()
+                .position(|word| simplify(word) == simplify(text))
+        })
         .ok_or_else(|| suggest(text, words))
 }
 
-/// The ends of `4..7`, which a word processor may have made `4–7` or `4…7`.
+/// Splits a range like `4..7` into its ends. A word processor may have made it `4–7` or `4…7`.
+// RENAME: split_range
 pub(crate) fn range(text: &str) -> Option<(&str, &str)> {
     let ends = ["..", "…", "–"]
         .iter()
@@ -139,7 +153,7 @@ pub(crate) fn range(text: &str) -> Option<(&str, &str)> {
     ends.map(|(first, last)| (first.trim(), last.trim()))
 }
 
-/// A whole number as `0x2C`, `2Ch`, `0b0010_1100` or `44`.
+/// Parses a whole number that is written like `0x2C`, `2Ch`, `0b0010_1100` or `44`.
 pub(crate) fn integer(text: &str) -> Result<u32, String> {
     let plain = text.replace('_', "");
     let (digits, radix) = if let Some(digits) = plain.strip_prefix("0x") {
@@ -168,7 +182,8 @@ pub(crate) fn integer(text: &str) -> Result<u32, String> {
     u32::from_str_radix(digits, radix).map_err(|_| "it is too large".to_owned())
 }
 
-/// The number in a name such as `gp6` or `seg12`.
+/// Returns the number in a name such as `gp6` or `seg12`.
+// RENAME: number_after
 pub(crate) fn numbered(text: &str, prefix: &str) -> Option<u8> {
     u8::try_from(integer(text.strip_prefix(prefix)?).ok()?).ok()
 }
@@ -217,6 +232,7 @@ impl Scalar for Flag {
 
 /// The version of a file's format.
 #[derive(Debug, Clone, Copy)]
+// RENAME: FormatVersion
 pub(crate) struct Format;
 
 impl Scalar for Format {
@@ -245,7 +261,7 @@ mod tests {
     }
 
     #[test]
-    fn a_trailing_h_wins_over_a_binary_prefix() {
+    fn a_trailing_h_takes_precedence_over_a_binary_prefix() {
         assert_eq!(Byte::read("0Bh"), Ok(Byte(11)));
     }
 

@@ -44,7 +44,7 @@ const PERCENT: Units = &[("%", 1.0)];
 const PLAIN: Units = &[("", 1.0)];
 
 /// Splits `0.512 khz` into its number and its unit.
-fn split(text: &str) -> (&str, &str) {
+fn split_unit(text: &str) -> (&str, &str) {
     let text = text.trim();
     let end = text.find(|c: char| !c.is_ascii_digit() && !matches!(c, '.' | ',' | '-' | '_'));
     let (number, unit) = text.split_at(end.unwrap_or(text.len()));
@@ -53,11 +53,11 @@ fn split(text: &str) -> (&str, &str) {
 
 fn quantity(text: &str, units: Units, examples: &[&str]) -> Result<f64, String> {
     let advice = |cause: &str| format!("{cause}write it like {}", examples.join(" or "));
-    let (number, unit) = split(text);
+    let (number, unit) = split_unit(text);
     if number.contains(',') {
         return Err(advice("a comma could mark decimals or thousands; "));
     }
-    // As in 3V3.
+    // The unit may take the place of the decimal point, as in 3V3.
     if let Some(decimals) = unit
         .strip_prefix('v')
         .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
@@ -84,7 +84,7 @@ impl Scalar for Hertz {
     const EXAMPLES: &'static [&'static str] = &["512 Hz", "0.512 kHz"];
 
     fn parse(text: &str) -> Result<Self, String> {
-        // 0.096 kHz is to be the same as 96 Hz to the last bit.
+        // Round, so that 0.096 kHz is exactly equal to 96 Hz.
         let hertz = (quantity(text, HERTZ, Self::EXAMPLES)? * 1e6).round() / 1e6;
         positive(hertz).map(Self)
     }
@@ -133,8 +133,9 @@ positive_quantity!(
     Factor, "a number", PLAIN, "1.2"
 );
 
-/// A voltage that may be none.
+/// A voltage that may be zero.
 #[derive(Debug, Clone, Copy, PartialEq)]
+// RENAME: NonNegativeVolts
 pub(crate) struct Floor(pub f64);
 
 impl Scalar for Floor {
@@ -149,36 +150,37 @@ impl Scalar for Floor {
     }
 }
 
-/// What a [`Limit`] is a limit of.
+/// The kind of quantity to which a [`Limit`] applies.
 pub(crate) trait Dimension {
     const UNITS: Units;
-    const LIMITS: &'static [&'static str];
+    const EXAMPLE_LIMITS: &'static [&'static str];
 }
 
 impl Dimension for Hertz {
     const UNITS: Units = HERTZ;
-    const LIMITS: &'static [&'static str] = &["datasheet", "512 Hz ± 5 %", "336 Hz..688 Hz"];
+    const EXAMPLE_LIMITS: &'static [&'static str] =
+        &["datasheet", "512 Hz ± 5 %", "336 Hz..688 Hz"];
 }
 
 impl Dimension for Percent {
     const UNITS: Units = PERCENT;
-    const LIMITS: &'static [&'static str] = &["datasheet", "45 %..55 %"];
+    const EXAMPLE_LIMITS: &'static [&'static str] = &["datasheet", "45 %..55 %"];
 }
 
 impl Dimension for Microamps {
     const UNITS: Units = MICROAMPS;
-    const LIMITS: &'static [&'static str] = &["datasheet", "0 µA..2 µA"];
+    const EXAMPLE_LIMITS: &'static [&'static str] = &["datasheet", "0 µA..2 µA"];
 }
 
 impl Dimension for Factor {
     const UNITS: Units = PLAIN;
-    const LIMITS: &'static [&'static str] = &["datasheet", "0.577 ± 0.02", "0.55..0.6"];
+    const EXAMPLE_LIMITS: &'static [&'static str] = &["datasheet", "0.577 ± 0.02", "0.55..0.6"];
 }
 
-/// What a measurement must lie within.
+/// The range within which a measurement must lie.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Limit<D> {
-    /// `None` leaves it to the data sheet.
+    /// `None` means the data sheet's limits.
     pub bounds: Option<Bounds>,
     dimension: PhantomData<D>,
 }
@@ -192,19 +194,19 @@ impl<D> Limit<D> {
 
 impl<D: Dimension> Scalar for Limit<D> {
     const WHAT: &'static str = "a limit";
-    const EXAMPLES: &'static [&'static str] = D::LIMITS;
+    const EXAMPLES: &'static [&'static str] = D::EXAMPLE_LIMITS;
 
     fn parse(text: &str) -> Result<Self, String> {
         if text.replace(' ', "") == "datasheet" {
             return Ok(Self::DATASHEET);
         }
-        let read = |text: &str| quantity(text, D::UNITS, D::LIMITS);
+        let read = |text: &str| quantity(text, D::UNITS, D::EXAMPLE_LIMITS);
         let text = text.replace("+/-", "±").replace("+-", "±");
         let bounds = if let Some((centre, margin)) = text.split_once('±') {
             match read(margin) {
                 Ok(margin) => Bounds::around(read(centre)?, margin),
                 Err(_) => {
-                    let percent = quantity(margin, PERCENT, D::LIMITS)?;
+                    let percent = quantity(margin, PERCENT, D::EXAMPLE_LIMITS)?;
                     let centre = read(centre)?;
                     Bounds::around(centre, (centre * percent / 100.0).abs())
                 }
@@ -213,9 +215,9 @@ impl<D: Dimension> Scalar for Limit<D> {
             if max.starts_with('.') {
                 return Err("a range has two dots".to_owned());
             }
-            // In `45..55 %` the unit serves both ends.
-            let shared = if split(min).1.is_empty() {
-                split(max).1
+            // In `45..55 %` the unit applies to both ends.
+            let shared = if split_unit(min).1.is_empty() {
+                split_unit(max).1
             } else {
                 ""
             };
@@ -226,7 +228,7 @@ impl<D: Dimension> Scalar for Limit<D> {
         } else {
             return Err(format!(
                 "give a tolerance or a range, like {}",
-                D::LIMITS.join(" or ")
+                D::EXAMPLE_LIMITS.join(" or ")
             ));
         };
         if bounds.min > bounds.max {
@@ -239,11 +241,12 @@ impl<D: Dimension> Scalar for Limit<D> {
     }
 }
 
-/// A limit of something that only a hook knows, in whatever unit that reports.
+/// The limits of a measurement that a hook reports, in any unit.
 #[derive(Debug, Clone, PartialEq)]
+// RENAME: HookLimit
 pub(crate) struct AnyLimit {
     pub bounds: Bounds,
-    /// Empty if none was typed.
+    /// The unit as it was typed. It is empty if none was given.
     pub unit: String,
 }
 
@@ -251,7 +254,7 @@ impl Scalar for AnyLimit {
     const WHAT: &'static str = "a limit";
     const EXAMPLES: &'static [&'static str] = &["25 ± 1", "-41 °C..-39 °C"];
 
-    /// Letter case tells mW from MW.
+    /// Keeps the letter case, which tells mW from MW.
     fn read(text: &str) -> Result<Self, String> {
         Self::parse(text.trim()).map_err(|cause| format!("`{text}` is not {}: {cause}", Self::WHAT))
     }
@@ -264,7 +267,7 @@ impl Scalar for AnyLimit {
         let advice = || format!("write it like {}", Self::EXAMPLES.join(" or "));
         let around = text.split_once('±');
         let (first, second) = around.or(range(&text)).ok_or_else(advice)?;
-        let ((first, unit), (second, other)) = (split(first), split(second));
+        let ((first, unit), (second, other)) = (split_unit(first), split_unit(second));
         let is_relative = around.is_some() && other == "%" && unit != "%";
         let other = if is_relative { "" } else { other };
         let is_unit = |unit: &str| !unit.contains(|c: char| c.is_ascii_digit());

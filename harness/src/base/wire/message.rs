@@ -1,39 +1,44 @@
-//! What has passed on a bus, as a logic analyser shows it.
+//! A message on a bus, as a logic analyser shows it.
 
 use std::fmt;
 
 use super::{Direction, Exchange, I2cMessage, Op, SpiFrame};
 
-/// Set in the first byte of an SPI frame that reads.
+/// The bit that is set in the first byte of an SPI read frame.
 pub(crate) const SPI_READ: u8 = 0x80;
 
 /// The bytes from a START to the next condition, or between the edges of CE.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Message {
     pub opening: Opening,
-    /// On I²C the first is the address with R/W.
+    /// On I²C, the first byte is the address with the R/W bit.
     pub bytes: Vec<u8>,
-    /// For each of those that had a ninth clock.
+    /// Whether each byte was acknowledged, for the bytes that had a ninth clock.
     pub acks: Vec<bool>,
-    /// The bits after the last whole byte.
+    /// The number of bits after the last whole byte.
+    // RENAME: trailing_bits
     pub cut: u8,
     pub closing: Closing,
 }
 
+/// How a message starts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+// RENAME: MessageStart
 pub(crate) enum Opening {
     Start,
     Restart,
-    /// CE falls.
+    /// CE falls on SPI.
     Select,
 }
 
+/// How a message ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+// RENAME: MessageEnd
 pub(crate) enum Closing {
-    /// Or CE rises.
+    /// A STOP on I²C, or CE rises on SPI.
     Stop,
     Restart,
-    /// The capture ends, or loses sight of the lines.
+    /// The capture ends, or the levels of the lines become unknown.
     Unseen,
 }
 
@@ -48,9 +53,10 @@ impl Message {
         }
     }
 
-    /// Those of a transfer that an adapter has performed.
-    pub fn all(op: &Op, seen: &Exchange) -> Vec<Self> {
-        let (mut acks, mut data) = (seen.acks.iter().copied(), seen.data.iter().copied());
+    /// Returns the messages of a transfer that an adapter has performed.
+    // RENAME: from_transfer
+    pub fn all(op: &Op, exchange: &Exchange) -> Vec<Self> {
+        let (mut acks, mut data) = (exchange.acks.iter().copied(), exchange.data.iter().copied());
         let mut all = Vec::new();
         match op {
             Op::Spi(frame) => all.push(Self {
@@ -65,7 +71,7 @@ impl Message {
             Op::I2c(messages) => {
                 for message in messages {
                     let (written, read) = message.whole();
-                    let head = message.address << 1
+                    let first_byte = message.address << 1
                         | u8::from(matches!(message.direction, Direction::Read(_)));
                     all.push(Self {
                         opening: if all.is_empty() {
@@ -73,7 +79,7 @@ impl Message {
                         } else {
                             Opening::Restart
                         },
-                        bytes: [head]
+                        bytes: [first_byte]
                             .iter()
                             .chain(written)
                             .copied()
@@ -93,12 +99,12 @@ impl Message {
         all
     }
 
-    /// Seven bits. SPI has none.
+    /// Returns the 7-bit I²C address. An SPI frame has none.
     pub fn address(&self) -> Option<u8> {
         self.bytes
             .first()
             .filter(|_| self.opening != Opening::Select)
-            .map(|head| head >> 1)
+            .map(|first_byte| first_byte >> 1)
     }
 
     pub fn is_read(&self) -> bool {
@@ -107,10 +113,13 @@ impl Message {
         } else {
             1
         };
-        self.bytes.first().is_some_and(|head| head & bit != 0)
+        self.bytes
+            .first()
+            .is_some_and(|first_byte| first_byte & bit != 0)
     }
 
-    /// What the host has sent, but for an address, and what it has read.
+    /// Returns the bytes that the host wrote, without the I²C address, and the bytes that it read.
+    // RENAME: written_and_read
     pub fn halves(&self) -> (&[u8], &[u8]) {
         match (self.address().is_some(), self.is_read()) {
             (true, true) => (&[], &self.bytes[1..]),
@@ -120,15 +129,18 @@ impl Message {
         }
     }
 
-    /// The first of the host's bytes that was refused, where the address is 0.
+    /// Returns the index of the first of the host's bytes that was not acknowledged. The address
+    /// has index 0.
+    // RENAME: first_nack
     pub fn refused(&self) -> Option<usize> {
         self.acks
             .iter()
             .take(1 + self.halves().0.len())
-            .position(|is_given| !is_given)
+            .position(|is_acked| !is_acked)
     }
 
-    /// The operation that sends its whole bytes again.
+    /// Returns the operation that repeats this message's whole bytes.
+    // RENAME: to_op
     pub fn op(&self) -> Op {
         let (write, read) = (self.halves().0.to_vec(), self.halves().1.len());
         match self.address() {
@@ -145,13 +157,14 @@ impl Message {
     }
 }
 
-/// `S 38W+ 04+`, `Sr 38R+ [A5] [3C] P` or `CE 84 [A5]`, where `+` is an acknowledge.
+/// Formats a message like `S 38W+ 04+`, `Sr 38R+ [A5] [3C] P` or `CE 84 [A5]`, where `+` is an
+/// acknowledge.
 impl fmt::Display for Message {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut acks = self
             .acks
             .iter()
-            .map(|is_given| if *is_given { "+" } else { "-" });
+            .map(|is_acked| if *is_acked { "+" } else { "-" });
         f.write_str(match self.opening {
             Opening::Start => "S",
             Opening::Restart => "Sr",

@@ -14,55 +14,60 @@ pub(crate) const MAX_MESSAGES: usize = 16;
 /// The most samples of each tap in one capture.
 pub(crate) const MAX_TAP_SAMPLES: usize = 2048;
 
-/// The lines that choose a channel of the multiplexers.
+/// The number of lines that select a channel of the multiplexers.
 pub(crate) const SCAN_LINES: usize = 7;
-/// 50 µs for the chip's bias buffers to recover from a switch, and the time to convert and switch.
+/// The shortest time between two samples of a scan: 50 µs for the chip's bias buffers to recover
+/// from a switch, plus the time to convert and to switch.
 pub(crate) const SHORTEST_SCAN_INTERVAL: Duration = Duration::from_micros(65);
 
 /// I²C reserves the addresses outside this range.
 pub(crate) const DEVICE_ADDRESSES: std::ops::RangeInclusive<u8> = 0x08..=0x77;
 
-/// One thing for an adapter to do. The plan asks only for what the rig has wired.
+/// One operation for an adapter to perform. A plan uses only operations that the rig is wired for.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Op {
-    /// START, messages joined by repeated STARTs, STOP. It runs to its end whatever is
-    /// refused. Gives [`Reply::Exchange`].
+    /// Sends START, the messages joined by repeated STARTs, and STOP. The transfer runs to its end
+    /// even if a byte is not acknowledged. Gives [`Reply::Exchange`].
     ///
     /// A read ends with NACK and STOP. If the chip still holds SDA then, the bus is clocked free
     /// before the next op.
     I2c(Vec<I2cMessage>),
-    /// Reads one byte from this address and refuses it. Gives [`Reply::Level`], that of SDA in
-    /// the clock after the NACK, and frees the bus.
+    /// Reads one byte from this address and answers with NACK. Gives [`Reply::Level`], the level of
+    /// SDA in the clock after the NACK, and frees the bus.
     ReadPastNack(u8),
-    /// One frame between the edges of CE. Gives [`Reply::Exchange`].
+    /// Sends one frame between the edges of CE. Gives [`Reply::Exchange`].
     Spi(SpiFrame),
-    /// I²C: nine clocks with SDA released, then STOP. SPI: nine clocks with CE high.
+    /// On I²C, sends nine clocks with SDA released, then STOP. On SPI, sends nine clocks with CE
+    /// high.
     ClearBus,
-    /// The bus clock from here on: never faster than this, nor than the timing limits of the
-    /// bus allow (standard-mode I²C up to 100 kHz, fast mode above). From 1 kHz.
+    /// Sets the bus clock, to 1 kHz or more. The clock is never faster than this, nor than the
+    /// timing limits of the bus allow (standard-mode I²C up to 100 kHz, fast mode above).
     Speed(Hertz),
-    /// The same with every interval chosen, until the next [`Op::Speed`] or an error. Transfers
-    /// are then short and not cut. Only the bridge can do it.
+    /// Sets every interval of the bus timing, until the next [`Op::Speed`] or an error. Transfers
+    /// must then be short and not cut. Only the bridge supports this.
     Timing(Timing),
-    /// On: closes the switch, waits for the rail, then takes the pins to their idle levels.
-    /// Off: stops CLK, takes every pin that faces the chip low, opens the switch and waits for
-    /// the rail to fall. The waits are the wiring's. Asking for the present state does nothing.
+    /// Switches the chip's power. On closes the switch, waits for the rail, then takes the pins to
+    /// their idle levels. Off stops CLK, takes every pin that is connected to the chip low, opens
+    /// the switch and waits for the rail to fall. The wiring sets the waiting times. Asking for the
+    /// present state does nothing.
     Power(bool),
-    /// With the power off: lets go for a moment of the line that has a pull-up to the chip's
-    /// supply (SDA, or CE on SPI). Gives [`Reply::Level`], which is high if the rail is still up.
+    /// With the power off, briefly releases the line that has a pull-up to the chip's supply (SDA,
+    /// or CE on SPI). Gives [`Reply::Level`], which is high if the rail is still up.
     SenseRail,
     /// Holds RST low for at least this long, then releases it.
     PulseReset(Duration),
-    /// Drives CLK at 50 % duty (100 Hz to 8 kHz) until told otherwise, through any bus traffic
-    /// and wait, or releases it. Gives [`Reply::Frequency`], what is really produced, if driving.
+    /// Drives CLK at 50 % duty (100 Hz to 8 kHz), or releases it. The clock keeps running through
+    /// bus traffic and waits. When driving, gives [`Reply::Frequency`], the frequency that is
+    /// really produced.
     DriveClock(Option<Hertz>),
-    /// The same, with CLK high for only this long in each period. Only the bridge can do it.
+    /// Like [`Op::DriveClock`], with CLK high for only this long in each period. Only the bridge
+    /// supports this.
     DrivePulses(Hertz, Duration),
-    /// Pulls CLK low for a moment through the resistor of its driver. Gives [`Reply::Level`],
-    /// which is high if the chip holds it up. Never asked while driving CLK.
+    /// Briefly pulls CLK low through the resistor of its driver. Gives [`Reply::Level`], which is
+    /// high if the chip holds CLK up. It is never used while CLK is being driven.
     PullClock,
-    /// Watches CLK, which reads high if nothing drives it, for `window` (at most 5 s). Never
-    /// asked while driving CLK. Gives [`Reply::Clock`].
+    /// Captures CLK for `window` (at most 5 s). CLK reads high if nothing drives it. Gives
+    /// [`Reply::Clock`]. It is never used while the adapter is driving CLK.
     WatchClock {
         window: Duration,
         /// The adapter may stop early once it has this many edges (at most 256).
@@ -71,20 +76,22 @@ pub(crate) enum Op {
     /// Samples every wired tap `count` times, `interval` apart (15 µs to 10 ms, rounded to whole
     /// microseconds). Gives [`Reply::Taps`].
     SampleTaps { interval: Duration, count: usize },
-    /// The same, with the multiplexers' common pin as the last tap. Their `pins` take the next of
-    /// `levels` for each sample.
+    /// Like [`Op::SampleTaps`], with the multiplexers' common pin as the last tap. For each sample,
+    /// the multiplexers' select `pins` are set to the next entry of `levels`.
     Scan {
         interval: Duration,
         count: usize,
         pins: [u8; SCAN_LINES],
         levels: Vec<u8>,
     },
-    /// Lets at least this much time pass (at most 5 s).
+    /// Waits for at least this long (at most 5 s).
     Wait(Duration),
 }
 
 impl Op {
-    /// The bytes of a transfer, addresses included; how many of them are read; and whether it is cut.
+    /// Returns a transfer's number of bytes, addresses included; how many of them are read; and
+    /// whether a byte is cut short.
+    // RENAME: transfer_size
     pub fn extent(&self) -> (usize, usize, bool) {
         match self {
             Self::I2c(messages) => {
@@ -112,7 +119,7 @@ impl Op {
 /// The part of an I²C transfer that follows one START.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct I2cMessage {
-    /// Seven bits.
+    /// The 7-bit address.
     pub address: u8,
     pub direction: Direction,
     /// The last byte ends after this many bits: 1 to 7 of a write, 1 to 8 of a read. It has no
@@ -129,7 +136,8 @@ impl I2cMessage {
         }
     }
 
-    /// The whole bytes that it writes, and how many it reads.
+    /// Returns the whole bytes that the message writes, and how many whole bytes it reads.
+    // RENAME: whole_bytes
     pub fn whole(&self) -> (&[u8], usize) {
         let whole = |count: usize| count.saturating_sub(self.cut.is_some().into());
         match &self.direction {
@@ -142,13 +150,13 @@ impl I2cMessage {
 /// What follows an I²C address.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Direction {
-    /// May be empty.
+    /// The bytes to write, which may be none.
     Write(Vec<u8>),
-    /// At least one byte.
+    /// The number of bytes to read, which is at least one.
     Read(usize),
 }
 
-/// A 3-wire SPI frame: `write` is sent, then SDIO turns round and `read` bytes come back.
+/// A 3-wire SPI frame: `write` is sent, then SDIO changes direction and `read` bytes come back.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct SpiFrame {
     pub write: Vec<u8>,
@@ -157,11 +165,11 @@ pub(crate) struct SpiFrame {
     pub cut: Option<u8>,
 }
 
-/// Whatever can watch CLK.
+/// Something that can capture CLK.
 pub(crate) trait ClockWatcher {
     type Error;
 
-    /// Performs `first`, and then at once [`Op::WatchClock`].
+    /// Performs the operations `first`, immediately followed by [`Op::WatchClock`].
     fn watch(
         &mut self,
         first: &[Op],
@@ -169,7 +177,7 @@ pub(crate) trait ClockWatcher {
         edges: usize,
     ) -> Result<ClockCapture, Self::Error>;
 
-    /// The time on its own clock, from any fixed start.
+    /// Returns the time on the watcher's own clock, from an arbitrary fixed start.
     fn elapsed(&self) -> Duration;
 }
 
@@ -194,7 +202,8 @@ pub(crate) struct Exchange {
 }
 
 impl Exchange {
-    /// 00h or FFh, if every byte read is that: what a data line gives that nothing moves.
+    /// Returns 00h or FFh if every byte read has that value, which is how a stuck data line reads.
+    // RENAME: stuck_level
     pub fn flat_level(&self) -> Option<u8> {
         [0x00, 0xFF]
             .into_iter()
@@ -210,8 +219,9 @@ pub(crate) enum ClockCapture {
         starts_high: bool,
         edges: Vec<Duration>,
     },
-    /// Evenly spaced samples. Between two lie `pause` seconds and the time of taking one, which
-    /// is the same for every capture but known only to be up to 2 µs.
+    /// Evenly spaced samples. The spacing is `pause` seconds plus the time that one sample takes.
+    /// That time is the same for every capture, but is only known to be at most 2 µs.
+    // RENAME: Samples
     Paced { pause: f64, levels: Vec<bool> },
 }
 

@@ -1,4 +1,4 @@
-//! Bus traffic with every interval chosen. Times are in nanoseconds.
+//! Bus timing in which every interval is set explicitly. Times are in nanoseconds.
 
 use super::Bus;
 use crate::base::parse::words;
@@ -6,7 +6,7 @@ use crate::base::parse::words;
 /// The most bytes, addresses included, in a transfer with a [`Timing`].
 pub(crate) const MAX_TIMED_TRANSFER: usize = 32;
 
-/// The one interval that is as short as the data sheet allows.
+/// A timing corner: the one interval that is made as short as the data sheet allows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Corner {
     Clock,
@@ -52,8 +52,9 @@ impl Corner {
     }
 }
 
-/// When the data line moves.
+/// When the data line changes, relative to the clock.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+// RENAME: DataTiming
 pub(crate) enum Data {
     /// This long before SCL rises.
     Setup(u32),
@@ -61,7 +62,8 @@ pub(crate) enum Data {
     Hold(u32),
 }
 
-/// On SPI, CE's fall stands for a START and its rise for a STOP.
+/// The length of every interval on the bus. On SPI, CE's fall takes the place of a START and its
+/// rise that of a STOP.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Timing {
     pub corner: Corner,
@@ -71,5 +73,6 @@ pub(crate) struct Timing {
     pub start_setup: u32,
     pub start_hold: u32,
     pub stop_setup: u32,
+    // RENAME: bus_free
     pub free: u32,
 }

@@ -1,4 +1,4 @@
-//! Where an instrument is, and opening the way to it.
+//! An instrument's address, and opening a connection to it.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
@@ -9,6 +9,7 @@ use crate::base::parse::numbered;
 use crate::system::os;
 use crate::system::stream::{Serial, Socket, Stream};
 
+/// Where an instrument is connected.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Address {
     Socket(String, u16),
@@ -17,7 +18,8 @@ pub(crate) enum Address {
 }
 
 impl Address {
-    /// `port` is the model's own, and a path starts at `folder`.
+    /// Parses an address. `port` is the model's default TCP port, and a path is relative to
+    /// `folder`.
     pub fn read(text: &str, port: Option<u16>, folder: &Path) -> Result<Self, String> {
         let text = text.trim();
         if text.contains(['/', '\\']) && !text.contains("://")
@@ -36,19 +38,20 @@ impl Address {
                 .rsplit_once(':')
                 .map_or((text, port), |(host, port)| (host, port.parse().ok())),
         };
-        let bare = host
+        let ipv6 = host
             .strip_prefix('[')
             .and_then(|host| host.strip_suffix(']'));
-        let is_host = bare.is_some() || !host.is_empty() && !host.contains([':', ' ', '/']);
+        let is_host = ipv6.is_some() || !host.is_empty() && !host.contains([':', ' ', '/']);
         port.filter(|_| is_host)
-            .map(|port| Self::Socket(bare.unwrap_or(host).to_lowercase(), port))
+            .map(|port| Self::Socket(ipv6.unwrap_or(host).to_lowercase(), port))
             .ok_or_else(|| {
                 "write it like 192.168.1.20, meter.lab:5025, /dev/usbtmc0, /dev/ttyUSB1 or COM5"
                     .to_owned()
             })
     }
 
-    /// What to lock.
+    /// Returns the key of the lock for this instrument.
+    // RENAME: lock_key
     pub fn key(&self) -> String {
         match self {
             Self::Socket(..) => self.to_string(),

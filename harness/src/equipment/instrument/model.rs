@@ -1,4 +1,5 @@
-//! An instrument's model as it is typed. The doc comments here are the schema's descriptions.
+//! The file that describes a model of instrument. The doc comments here are the schema's
+//! descriptions.
 
 use std::path::Path;
 use std::time::Duration;
@@ -19,10 +20,11 @@ macro_rules! built_in {
 const BUILT_IN: [(&str, &str); 7] = built_in![
     "dp832", "e36312a", "hmp4040", "34461a", "34465a", "dmm6500", "2450"
 ];
-/// What parts a query from the answer that it must get.
-pub(super) const MUST_GIVE: &str = " = ";
+/// The separator between a query and the answer that it must get.
+pub(super) const ANSWER_SEPARATOR: &str = " = ";
 
-/// Lines that are sent in turn. One like `VOLT? = {value}` is a query, with the answer that it must get.
+/// Lines that are sent in order. A line like `VOLT? = {value}` is a query, with the answer that it
+/// must get.
 pub(crate) type Script = Many<String>;
 
 /// A model of a SCPI supply or meter, for pcf8551-hil.
@@ -33,99 +35,100 @@ pub(crate) struct Model {
     /// The version of this file's format: 1.
     #[serde(rename = "format")]
     _format: Option<Format>,
-    /// Its name, for messages.
+    /// The instrument's name, for messages.
     pub instrument: String,
-    /// What its answer to *IDN? may start with.
+    /// The texts with which the instrument's answer to *IDN? may start.
     pub identity: Many<String>,
-    /// Its TCP port for raw SCPI.
+    /// The TCP port for raw SCPI.
     pub port: Option<Whole>,
-    /// Its serial port.
+    /// The settings of the serial port.
     #[serde(default)]
     pub serial: SerialPort,
-    /// How long it needs after each command. Default: nothing.
+    /// How long to wait after each command. Default: no wait.
     pub pause: Option<Time>,
-    /// The query of its error queue. Default: SYST:ERR?
+    /// The query that reads the error queue. Default: SYST:ERR?
     pub errors: Option<String>,
-    /// What is sent once it has been identified.
+    /// The commands to send once the instrument has been identified.
     #[serde(default)]
     pub setup: Script,
-    /// The command that gives it back to its front panel.
+    /// The command that returns control to the front panel.
     pub release: Option<String>,
-    /// How it supplies a voltage.
+    /// The commands for use as a power supply.
     pub supply: Option<Supply>,
-    /// How it measures a current.
+    /// The commands for use as a current meter.
     pub meter: Option<Meter>,
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SerialPort {
-    /// Default: 9600.
+    /// The baud rate. Default: 9600.
     baud: Option<Whole>,
-    /// Whether it uses RTS and CTS. Default: false.
+    /// Whether the instrument uses RTS and CTS. Default: false.
     pub rts_cts: Option<Flag>,
-    /// Whether a line ends with CR LF there. Default: false.
+    /// Whether lines on the serial port end with CR LF. Default: false.
     pub crlf: Option<Flag>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Supply {
-    /// The most that each output gives.
+    /// The highest voltage of each output.
     pub channels: Vec<Volts>,
-    /// Makes {channel} the one that the other commands act on.
+    /// Selects {channel} as the output that the other commands act on.
     #[serde(default)]
     pub select: Script,
-    /// What comes first, with the output off.
+    /// The commands to send first, with the output off.
     #[serde(default)]
     pub setup: Script,
     /// Sets the current limit to {value} amperes.
     pub limit: Script,
-    /// Has the output trip above {value} volts.
+    /// Sets the overvoltage protection to trip above {value} volts.
     pub protection: Script,
-    /// The only values that this takes, from the lowest up. Default: any.
+    /// The only values that `protection` accepts, from the lowest up. Default: any.
     #[serde(default)]
     pub protection_steps: Vec<Volts>,
     /// Sets the output to {value} volts.
     pub voltage: Script,
     /// Switches the output. {value} is ON or OFF.
     pub switch: Script,
-    /// Shows that its protection has not tripped.
+    /// Queries that confirm that the protection has not tripped.
     #[serde(default)]
     pub check: Script,
-    /// The query of the output's voltage.
+    /// The query that measures the output's voltage.
     pub measure: String,
-    /// How long the output takes to move.
+    /// How long the output takes to reach a new voltage.
     pub settle: Time,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Meter {
-    /// Has it measure direct current.
+    /// Sets the meter to measure direct current.
     #[serde(default)]
     pub setup: Script,
     /// Fixes the range at {value} amperes.
     #[serde(default)]
     pub range: Script,
-    /// The query of one reading, in amperes.
+    /// The query that takes one reading, in amperes.
     pub read: String,
-    /// How long a reading takes. Default: nothing.
+    /// How long a reading takes. Default: no time.
     pub time: Option<Time>,
-    /// From the finest up.
+    /// The meter's ranges, from the finest up.
     pub ranges: Vec<Range>,
 }
 
 #[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Range {
-    /// Its full scale.
+    /// The range's full scale.
     pub up_to: Microamps,
-    /// How far a small reading may be off.
+    /// The largest error of a small reading.
     pub error: Microamps,
 }
 
 #[derive(Debug, Clone, Copy)]
+// RENAME: PositiveInteger
 pub(crate) struct Whole(pub u32);
 
 impl Scalar for Whole {
@@ -149,16 +152,17 @@ impl SerialPort {
     }
 }
 
-pub(super) fn or_nothing(time: Option<Time>) -> Duration {
+pub(super) fn duration_or_zero(time: Option<Time>) -> Duration {
     time.map_or(Duration::ZERO, |time| time.0)
 }
 
+/// Returns whether a YAML file describes an instrument.
 pub(crate) fn is_model(root: &Node) -> bool {
     root.get("steps").is_none() && root.get("instrument").is_some()
 }
 
 impl Model {
-    /// The file of this name in `folder`, or else the built-in model.
+    /// Reads the file `name` in `folder`, or else the built-in model of that name.
     pub fn find(name: &str, folder: &Path) -> Result<Self, Diagnostic> {
         let path = folder.join(name);
         let built_in = BUILT_IN
@@ -188,10 +192,10 @@ impl Model {
         };
         input::parse(&source.text)
             .and_then(check)
-            .map_err(|flaw| source.diagnose(flaw))
+            .map_err(|error| source.diagnose(error))
     }
 
-    pub(super) fn is_named(&self, answer: &str) -> bool {
+    pub(super) fn matches_identity(&self, answer: &str) -> bool {
         let plain = |text: &str| text.to_lowercase().replace(' ', "");
         self.identity
             .0
@@ -207,9 +211,9 @@ impl Model {
                 Err(node.flaw(message))
             }
         };
-        let is_brief = |time: Option<Time>, node: &Node| {
+        let require_short = |time: Option<Time>, node: &Node| {
             require(
-                or_nothing(time) <= Duration::from_secs(3),
+                duration_or_zero(time) <= Duration::from_secs(3),
                 node,
                 "it must be 3 s or less",
             )
@@ -225,8 +229,8 @@ impl Model {
             root,
             "a model has `supply`, `meter` or both",
         )?;
-        is_brief(self.pause, root.under("pause"))?;
-        script(&self.setup, root.under("setup"), false)?;
+        require_short(self.pause, root.under("pause"))?;
+        check_script(&self.setup, root.under("setup"), false)?;
         if let Some(supply) = &self.supply {
             let node = root.under("supply");
             let scripts = [
@@ -241,7 +245,7 @@ impl Model {
             scripts
                 .into_iter()
                 .try_for_each(|(key, lines, has_value)| {
-                    script(lines, node.under(key), has_value)
+                    check_script(lines, node.under(key), has_value)
                 })?;
             let names_channel =
                 |lines: &Script| lines.0.iter().any(|line| line.contains("{channel}"));
@@ -257,7 +261,7 @@ impl Model {
                 node.under("protection_steps"),
                 "list them from the lowest up",
             )?;
-            is_brief(Some(supply.settle), node.under("settle"))?;
+            require_short(Some(supply.settle), node.under("settle"))?;
         }
         if let Some(meter) = &self.meter {
             let node = root.under("meter");
@@ -266,19 +270,19 @@ impl Model {
                 node.under("ranges"),
                 "list one or more, from the finest up",
             )?;
-            script(&meter.setup, node.under("setup"), false)?;
-            script(
+            check_script(&meter.setup, node.under("setup"), false)?;
+            check_script(
                 &meter.range,
                 node.under("range"),
                 meter.ranges.len() > 1 || !meter.range.0.is_empty(),
             )?;
-            is_brief(meter.time, node.under("time"))?;
+            require_short(meter.time, node.under("time"))?;
         }
         Ok(())
     }
 }
 
-fn script(lines: &Script, node: &Node, has_value: bool) -> Result<(), Flaw> {
+fn check_script(lines: &Script, node: &Node, has_value: bool) -> Result<(), Flaw> {
     for (index, line) in lines.0.iter().enumerate() {
         let rest = line.replace("{channel}", "");
         let rest = if has_value {
@@ -292,7 +296,7 @@ fn script(lines: &Script, node: &Node, has_value: bool) -> Result<(), Flaw> {
                 if has_value { " and {value}" } else { "" }
             )));
         }
-        if line.contains('?') != line.contains(MUST_GIVE) {
+        if line.contains('?') != line.contains(ANSWER_SEPARATOR) {
             return Err(node
                 .item(index)
                 .flaw("a query comes with the answer that it must get, like `OUTP? = ON`"));

@@ -1,45 +1,46 @@
-//! A conversation with one instrument. After any trouble it starts afresh, so that no late answer
-//! is taken for the next.
+//! A SCPI connection to one instrument. After any error it reconnects, so that a late answer is not
+//! mistaken for the answer to the next query.
 
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::model::{MUST_GIVE, Script, or_nothing};
+use super::model::{ANSWER_SEPARATOR, Script, duration_or_zero};
 use super::{Address, Unit};
 use crate::system::stream::Stream;
 
-const LONGEST_ANSWER: usize = 4096;
+const MAX_ANSWER_BYTES: usize = 4096;
 /// SCPI's infinity is 9.9E37, and its not-a-number 9.91E37.
 const OVERFLOW: f64 = 9e37;
 
-/// Opens the way to an instrument.
+/// A function that opens a connection to an instrument, real or simulated.
+// RENAME: Connector
 pub(crate) type Dial = Arc<dyn Fn(&Unit) -> io::Result<Box<dyn Stream>> + Send + Sync>;
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum InstrumentError {
-    /// It cannot be reached, or is another one.
+    /// The instrument cannot be reached, or is not the expected one.
     #[error("{0}")]
     Absent(String),
     #[error("{0}")]
     Failed(String),
 }
 
-pub(super) type Outcome<T = ()> = Result<T, InstrumentError>;
+pub(super) type InstrumentResult<T = ()> = Result<T, InstrumentError>;
 
 pub(super) struct Scpi {
     pub unit: Unit,
-    /// Its answer to `*IDN?`.
+    /// The instrument's answer to `*IDN?`.
     pub identity: Option<String>,
-    dial: Dial,
+    connector: Dial,
     timeout: Duration,
     stream: Option<Box<dyn Stream>>,
     received: Vec<u8>,
     selected: Option<u8>,
 }
 
-/// A setting comes back rounded, or in other words.
-fn is_same(answer: &str, wanted: &str) -> bool {
+/// Returns whether an answer confirms a setting, which may come back rounded or in other words.
+fn answer_matches(answer: &str, wanted: &str) -> bool {
     let plain = |text: &str| match &*text.trim().trim_matches('"').to_uppercase() {
         "ON" | "YES" => "1".to_owned(),
         "OFF" | "NO" => "0".to_owned(),
@@ -52,11 +53,11 @@ fn is_same(answer: &str, wanted: &str) -> bool {
 }
 
 impl Scpi {
-    pub fn new(unit: Unit, dial: Dial, timeout: Duration) -> Self {
+    pub fn new(unit: Unit, connector: Dial, timeout: Duration) -> Self {
         Self {
             unit,
             identity: None,
-            dial,
+            connector,
             timeout,
             stream: None,
             received: Vec::new(),
@@ -64,28 +65,29 @@ impl Scpi {
         }
     }
 
-    pub fn fail<T>(&mut self, what: impl std::fmt::Display) -> Outcome<T> {
+    pub fn fail<T>(&mut self, what: impl std::fmt::Display) -> InstrumentResult<T> {
         self.stream = None;
         Err(InstrumentError::Failed(format!("{} {what}", self.unit)))
     }
 
-    /// Nothing but `*IDN?` goes to an instrument that is not the one expected.
-    pub fn connect(&mut self) -> Outcome {
+    /// Connects, unless already connected. An instrument is sent nothing but `*IDN?` until it has
+    /// proved to be the expected one.
+    pub fn connect(&mut self) -> InstrumentResult {
         if self.stream.is_some() {
             return Ok(());
         }
         let unit = self.unit.clone();
         let absent = |what: String| InstrumentError::Absent(format!("{unit} {what}"));
-        let stream = (self.dial)(&unit).map_err(|cause| absent(format!("cannot be reached ({cause}): check its power, its cable, its `address`, and that no other program has it")))?;
+        let stream = (self.connector)(&unit).map_err(|cause| absent(format!("cannot be reached ({cause}): check its power, its cable, its `address`, and that no other program has it")))?;
         (self.stream, self.received, self.selected) = (Some(stream), Vec::new(), None);
-        let first = self.ask("*IDN?", Duration::ZERO)?;
-        // On a serial line, the first may be the late answer to something else.
-        let answer = if unit.model.is_named(&first) {
+        let first = self.query("*IDN?", Duration::ZERO)?;
+        // On a serial line, the first answer may be a late one to an earlier query.
+        let answer = if unit.model.matches_identity(&first) {
             first
         } else {
-            self.line("*IDN?", self.timeout).unwrap_or(first)
+            self.read_answer("*IDN?", self.timeout).unwrap_or(first)
         };
-        if !unit.model.is_named(&answer)
+        if !unit.model.matches_identity(&answer)
             || self.identity.as_ref().is_some_and(|known| *known != answer)
         {
             self.stream = None;
@@ -99,7 +101,7 @@ impl Scpi {
     }
 
     /// Connects, and makes sure that a supply's commands act on `channel`.
-    pub fn select(&mut self, channel: u8) -> Outcome {
+    pub fn select(&mut self, channel: u8) -> InstrumentResult {
         self.connect()?;
         if let Some(supply) = self
             .unit
@@ -115,16 +117,16 @@ impl Scpi {
         Ok(())
     }
 
-    /// The error queue is read after each command.
-    pub fn run(&mut self, script: &Script, channel: u8, value: &str) -> Outcome {
+    /// Runs a script, and checks the error queue after each command.
+    pub fn run(&mut self, script: &Script, channel: u8, value: &str) -> InstrumentResult {
         let model = self.unit.model.clone();
         for line in &script.0 {
             let line = line
                 .replace("{channel}", &channel.to_string())
                 .replace("{value}", value);
-            if let Some((query, wanted)) = line.split_once(MUST_GIVE) {
-                let answer = self.ask(query, Duration::ZERO)?;
-                if !is_same(&answer, wanted) {
+            if let Some((query, wanted)) = line.split_once(ANSWER_SEPARATOR) {
+                let answer = self.query(query, Duration::ZERO)?;
+                if !answer_matches(&answer, wanted) {
                     return self.fail(format!(
                         "answers `{query}` with `{answer:.100}`, not with `{wanted}`"
                     ));
@@ -132,7 +134,7 @@ impl Scpi {
                 continue;
             }
             self.send(&line)?;
-            let error = self.ask(
+            let error = self.query(
                 model.errors.as_deref().unwrap_or("SYST:ERR?"),
                 Duration::ZERO,
             )?;
@@ -148,10 +150,15 @@ impl Scpi {
         Ok(())
     }
 
-    /// A reading that takes this much `time`.
-    pub fn number(&mut self, query: &str, channel: u8, time: Duration) -> Outcome<f64> {
+    /// Queries a number. `time` is how long the instrument needs to measure it.
+    pub fn query_number(
+        &mut self,
+        query: &str,
+        channel: u8,
+        time: Duration,
+    ) -> InstrumentResult<f64> {
         let query = query.replace("{channel}", &channel.to_string());
-        let answer = self.ask(&query, time)?;
+        let answer = self.query(&query, time)?;
         match answer.parse::<f64>() {
             Ok(value) if value.abs() < OVERFLOW => Ok(value),
             Ok(_) => self.fail(format!("gives an overflow for `{query}`: look for a short, or a current that comes in bursts")),
@@ -163,16 +170,16 @@ impl Scpi {
         self.stream.iter_mut().for_each(|stream| stream.pause(time));
     }
 
-    fn ask(&mut self, query: &str, time: Duration) -> Outcome<String> {
+    fn query(&mut self, query: &str, time: Duration) -> InstrumentResult<String> {
         self.send(query)?;
-        self.line(query, self.timeout.saturating_add(time))
+        self.read_answer(query, self.timeout.saturating_add(time))
     }
 
-    fn send(&mut self, line: &str) -> Outcome {
+    fn send(&mut self, line: &str) -> InstrumentResult {
         let model = self.unit.model.clone();
-        let has_return = model.serial.crlf.is_some_and(|flag| flag.0)
+        let uses_crlf = model.serial.crlf.is_some_and(|flag| flag.0)
             && matches!(self.unit.address, Address::Device(_));
-        let bytes = format!("{line}{}\n", if has_return { "\r" } else { "" });
+        let bytes = format!("{line}{}\n", if uses_crlf { "\r" } else { "" });
         let sent = self
             .stream
             .as_mut()
@@ -181,12 +188,12 @@ impl Scpi {
             });
         sent.or_else(|cause| self.fail(format!("was lost at `{line}` ({cause})")))?;
         if !line.contains('?') {
-            self.pause(or_nothing(model.pause));
+            self.pause(duration_or_zero(model.pause));
         }
         Ok(())
     }
 
-    fn line(&mut self, query: &str, timeout: Duration) -> Outcome<String> {
+    fn read_answer(&mut self, query: &str, timeout: Duration) -> InstrumentResult<String> {
         self.receive(timeout).or_else(|cause| match cause.kind() {
             io::ErrorKind::TimedOut => self.fail(format!("did not answer `{query}` within {timeout:?}; `timeouts.instrument` sets how long to wait")),
             _ => self.fail(format!("was lost at `{query}` ({cause})")),
@@ -204,7 +211,7 @@ impl Scpi {
                         .to_owned(),
                 );
             }
-            if self.received.len() > LONGEST_ANSWER {
+            if self.received.len() > MAX_ANSWER_BYTES {
                 return Err(io::Error::other("its answer has no end"));
             }
             let left = deadline
@@ -222,7 +229,7 @@ impl Scpi {
 impl Drop for Scpi {
     fn drop(&mut self) {
         if let Some(release) = &self.unit.model.clone().release {
-            // A front panel that stays locked harms nothing.
+            // Ignore an error, because a front panel that stays locked does no harm.
             let _ = self.send(release);
         }
     }

@@ -1,5 +1,5 @@
-//! An instrument behind Linux's `usbtmc` driver, which takes each write for a message and asks
-//! for one with each read.
+//! An instrument behind Linux's `usbtmc` driver, which sends each write as one message and requests
+//! one message for each read.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, Read, Write};
@@ -29,7 +29,8 @@ impl Stream for Usbtmc {
         self.file.write_all(bytes)
     }
 
-    /// A read cannot be polled for, so a thread waits in it. After a time-out the stream is spent.
+    /// The driver cannot be polled, so a thread does the blocking read. After a timeout the stream
+    /// must not be used again.
     fn receive(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
         let (mut file, mut bytes, (sender, receiver)) = (
             self.file.try_clone()?,

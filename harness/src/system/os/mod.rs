@@ -1,32 +1,18 @@
-//! What differs between operating systems. Both sides have the same items.
+//! The code that differs between Unix and Windows.
+//!
+//! The folders `unix` and `windows` define the same items, and this module re-exports those of the
+//! target platform: lock files, [`ProcessGroup`], signal handling, standard input, shell quoting
+//! and the names of serial ports. Add a new item to both folders.
 
+mod events;
 #[cfg_attr(unix, path = "unix/mod.rs")]
 #[cfg_attr(windows, path = "windows/mod.rs")]
-mod side;
+mod platform;
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+pub(crate) use events::{Signals, Typed};
+pub(crate) use platform::*;
 
-pub(crate) use side::*;
-
-/// What the handler of signals shares with the program.
-#[derive(Clone, Default)]
-pub(crate) struct Signals {
-    /// While this is set, a signal ends the process as usual.
-    pub unguarded: Arc<AtomicBool>,
-    /// The number of the last one, or 0.
-    pub received: Arc<AtomicUsize>,
-}
-
-/// What standard input has given.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Typed {
-    Byte(u8),
-    NothingYet,
-    End,
-}
-
-/// The advice for this system.
+/// Returns the advice that applies to the target platform.
 pub(crate) const fn advice<'a>(unix: &'a str, windows: &'a str) -> &'a str {
     if cfg!(windows) { windows } else { unix }
 }

@@ -1,4 +1,4 @@
-//! Lock files, by `flock`.
+//! Lock files that use `flock`.
 
 use std::fs::{self, DirEntry, File, OpenOptions, Permissions, TryLockError};
 use std::io;
@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 
 use rustix::fs::{Access, OFlags};
 
-/// One that every user shares. A service's private /tmp would not do, so /run/lock comes first.
+/// Returns a folder that all users share. /run/lock is preferred, because a service may have a
+/// private /tmp.
 pub(crate) fn folder() -> PathBuf {
     let shared = "/run/lock";
-    let is_for_all =
+    let is_world_writable =
         fs::metadata(shared).is_ok_and(|found| found.permissions().mode() & 0o002 != 0);
-    if is_for_all && rustix::fs::access(shared, Access::WRITE_OK).is_ok() {
+    if is_world_writable && rustix::fs::access(shared, Access::WRITE_OK).is_ok() {
         shared
     } else {
         "/tmp"
@@ -20,8 +21,9 @@ pub(crate) fn folder() -> PathBuf {
     .into()
 }
 
-/// The file, and whether we now hold it. Otherwise it can only be read.
-pub(crate) fn take(path: &Path) -> io::Result<(File, bool)> {
+/// Opens the file and tries to lock it. Returns the file and whether we now hold the lock. If we do
+/// not, the file may only be read.
+pub(crate) fn try_lock(path: &Path) -> io::Result<(File, bool)> {
     let file = open(path)?;
     match file.try_lock() {
         Err(TryLockError::Error(cause)) => Err(cause),
@@ -29,20 +31,21 @@ pub(crate) fn take(path: &Path) -> io::Result<(File, bool)> {
     }
 }
 
-pub(crate) fn is_at(file: &File, path: &Path) -> bool {
+/// Returns whether `path` still names the open `file`.
+pub(crate) fn is_still_at(file: &File, path: &Path) -> bool {
     let identity =
         |found: io::Result<fs::Metadata>| found.map(|found| (found.dev(), found.ino())).ok();
     identity(fs::metadata(path)).is_some_and(|found| Some(found) == identity(file.metadata()))
 }
 
-/// Whether this user made it.
-pub(crate) fn is_own(entry: &DirEntry) -> bool {
+/// Returns whether the current user created the file.
+pub(crate) fn belongs_to_user(entry: &DirEntry) -> bool {
     entry
         .metadata()
         .is_ok_and(|file| file.uid() == rustix::process::geteuid().as_raw())
 }
 
-/// While it is still held.
+/// Removes a lock file before releasing its lock.
 pub(crate) fn remove(_file: File, path: &Path) -> io::Result<()> {
     fs::remove_file(path)
 }
@@ -62,7 +65,7 @@ fn open(path: &Path) -> io::Result<File> {
             .write(true)
             .open(path)
             .or_else(|_| options.open(path))
-            // Its holder has just removed it.
+            // The lock's holder has just removed the file, so try again.
             .or_else(|cause| {
                 if cause.kind() == io::ErrorKind::NotFound {
                     open(path)

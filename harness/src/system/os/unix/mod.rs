@@ -1,4 +1,4 @@
-//! Linux and macOS.
+//! The implementation for Linux and macOS.
 
 pub(crate) mod lock;
 mod process_group;
@@ -14,9 +14,11 @@ use rustix::termios::{self, OptionalActions, Termios};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::{Signals, Typed};
+use super::events::{Signals, Typed};
 pub(crate) use process_group::{ProcessGroup, spawn_cleanup_watchdog};
 
+/// Installs the handlers that record signals in `signals`.
+// RENAME: install_signal_handlers
 pub(crate) fn catch(signals: &Signals) {
     for signal in [SIGINT, SIGTERM]
         .into_iter()
@@ -28,7 +30,7 @@ pub(crate) fn catch(signals: &Signals) {
     }
 }
 
-/// Whether the process was started to outlive its terminal, as by `nohup`.
+/// Returns whether the process was started to outlive its terminal, as by `nohup`.
 #[allow(unsafe_code)]
 fn ignores_hangup() -> bool {
     // SAFETY: zeroes are a valid `sigaction`, and with no new action the call only fills it in.
@@ -39,12 +41,14 @@ fn ignores_hangup() -> bool {
     }
 }
 
-/// One byte, so that nothing is taken from the next reader.
-pub(crate) fn typed(patience: Duration) -> Typed {
+/// Waits up to `timeout` for standard input. It reads only one byte, so that the rest is left for
+/// the next reader.
+// RENAME: read_stdin_byte
+pub(crate) fn typed(timeout: Duration) -> Typed {
     let (stdin, mut byte) = (io::stdin(), [0]);
     if poll(
         &mut [PollFd::new(&stdin, PollFlags::IN)],
-        Timespec::try_from(patience).ok().as_ref(),
+        Timespec::try_from(timeout).ok().as_ref(),
     ) != Ok(1)
     {
         return Typed::NothingYet;
@@ -56,7 +60,8 @@ pub(crate) fn typed(patience: Duration) -> Typed {
     }
 }
 
-/// The settings of the terminal on standard input, which are put back on drop.
+/// The saved settings of the terminal on standard input, which are restored on drop.
+// RENAME: SavedTerminal
 pub(crate) struct Terminal(Termios);
 
 impl Terminal {
@@ -71,7 +76,7 @@ impl Drop for Terminal {
     }
 }
 
-/// As one word for the shell.
+/// Quotes `word` so that the shell reads it as one argument.
 pub(crate) fn quote(word: &str) -> String {
     shlex::try_quote(word).unwrap_or_default().into_owned()
 }
@@ -89,17 +94,18 @@ pub(crate) fn user_name() -> String {
     std::env::var("USER").unwrap_or_else(|_| rustix::process::getuid().as_raw().to_string())
 }
 
-/// The serial port that a file in `folder` names.
+/// Returns the path of a serial port that is named in a file in `folder`.
 pub(crate) fn port_path(folder: &Path, name: &Path) -> PathBuf {
     folder.join(name)
 }
 
-/// The name under which a port is listed.
+/// Returns the name under which the system lists a port.
 pub(crate) fn canonical_port(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
-/// A path that we may not look at is for opening to explain.
+/// Returns whether a port exists. If that cannot be checked, this returns true, so that opening the
+/// port reports the cause.
 pub(crate) fn port_exists(path: &Path) -> bool {
     path.try_exists().unwrap_or(true)
 }

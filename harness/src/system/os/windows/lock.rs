@@ -1,5 +1,5 @@
-//! Lock files, by opening them with no sharing of writes. A lock on their bytes would keep others
-//! from reading who holds it.
+//! Lock files that are held by opening them without write sharing. A lock on a file's bytes would
+//! keep other processes from reading who holds it.
 
 use std::fs::{self, DirEntry, File, OpenOptions};
 use std::io;
@@ -9,13 +9,16 @@ use std::path::{Path, PathBuf};
 use windows_sys::Win32::Foundation::ERROR_SHARING_VIOLATION;
 use windows_sys::Win32::Storage::FileSystem::FILE_SHARE_READ;
 
-/// Users and services may all write there, and to each other's files.
+use super::identity::user_name;
+
+/// Returns a folder in which all users and services may write, even to each other's files.
 pub(crate) fn folder() -> PathBuf {
     std::env::var_os("PUBLIC").map_or_else(std::env::temp_dir, PathBuf::from)
 }
 
-/// The file, and whether we now hold it. Otherwise it can only be read.
-pub(crate) fn take(path: &Path) -> io::Result<(File, bool)> {
+/// Opens the file and tries to lock it. Returns the file and whether we now hold the lock. If we do
+/// not, the file may only be read.
+pub(crate) fn try_lock(path: &Path) -> io::Result<(File, bool)> {
     let taken = OpenOptions::new()
         .read(true)
         .write(true)
@@ -26,7 +29,7 @@ pub(crate) fn take(path: &Path) -> io::Result<(File, bool)> {
     let is_held = |cause: &io::Error| cause.raw_os_error() == Some(ERROR_SHARING_VIOLATION as i32);
     match taken {
         Ok(file) => Ok((file, true)),
-        // It cannot be read either while its holder removes it.
+        // The file cannot be read either while its holder is removing it.
         Err(cause) if is_held(&cause) => {
             Ok((File::open(path).or_else(|_| File::open("NUL"))?, false))
         }
@@ -34,18 +37,19 @@ pub(crate) fn take(path: &Path) -> io::Result<(File, bool)> {
     }
 }
 
-/// Nobody can remove a file that we hold.
-pub(crate) fn is_at(_file: &File, _path: &Path) -> bool {
+/// Returns whether `path` still names the open file. It always does, because nobody can remove a
+/// file that we hold.
+pub(crate) fn is_still_at(_file: &File, _path: &Path) -> bool {
     true
 }
 
-/// Whether this user signed it.
-pub(crate) fn is_own(entry: &DirEntry) -> bool {
+/// Returns whether the file names the current user as its holder.
+pub(crate) fn belongs_to_user(entry: &DirEntry) -> bool {
     fs::read_to_string(entry.path())
-        .is_ok_and(|note| note.contains(&format!(" user {} ", super::user_name())))
+        .is_ok_and(|note| note.contains(&format!(" user {} ", user_name())))
 }
 
-/// This fails if somebody else has just taken it.
+/// Releases the lock and removes its file. This fails if another process has just taken the lock.
 pub(crate) fn remove(file: File, path: &Path) -> io::Result<()> {
     drop(file);
     fs::remove_file(path)

@@ -1,9 +1,11 @@
-//! Windows.
+//! The implementation for Windows.
 
 #![allow(unsafe_code, reason = "the standard library does not wrap these calls")]
 
+mod identity;
 pub(crate) mod lock;
 mod process_group;
+mod quote;
 
 use std::io::{self, Read};
 use std::os::windows::ffi::OsStrExt;
@@ -21,19 +23,23 @@ use windows_sys::Win32::System::Console::{
     SetConsoleCtrlHandler, SetConsoleMode,
 };
 
-use super::{Signals, Typed};
+use super::events::{Signals, Typed};
+pub(crate) use identity::{host_name, user_name};
 pub(crate) use process_group::{ProcessGroup, spawn_cleanup_watchdog};
+pub(crate) use quote::quote;
 
 static SIGNALS: OnceLock<Signals> = OnceLock::new();
 
+/// Installs the handler that records console events in `signals`, as their Unix signals.
+// RENAME: install_signal_handlers
 pub(crate) fn catch(signals: &Signals) {
     SIGNALS.get_or_init(|| signals.clone());
     // SAFETY: the handler is a function, which lives as long as the process.
-    unsafe { SetConsoleCtrlHandler(Some(handle), 1) };
+    unsafe { SetConsoleCtrlHandler(Some(handle_console_event), 1) };
 }
 
-/// Runs on a thread of its own, and says whether it has dealt with the event.
-extern "system" fn handle(event: u32) -> i32 {
+/// Returns whether it has handled the event. Windows calls it on a new thread.
+extern "system" fn handle_console_event(event: u32) -> i32 {
     const SIGHUP: usize = 1;
     const SIGINT: usize = 2;
     const SIGTERM: usize = 15;
@@ -44,7 +50,7 @@ extern "system" fn handle(event: u32) -> i32 {
         return 0;
     };
     let signal = match event {
-        // Only a service gets it, when any user leaves.
+        // Only a service receives this event, whenever any user logs off.
         CTRL_LOGOFF_EVENT => return 1,
         CTRL_C_EVENT => SIGINT,
         CTRL_CLOSE_EVENT => SIGHUP,
@@ -54,17 +60,20 @@ extern "system" fn handle(event: u32) -> i32 {
     if matches!(event, CTRL_C_EVENT | CTRL_BREAK_EVENT) {
         return 1;
     }
-    // Returning would end the process at once. The last guard ends it when the rig is safe.
+    // Returning would end the process at once. The last `interrupt::Guard` ends it instead, when
+    // the rig is safe.
     loop {
         std::thread::park();
     }
 }
 
-/// Consoles, pipes and files cannot be polled alike, so a thread waits for the byte.
-pub(crate) fn typed(patience: Duration) -> Typed {
-    static AWAITED: Mutex<Option<Receiver<Typed>>> = Mutex::new(None);
-    let mut awaited = AWAITED.lock().unwrap_or_else(PoisonError::into_inner);
-    let receiver = awaited.take().unwrap_or_else(|| {
+/// Waits up to `timeout` for one byte of standard input. Consoles, pipes and files cannot all be
+/// polled in the same way, so a thread waits for the byte.
+// RENAME: read_stdin_byte
+pub(crate) fn typed(timeout: Duration) -> Typed {
+    static PENDING_READ: Mutex<Option<Receiver<Typed>>> = Mutex::new(None);
+    let mut pending_read = PENDING_READ.lock().unwrap_or_else(PoisonError::into_inner);
+    let receiver = pending_read.take().unwrap_or_else(|| {
         let (sender, receiver) = mpsc::channel();
         std::thread::spawn(move || {
             let byte = io::stdin().lock().bytes().next().and_then(Result::ok);
@@ -72,19 +81,20 @@ pub(crate) fn typed(patience: Duration) -> Typed {
         });
         receiver
     });
-    receiver.recv_timeout(patience).unwrap_or_else(|_| {
-        *awaited = Some(receiver);
+    receiver.recv_timeout(timeout).unwrap_or_else(|_| {
+        *pending_read = Some(receiver);
         Typed::NothingYet
     })
 }
 
-/// The settings of the console on standard input, which are put back on drop.
+/// The saved settings of the console on standard input, which are restored on drop.
+// RENAME: SavedTerminal
 pub(crate) struct Terminal(u32);
 
 impl Terminal {
     pub fn save() -> Option<Self> {
         let mut mode = 0;
-        // SAFETY: it writes only to `mode`, and refuses a handle that is no console's.
+        // SAFETY: the call writes only to `mode`, and refuses a handle that is not a console's.
         (unsafe { GetConsoleMode(io::stdin().as_raw_handle(), &raw mut mode) } != 0)
             .then(|| Self(mode))
     }
@@ -92,44 +102,17 @@ impl Terminal {
 
 impl Drop for Terminal {
     fn drop(&mut self) {
-        // SAFETY: it takes no pointer.
+        // SAFETY: the call takes no pointer.
         unsafe { SetConsoleMode(io::stdin().as_raw_handle(), self.0) };
     }
 }
 
-/// As one word for cmd.exe, and then for the program.
-pub(crate) fn quote(word: &str) -> String {
-    if !word.is_empty()
-        && word
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || r"-_./\:".contains(c))
-    {
-        return word.to_owned();
-    }
-    // Backslashes count double before a quote.
-    let piece = |piece: &str| {
-        format!(
-            "\"{piece}{}\"",
-            &piece[piece.trim_end_matches('\\').len()..]
-        )
-    };
-    word.split('"').map(piece).collect()
-}
-
-pub(crate) fn host_name() -> Option<String> {
-    std::env::var("COMPUTERNAME").ok()
-}
-
-pub(crate) fn user_name() -> String {
-    std::env::var("USERNAME").unwrap_or_default()
-}
-
-/// A COM port is in no folder.
+/// Returns the path of a serial port. A COM port is not relative to any folder.
 pub(crate) fn port_path(_folder: &Path, name: &Path) -> PathBuf {
     canonical_port(name)
 }
 
-/// The name under which a port is listed: `COM5` for `com5` and `\\.\COM5`.
+/// Returns the name under which the system lists a port: `COM5` for `com5` and `\\.\COM5`.
 pub(crate) fn canonical_port(path: &Path) -> PathBuf {
     path.to_string_lossy()
         .trim_start_matches(r"\\.\")

@@ -24,6 +24,7 @@ use windows_sys::Win32::System::Threading::{
     THREAD_SUSPEND_RESUME,
 };
 
+use super::quote::quote;
 use crate::base::text::join;
 
 /// A program and its descendants. They are ended if we are killed while this value exists.
@@ -159,10 +160,7 @@ pub(crate) fn spawn_cleanup_watchdog(
     // cmd.exe does not expand a `%` in it.
     Command::new("cmd.exe")
         .raw_arg("/d /v:off /c set /p line= & %HIL_CLEANUP%")
-        .env(
-            "HIL_CLEANUP",
-            join(words.map(|word| super::quote(&word)), " "),
-        )
+        .env("HIL_CLEANUP", join(words.map(|word| quote(&word)), " "))
         .current_dir(folder)
         .stdin(Stdio::piped())
         .stdout(Stdio::null())

@@ -1,4 +1,4 @@
-//! The instruments of a rig, and what they may do to its chip.
+//! The configuration of a rig's instruments, and the limits that protect its chip.
 
 use std::fmt;
 use std::ops::{Index, IndexMut};
@@ -9,7 +9,8 @@ use super::{Address, Model};
 use crate::base::parse::words;
 use crate::base::units::Rails;
 
-/// Below this a chip counts as unpowered, so only a dip goes there.
+/// Below this voltage a chip counts as unpowered, so only a supply dip goes lower.
+// RENAME: MIN_POWERED_VOLTS
 pub(crate) const LEAST_VOLTS: f64 = 1.2;
 /// How far above the highest voltage of a rail its protection trips.
 const HEADROOM_VOLTS: f64 = 0.2;
@@ -29,7 +30,7 @@ impl Role {
     pub const SUPPLIES: [Self; 2] = [Self::Vdd, Self::Vlcd];
     pub const METERS: [Self; 2] = [Self::Idd, Self::Ilcd];
 
-    /// The supply of the rail that it works on.
+    /// Returns the role that supplies the rail on which this role works.
     pub fn supply(self) -> Self {
         match self {
             Self::Vdd | Self::Idd => Self::Vdd,
@@ -58,36 +59,43 @@ impl<T> IndexMut<Role> for Rails<T> {
     }
 }
 
-/// In volts.
+/// The voltage of each rail, in volts.
+// RENAME: RailVoltages
 pub(crate) type Levels = Rails<f64>;
 
-/// One box on the bench.
+/// One physical instrument, which may have several roles.
 #[derive(Debug, Clone)]
+// RENAME: InstrumentConfig
 pub(crate) struct Unit {
     pub model: Arc<Model>,
     pub address: Address,
-    /// Each with its channel, from 1.
+    /// The instrument's roles, each with its channel. Channels count from 1.
     pub roles: Vec<(Role, u8)>,
 }
 
+/// A rig's instruments, and the voltages and limits of its supplies.
 #[derive(Debug, Clone, Default)]
+// RENAME: LabConfig
 pub(crate) struct Lab {
+    // RENAME: instruments
     pub units: Vec<Unit>,
-    /// What every case starts with, also on a rig with no supply.
+    /// The voltages with which every case starts, even on a rig with no programmable supply.
+    // RENAME: default_voltages
     pub usual: Levels,
-    /// The most that each rail may have, and why.
+    /// The highest voltage allowed on each rail, and the reason for that limit.
+    // RENAME: max_voltages
     pub ceilings: Rails<(f64, String)>,
-    /// In amperes.
+    /// The supplies' current limit, in amperes.
     pub current_limit: f64,
     pub has_level_shifter: bool,
-    /// Whether the adapter's power switch is in each one's line.
+    /// Whether each rail passes through the adapter's power switch.
     pub switched: Rails<bool>,
-    /// For an answer.
+    /// How long to wait for an answer from an instrument.
     pub timeout: Duration,
 }
 
 impl Lab {
-    /// The number of the unit that has this job, and its channel.
+    /// Returns the index of the instrument that has `role`, and its channel.
     pub fn find(&self, role: Role) -> Option<(usize, u8)> {
         self.units.iter().enumerate().find_map(|(index, unit)| {
             Some((index, unit.roles.iter().find(|(own, _)| *own == role)?.1))
@@ -98,7 +106,8 @@ impl Lab {
         self.find(role).is_some()
     }
 
-    /// Whether it has this meter, with a range that tells tenths of a microampere apart.
+    /// Returns whether the rig has this meter, with a range that resolves tenths of a microampere.
+    // RENAME: has_precise_meter
     pub fn resolves(&self, role: Role) -> bool {
         let meter = self
             .find(role)
@@ -106,7 +115,8 @@ impl Lab {
         meter.is_some_and(|meter| meter.ranges[0].error.0 < 0.05)
     }
 
-    /// Where a supply's protection is set to trip.
+    /// Returns the voltage at which a supply's protection is set to trip.
+    // RENAME: protection_volts
     pub fn protection(&self, role: Role) -> f64 {
         let wanted = self.ceilings[role].0 + HEADROOM_VOLTS;
         let supply = self
