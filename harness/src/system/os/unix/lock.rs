@@ -1,5 +1,10 @@
 //! Lock files that use `flock`.
 
+#![allow(
+    clippy::disallowed_methods,
+    reason = "lock files hold no data of the user"
+)]
+
 use std::fs::{self, DirEntry, File, OpenOptions, Permissions, TryLockError};
 use std::io;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};

@@ -1,6 +1,11 @@
 //! Lock files that are held by opening them without write sharing. A lock on a file's bytes would
 //! keep other processes from reading who holds it.
 
+#![allow(
+    clippy::disallowed_methods,
+    reason = "lock files hold no data of the user"
+)]
+
 use std::fs::{self, DirEntry, File, OpenOptions};
 use std::io;
 use std::os::windows::fs::OpenOptionsExt;
