@@ -12,6 +12,8 @@ mod link;
 mod preflight;
 mod site;
 mod supply;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
