@@ -13,8 +13,8 @@ use super::signal::Signal;
 use super::{adapter, lab};
 use crate::base::input::shape::Many;
 use crate::base::input::{self, Diagnostic, Flaw, Node, Source, environment};
-use crate::base::parse::Byte;
 use crate::base::parse::quantity::Time;
+use crate::base::parse::{Byte, fold};
 use crate::base::text::join;
 use crate::base::units::{Bounds, Hertz};
 use crate::base::wire::Bus;
@@ -81,6 +81,7 @@ fn check(source: &Source, root: Node) -> Result<Rig, Flaw> {
     safety::straps(&file, &chip, root.under("straps"))?;
 
     check_hooks(&file, &root)?;
+    check_known_failures(&file, root.under("known_failure"))?;
     if file.simulate.is_some() {
         file.hooks.entry(DISTURB.to_owned()).or_default();
     }
@@ -311,6 +312,18 @@ fn check_hooks(file: &RigFile, root: &Node) -> Result<(), Flaw> {
         Some((_, node)) => Err(node.flaw("a hook starts with the program to run")),
         None => Ok(()),
     }
+}
+
+/// Refuses a reason that is blank or null. A template with a missing value produces such text, and
+/// it must not turn a failure into a skip.
+fn check_known_failures(file: &RigFile, node: &Node) -> Result<(), Flaw> {
+    for (id, reason) in &file.known_failure {
+        if matches!(&*fold(reason), "" | "null" | "~") {
+            let message = format!("give the reason why `{id}` is known to fail, or take it out");
+            return Err(node.under(id).flaw(message));
+        }
+    }
+    Ok(())
 }
 
 fn limits(file: &LimitsFile, part: &Part, node: &Node) -> Result<Limits, Flaw> {

@@ -16,6 +16,8 @@ mod rig;
 mod safety;
 mod signal;
 pub(crate) mod simulate;
+#[cfg(test)]
+mod tests;
 mod wires;
 
 pub(crate) use lab::FACED;
