@@ -1,7 +1,6 @@
 //! `hil doctor`
 
-use std::fs::File;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -16,7 +15,7 @@ use crate::results::record::Status;
 use crate::results::report::console::{self, BAD, GOOD, ODD, say};
 use crate::rig::config::Rig;
 use crate::rig::session::{RigError, Session};
-use crate::system::interrupt;
+use crate::system::{files, interrupt};
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
@@ -153,14 +152,14 @@ fn characterise(session: &mut Session, folder: &Path) -> Outcome {
 
 /// Under a name that is free, since an earlier file may be another chip's.
 fn save(folder: &Path, part: &str, twin: &str) -> io::Result<PathBuf> {
-    std::fs::create_dir_all(folder)?;
+    let contents = format!("{twin}\n");
     let mut number = 0;
     loop {
         number += 1;
         let path = folder.join(format!("twin-{part}-{number}.yaml"));
-        match File::create_new(&path) {
+        match files::create_new(&path, contents.as_bytes()) {
             Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {}
-            file => return writeln!(file?, "{twin}").map(|()| path),
+            saved => return saved.map(|()| path),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! `hil flash`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use clap::Args;
 
@@ -10,6 +11,10 @@ use crate::equipment::adapter::flash::{self, Firmware, Flashed};
 use crate::results::record::{Status, StoreError};
 use crate::results::report::console::say;
 use crate::rig::session::RigError;
+use crate::system::files;
+
+/// A UF2 is twice the size of its image, and a Pico has 2 MiB of flash.
+const MAX_UF2_SIZE: u64 = 4 << 20;
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
@@ -35,7 +40,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     }
     if let Some(path) = &arguments.uf2 {
         let image = flash::uf2(elf.as_deref()).map_err(RigError::from)?;
-        std::fs::write(path, image).map_err(StoreError::write(path))?;
+        save_uf2(path, &image)?;
         say(format!("wrote {}", path.display()));
         return Ok(Status::Passed);
     }
@@ -58,4 +63,31 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         Flashed::Identical => format!("the identical build {build} was there already"),
     });
     Ok(Status::Passed)
+}
+
+/// Saves `uf2` at `path`, replacing only an earlier UF2 of the bridge firmware.
+fn save_uf2(path: &Path, uf2: &[u8]) -> Result<(), Failure> {
+    let saved = match files::create_new(path, uf2) {
+        Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {
+            let is_ours = |old: Vec<u8>| old == uf2 || flash::is_bridge_uf2(&old);
+            if !read_existing(path).is_some_and(is_ours) {
+                return Err(Failure::Input(format!(
+                    "{} exists and is not a UF2 of the bridge firmware: name another file, or \
+                     remove it first",
+                    path.display()
+                )));
+            }
+            // If the path is a symbolic link, replace its target and keep the link.
+            fs::canonicalize(path).and_then(|real| files::replace(&real, |out| out.write_all(uf2)))
+        }
+        saved => saved,
+    };
+    Ok(saved.map_err(StoreError::write(path))?)
+}
+
+/// Returns the contents of `path` if it is a regular file that is small enough to be a UF2.
+fn read_existing(path: &Path) -> Option<Vec<u8>> {
+    // Reading a pipe or a device could block for ever.
+    let metadata = path.metadata().ok()?;
+    (metadata.is_file() && metadata.len() <= MAX_UF2_SIZE).then(|| fs::read(path).ok())?
 }

@@ -8,9 +8,9 @@ use std::time::Duration;
 use super::error::RigError;
 use crate::base::text::{join, printable, sha256};
 use crate::rig::config::file::Labgrid;
-use crate::system::interrupt;
 use crate::system::lock::Lock;
 use crate::system::process::Child;
+use crate::system::{files, interrupt};
 
 const CLIENT: &str = "labgrid-client";
 /// For anything but the wait for a place.
@@ -173,11 +173,8 @@ impl Place {
             "resources": {"RemotePlace": {"name": self.name()}},
             "drivers": {"SerialDriver": {"name": "bridge"}},
         });
-        std::fs::write(
-            &config,
-            serde_json::json!({"targets": {"main": target}}).to_string(),
-        )
-        .map_err(failed)?;
+        let environment = serde_json::json!({"targets": {"main": target}});
+        files::create_new(&config, environment.to_string().as_bytes()).map_err(failed)?;
         let arguments = [
             "-c",
             &config.to_string_lossy(),

@@ -13,6 +13,7 @@ use crate::equipment::adapter::AdapterError;
 use image::Image;
 pub(crate) use image::{BUILT_IN, Flashed};
 pub(crate) use probe::probes;
+pub(crate) use uf2::is_bridge_uf2;
 
 /// What to flash, and with what.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

@@ -1,5 +1,7 @@
 //! The UF2 format, as the RP2040's boot ROM takes it (RP2040 §2.8.4.2).
 
+use pcf8551_hil_protocol::USB_NAME;
+
 use super::image::FLASH_START;
 
 const MAGIC_START: [u32; 2] = [0x0A32_4655, 0x9E5D_5157];
@@ -7,6 +9,7 @@ const MAGIC_END: u32 = 0x0AB1_6F30;
 const FAMILY_ID_PRESENT: u32 = 0x2000;
 const RP2040_FAMILY: u32 = 0xE48B_FF56;
 const BLOCK_SIZE: usize = 512;
+const HEADER_SIZE: usize = 32;
 /// One flash page.
 const PAYLOAD_SIZE: usize = 256;
 
@@ -32,4 +35,20 @@ pub(super) fn encode(image: &[u8]) -> Vec<u8> {
         file.extend(MAGIC_END.to_le_bytes());
     }
     file
+}
+
+/// Returns whether `file` is a UF2 of any build of the bridge firmware.
+///
+/// Every build contains the name that the bridge gives itself on USB.
+pub(crate) fn is_bridge_uf2(file: &[u8]) -> bool {
+    let magic = MAGIC_START.map(u32::to_le_bytes).concat();
+    let mut image = Vec::new();
+    for block in file.chunks(BLOCK_SIZE) {
+        if block.len() < BLOCK_SIZE || !block.starts_with(&magic) {
+            return false;
+        }
+        image.extend_from_slice(&block[HEADER_SIZE..][..PAYLOAD_SIZE]);
+    }
+    let name = USB_NAME.as_bytes();
+    image.windows(name.len()).any(|bytes| bytes == name)
 }
