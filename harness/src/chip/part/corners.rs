@@ -4,15 +4,16 @@ use super::{Family, Part};
 use crate::base::wire::Bus;
 use crate::base::wire::timing::{Corner, Data, Timing};
 
-/// What an interval gets beyond its least while another is tried.
-const SLACK: u32 = 200;
-/// Beyond t_HD;DAT of 0, for SCL to fall.
+/// The time that is added to an interval's minimum while another interval is tested.
+const MARGIN: u32 = 200;
+/// The shortest hold time that is tested on I²C. t_HD;DAT is 0, but SCL needs this long to fall.
 const I2C_HOLD: u32 = 24;
-/// Beyond 5 ns, for SDIO to cross its series resistor.
+/// The shortest set-up time that is tested on SPI. The minimum is 5 ns, but SDIO needs this long to
+/// settle through its series resistor.
 const SPI_SETUP: u32 = 55;
 
-/// The least that the data sheet allows.
-struct Least {
+/// The shortest intervals that the data sheet allows on one bus.
+struct MinimumTimes {
     period: u32,
     low: u32,
     high: u32,
@@ -24,22 +25,23 @@ struct Least {
 }
 
 #[rustfmt::skip]
-const LEAST: [Least; 3] = [
-    Least { period: 2_500, low: 1_300, high: 600, setup: 100, hold: 0, framing: [600; 3], free: 1_300 },
-    Least { period: 10_000, low: 4_700, high: 4_000, setup: 250, hold: 0, framing: [4_000; 3], free: 4_700 },
-    Least { period: 200, low: 150, high: 80, setup: 5, hold: 50, framing: [0, 30, 10], free: 70 },
+const MINIMUM_TIMES: [MinimumTimes; 3] = [
+    MinimumTimes { period: 2_500, low: 1_300, high: 600, setup: 100, hold: 0, framing: [600; 3], free: 1_300 },
+    MinimumTimes { period: 10_000, low: 4_700, high: 4_000, setup: 250, hold: 0, framing: [4_000; 3], free: 4_700 },
+    MinimumTimes { period: 200, low: 150, high: 80, setup: 5, hold: 50, framing: [0, 30, 10], free: 70 },
 ];
 
 impl Part {
-    fn limits(&self, bus: Bus) -> &'static Least {
+    fn limits(&self, bus: Bus) -> &'static MinimumTimes {
         match (bus, self.family) {
-            (Bus::I2c, Family::Registers) => &LEAST[0],
-            (Bus::I2c, Family::Cascade) => &LEAST[1],
-            (Bus::Spi, _) => &LEAST[2],
+            (Bus::I2c, Family::Registers) => &MINIMUM_TIMES[0],
+            (Bus::I2c, Family::Cascade) => &MINIMUM_TIMES[1],
+            (Bus::Spi, _) => &MINIMUM_TIMES[2],
         }
     }
 
-    /// The shortest that an interval may be.
+    /// Returns the data sheet's minimum for an interval, in nanoseconds.
+    // RENAME: minimum_ns
     pub fn least(&self, bus: Bus, corner: Corner) -> u32 {
         use Corner::*;
         let least = self.limits(bus);
@@ -56,7 +58,8 @@ impl Part {
         }
     }
 
-    /// The widest pulse on an I²C line that it ignores.
+    /// Returns the widest pulse on an I²C line that the part ignores, in nanoseconds.
+    // RENAME: spike_filter_ns
     pub fn spike(&self) -> u32 {
         match self.family {
             Family::Registers => 50,
@@ -64,24 +67,24 @@ impl Part {
         }
     }
 
-    /// Traffic that has one interval at its least, and the others at ease.
+    /// Returns a timing that has the interval `corner` at its minimum, and a margin on the others.
     pub fn timing(&self, bus: Bus, corner: Corner) -> Timing {
         use Corner::*;
         let least = self.limits(bus);
         // On SPI, t_LOW and t_HIGH rule out the 200 ns of 5 MHz.
-        let easy_period = least.period.max(least.low + least.high) + 2 * SLACK;
+        let relaxed_period = least.period.max(least.low + least.high) + 2 * MARGIN;
         let (low, high) = match (corner, bus) {
             (Clock, Bus::Spi) => (least.low, least.high),
-            (Clock, Bus::I2c) => (least.low + SLACK, least.period - least.low - SLACK),
-            (Low, _) => (least.low, easy_period - least.low),
-            (High, _) => (easy_period - least.high, least.high),
-            _ => (least.low + SLACK, easy_period - least.low - SLACK),
+            (Clock, Bus::I2c) => (least.low + MARGIN, least.period - least.low - MARGIN),
+            (Low, _) => (least.low, relaxed_period - least.low),
+            (High, _) => (relaxed_period - least.high, least.high),
+            _ => (least.low + MARGIN, relaxed_period - least.low - MARGIN),
         };
-        let unless = |tried: [Corner; 2], least: u32| {
-            if tried.contains(&corner) {
+        let with_margin_unless = |tested: [Corner; 2], least: u32| {
+            if tested.contains(&corner) {
                 least
             } else {
-                least + 2 * SLACK
+                least + 2 * MARGIN
             }
         };
         Timing {
@@ -93,10 +96,10 @@ impl Part {
                 DataHold => Data::Hold(least.hold.max(I2C_HOLD)),
                 _ => Data::Setup(low / 2),
             },
-            start_setup: unless([StartSetup; 2], least.framing[0]),
-            start_hold: unless([StartHold, CeSetup], least.framing[1]),
-            stop_setup: unless([StopSetup, CeHold], least.framing[2]),
-            free: unless([BusFree, CeRecovery], least.free),
+            start_setup: with_margin_unless([StartSetup; 2], least.framing[0]),
+            start_hold: with_margin_unless([StartHold, CeSetup], least.framing[1]),
+            stop_setup: with_margin_unless([StopSetup, CeHold], least.framing[2]),
+            free: with_margin_unless([BusFree, CeRecovery], least.free),
         }
     }
 }

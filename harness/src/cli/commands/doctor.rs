@@ -1,4 +1,5 @@
-//! `hil doctor`
+//! `hil doctor` lists the attached devices and checks a rig. It can also print the rig's wire list,
+//! or write a simulated twin of its chip.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -9,7 +10,7 @@ use super::{Failure, Outcome};
 use crate::base::text::{join, printable};
 use crate::engine::characterise::Character;
 use crate::engine::job::{self, OneRig};
-use crate::equipment::adapter::{self, Attached};
+use crate::equipment::adapter::{self, AttachedDevice};
 use crate::equipment::instrument::Unit;
 use crate::results::record::Status;
 use crate::results::report::console::{self, BAD, GOOD, ODD, say};
@@ -37,16 +38,16 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if !arguments.wiring && !arguments.characterise {
         let config = rig.as_ref().ok().map(|rig| &rig.adapter);
         for (title, devices) in adapter::attached_devices(config) {
-            list(title, &devices);
+            print_devices(title, &devices);
         }
-        let named = |unit: &Unit| Attached {
+        let named = |unit: &Unit| AttachedDevice {
             description: format!(
                 "{}: {unit}",
                 join(unit.roles.iter().map(|(role, _)| role), ", ")
             ),
             problem: None,
         };
-        list(
+        print_devices(
             "Instruments in the rig file",
             &Vec::from_iter(rig.iter().flat_map(|rig| &rig.lab.units).map(named)),
         );
@@ -60,9 +61,9 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             arguments.out.as_deref().unwrap_or(Path::new("")),
         );
     }
-    introduce(&session.rig);
+    print_rig(&session.rig);
     if arguments.wiring {
-        wire_list(&session.rig);
+        print_wire_list(&session.rig);
         return Ok(Status::Passed);
     }
     let checked = check(&mut session);
@@ -78,7 +79,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     })
 }
 
-fn introduce(rig: &Rig) {
+fn print_rig(rig: &Rig) {
     let simulated = if rig.is_simulated() {
         " (simulated; `--rig` names a real one)"
     } else {
@@ -92,12 +93,12 @@ fn introduce(rig: &Rig) {
     ));
 }
 
-/// The checks of a run, and then the faults that the adapter's EEPROM makes.
+/// Runs and prints the preflight checks. Returns the faults that the adapter's EEPROM causes.
 fn check(session: &mut Session) -> Result<Vec<String>, RigError> {
-    let ok = |shows: &str| say(format!("  {GOOD}ok{GOOD:#}    {shows}"));
-    // First, since FTDI's Windows driver opens a channel only once.
-    let hazards = session.reserve()?.stored_hazards();
-    session.ready_showing(&mut |check| ok(check.shows))?;
+    let ok = |description: &str| say(format!("  {GOOD}ok{GOOD:#}    {description}"));
+    // Read the EEPROM before opening, because FTDI's Windows driver opens a channel only once.
+    let hazards = session.reserve()?.eeprom_hazards();
+    session.ready_with_progress(&mut |check| ok(check.description))?;
     for (role, name) in &session.instruments {
         ok(&format!("{role} is {}", printable(name)));
     }
@@ -113,7 +114,7 @@ fn check(session: &mut Session) -> Result<Vec<String>, RigError> {
     Ok(hazards.unwrap_or_default())
 }
 
-fn wire_list(rig: &Rig) {
+fn print_wire_list(rig: &Rig) {
     let wires = rig.wires();
     let width = |column: usize| wires.iter().map(|wire| wire[column].chars().count()).max();
     let (left, middle) = (width(0).unwrap_or(0), width(1).unwrap_or(0) + 6);
@@ -128,7 +129,8 @@ fn wire_list(rig: &Rig) {
     rig.wiring_advice().into_iter().for_each(say);
 }
 
-/// Only the twin goes to standard output, so that is a rig file too.
+/// Measures the chip and saves its twin. Only the twin is printed to standard output, so that the
+/// output is a valid rig file too.
 fn characterise(session: &mut Session, folder: &Path) -> Outcome {
     let character = Character::of(session)?;
     let twin = character.twin(
@@ -136,7 +138,7 @@ fn characterise(session: &mut Session, folder: &Path) -> Outcome {
         &session.identity().cloned().unwrap_or_default(),
     );
     say(&twin);
-    let path = save(folder, session.rig.chip.part.name, &twin).map_err(|cause| {
+    let path = save_twin(folder, session.rig.chip.part.name, &twin).map_err(|cause| {
         Failure::Input(format!(
             "cannot write the twin to {}: {cause}",
             folder.join(".").display()
@@ -150,8 +152,8 @@ fn characterise(session: &mut Session, folder: &Path) -> Outcome {
     Ok(Status::Passed)
 }
 
-/// Under a name that is free, since an earlier file may be another chip's.
-fn save(folder: &Path, part: &str, twin: &str) -> io::Result<PathBuf> {
+/// Saves the twin under an unused name, because an earlier file may describe another chip.
+fn save_twin(folder: &Path, part: &str, twin: &str) -> io::Result<PathBuf> {
     let contents = format!("{twin}\n");
     let mut number = 0;
     loop {
@@ -164,12 +166,12 @@ fn save(folder: &Path, part: &str, twin: &str) -> io::Result<PathBuf> {
     }
 }
 
-fn list(title: &str, attached: &[Attached]) {
+fn print_devices(title: &str, attached: &[AttachedDevice]) {
     say(format!(
         "{title}{}",
         if attached.is_empty() { ": none" } else { "" }
     ));
-    for Attached {
+    for AttachedDevice {
         description,
         problem,
     } in attached

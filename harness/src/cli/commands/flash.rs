@@ -1,4 +1,4 @@
-//! `hil flash`
+//! `hil flash` writes the bridge firmware to a Pico through a debug probe, or to a UF2 file.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -44,7 +44,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         say(format!("wrote {}", path.display()));
         return Ok(Status::Passed);
     }
-    // A bridge that is not there to be found is in nobody's use.
+    // Lock the bridge so that no run is disturbed. If it cannot be found, no run is using it.
     if rig.capabilities.has_firmware
         && session.site.is_lasting()
         && rig.labgrid.is_none()

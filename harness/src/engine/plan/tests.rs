@@ -1,4 +1,4 @@
-//! Neither reader panics, whatever is done to a good file.
+//! Reading and planning never panic, however a good scenario or rig file is corrupted.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -24,32 +24,33 @@ simulate: {oscillator: 1.2, faults: ['ram-bit-stuck-high@0x05.3'], usb_fault: {k
 ";
 
 #[rustfmt::skip]
-const SPLINTERS: &[&str] = &[
+const FRAGMENTS: &[&str] = &[
     "", "0", "7", "0xFF", "0x7F", "0x18", "600", "4294967295", "-1", "0.0", "99999999999 kHz", "1000 h", "0 s",
     "all", "$", "$mux", "..", "±", "%", "[", "]", "[]", "{", "}", "{}", ",", ":", ": ", "- ", "\n", "  ",
     "\t", "'", "\"", "&a ", "*a", "<<: ", "!x ", "|", "---\n", "µ", "\u{FEFF}", "\u{2028}", "é😀", "off", "@",
 ];
 
-/// Replaces a few of the words and marks of `text`.
+/// Replaces a few of the words and punctuation marks of `text`.
 fn mangle(text: &str, edits: &[(Index, &str)]) -> Vec<u8> {
     let is_word = |c: &u8| c.is_ascii_alphanumeric() || *c == b'_';
     let mut pieces: Vec<&[u8]> = text
         .as_bytes()
         .chunk_by(|a, b| is_word(a) && is_word(b))
         .collect();
-    for (index, splinter) in edits {
-        *index.get_mut(&mut pieces) = splinter.as_bytes();
+    for (index, fragment) in edits {
+        *index.get_mut(&mut pieces) = fragment.as_bytes();
     }
     pieces.concat()
 }
 
 fn edits() -> impl Strategy<Value = Vec<(Index, &'static str)>> {
-    prop::collection::vec((any::<Index>(), select(SPLINTERS)), 1..3)
+    prop::collection::vec((any::<Index>(), select(FRAGMENTS)), 1..3)
 }
 
-/// Reads `bytes` as both kinds of file. Every complaint must have a place, and must render.
+/// Reads `bytes` as a rig file and as a scenario. Every error must have a position, and must
+/// render.
 fn read(bytes: &[u8], rig: &Rig) {
-    let complaints = match Source::new("f.yaml", bytes) {
+    let errors = match Source::new("f.yaml", bytes) {
         Err(complaint) => vec![complaint],
         Ok(source) => {
             let as_rig = Rig::read(source.clone()).and_then(job::session).err();
@@ -59,11 +60,8 @@ fn read(bytes: &[u8], rig: &Rig) {
             as_scenario.into_iter().chain(as_rig).collect()
         }
     };
-    assert!(
-        !complaints.is_empty(),
-        "no file is both a rig and a scenario"
-    );
-    for complaint in complaints {
+    assert!(!errors.is_empty(), "no file is both a rig and a scenario");
+    for complaint in errors {
         assert!(
             complaint.spot.is_some() && complaint.render().contains("f.yaml"),
             "{complaint}"
@@ -81,7 +79,7 @@ fn config(cases: u32) -> Config {
 }
 
 #[test]
-fn mangled_scenarios() {
+fn no_mangled_scenario_causes_a_panic() {
     let (suite, _) = scenario::load(&[]);
     let cascade = Rig::read(Source::new("r", b"part: PCF8577C\nadapter: pico").unwrap()).unwrap();
     let spi = Rig::read(Source::new("r", b"part: PCA8551B\nadapter: pico").unwrap()).unwrap();
@@ -92,13 +90,13 @@ fn mangled_scenarios() {
 }
 
 #[test]
-fn mangled_rigs() {
+fn no_mangled_rig_file_causes_a_panic() {
     let rig = Rig::read(Source::new("r", RIG.as_bytes()).unwrap()).unwrap();
     proptest!(config(2000), |(edits in edits())| read(&mangle(RIG, &edits), &rig));
 }
 
 #[test]
-fn arbitrary_bytes() {
+fn no_arbitrary_bytes_cause_a_panic() {
     let rig = Rig::find("sim").unwrap();
     proptest!(config(500), |(bytes: Vec<u8>)| read(&bytes, &rig));
 }

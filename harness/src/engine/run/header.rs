@@ -1,4 +1,4 @@
-//! The record of a run before any case: the rig, and what each scenario can show.
+//! Builds the record that a run starts with: the rig, and what each scenario can verify.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,4 @@
-//! A transport fault at every round trip of a run in turn.
+//! Injects a USB fault at each round trip of a run in turn.
 
 use rstest::rstest;
 
@@ -10,7 +10,7 @@ use crate::results::record::Verdict;
 use crate::rig::config::Rig;
 use crate::scenario::Scenario;
 
-/// Each kind of step, in two cases that both fail a chip with the fault below.
+/// A scenario with each kind of step. Both of its cases fail on a chip that has `FAULT`.
 const SCENARIO: &str = "
 name: s
 matrix: {mux: [static, 1:4]}
@@ -26,7 +26,7 @@ steps:
 ";
 const FAULT: &str = "faults: ['ram-bit-stuck-low@0x09.0']";
 
-/// The verdicts, and how many round trips the run took.
+/// Runs the scenario, and returns the verdicts and the number of round trips.
 fn run(chip: &str, adapter: &str, simulate: &str) -> (Vec<Verdict>, u64) {
     let source = |text: &str| Source::new("file", text.as_bytes()).unwrap();
     let text =
@@ -51,11 +51,11 @@ fn run(chip: &str, adapter: &str, simulate: &str) -> (Vec<Verdict>, u64) {
 fn a_transport_fault_never_gives_a_wrong_verdict(
     #[values("PCF8551A", "PCF8551B")] chip: &str,
     #[values("ft232h", "ft2232h", "pico")] adapter: &str,
-    #[values(("quirks: []", Verdict::Pass), (FAULT, Verdict::Fail))] truth: (&str, Verdict),
+    #[values(("quirks: []", Verdict::Pass), (FAULT, Verdict::Fail))] expectation: (&str, Verdict),
 ) {
-    let (specimen, right) = truth;
-    let (verdicts, round_trips) = run(chip, adapter, specimen);
-    assert_eq!(verdicts, [right; 2]);
+    let (chip_keys, expected) = expectation;
+    let (verdicts, round_trips) = run(chip, adapter, chip_keys);
+    assert_eq!(verdicts, [expected; 2]);
     let mut errors = 0;
     for kind in [
         "lost-request",
@@ -69,9 +69,9 @@ fn a_transport_fault_never_gives_a_wrong_verdict(
             let (verdicts, _) = run(
                 chip,
                 adapter,
-                &format!("{specimen}, usb_fault: {{kind: {kind}, at: {at}}}"),
+                &format!("{chip_keys}, usb_fault: {{kind: {kind}, at: {at}}}"),
             );
-            let wrong = verdicts.iter().filter(|verdict| **verdict != right);
+            let wrong = verdicts.iter().filter(|verdict| **verdict != expected);
             assert!(
                 wrong.clone().all(|verdict| *verdict == Verdict::Error),
                 "{kind} at {at}: {verdicts:?}"

@@ -1,34 +1,36 @@
-//! The FTDI boards that people own. Another board is one more row.
+//! The FTDI boards that a rig file can name. To add a board, add a row to `BOARDS`.
 
 use std::fmt;
 
 use super::model::Model;
-use super::pin::{Channel, Label, Pin};
+use super::pin::{Channel, Pin, PinLabel};
 use crate::base::parse::{Scalar, choose, fold, scalar};
 use crate::base::wire::Bus;
 
+/// An FTDI breakout board or cable, with the names that are printed on it.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Board {
-    /// In a rig file.
+    /// The value of the rig file's `board` key.
     pub name: &'static str,
     pub title: &'static str,
     pub model: Model,
     /// The channel that has the bus, unless the rig file says otherwise.
     pub channel: Channel,
-    /// The printed names of AD, AC, BD and BC, each from bit 0. A pin without one cannot be used.
+    /// The printed names of the pins AD, AC, BD and BC, each from bit 0. A pin without a name
+    /// cannot be used.
     pins: [&'static [&'static str]; 4],
     pub ground: &'static str,
-    /// Its 3.3 V output.
+    /// The name of the 3.3 V output, if the board has one.
     pub supply: Option<&'static str>,
     /// Whether AD0 and AD1 have pull-ups of about 12 kΩ to a supply that is never off.
     pub has_pull_ups: bool,
-    /// Whether its pins lie behind buffers that work in one direction only.
+    /// Whether the pins are behind buffers that work in one direction only.
     has_one_way_buffers: bool,
-    /// What else to see to, on either bus or on one.
+    /// Further wiring advice, each for one bus or (with `None`) for both.
     pub advice: &'static [(Option<Bus>, &'static str)],
 }
 
-/// Why no rig can be built on a board with buffers.
+/// The reason why a board with one-way buffers is not supported.
 pub(crate) const ONE_WAY_BUFFERS: &str = "its pins lie behind one-way level shifters, which cannot let go of a line as I²C and 3-wire SPI need";
 
 const ADAFRUIT: Board = Board {
@@ -100,7 +102,7 @@ static BOARDS: [Board; 7] = [
         title: "CJMCU FT232H",
         pins: [
             &["AD0", "AD1", "AD2", "AD3", "AD4", "AD5", "AD6", "AD7"],
-            // AC3 and AC4 have its LEDs.
+            // AC3 and AC4 drive the board's LEDs.
             &["AC0", "AC1", "AC2", "", "", "AC5", "AC6"],
             &[],
             &[],
@@ -168,7 +170,7 @@ static BOARDS: [Board; 7] = [
 ];
 
 impl Board {
-    /// Its usable pins, with their printed names.
+    /// Returns the usable pins, with their printed names.
     pub fn pins(&self) -> impl Iterator<Item = (Pin, &'static str)> {
         let bytes = [Pin::Ad, Pin::Ac, Pin::Bd, Pin::Bc]
             .into_iter()
@@ -183,7 +185,7 @@ impl Board {
             .map(|(_, name)| name)
     }
 
-    /// The pin that has this printed name.
+    /// Returns the pin that has this printed name.
     pub fn pin(&self, name: &str) -> Option<Pin> {
         let name = fold(name);
         self.pins()
@@ -191,13 +193,13 @@ impl Board {
             .map(|(pin, _)| pin)
     }
 
-    /// Why it cannot be used at all.
+    /// Returns the reason why the board is not supported, if it is not.
     pub fn refusal(&self) -> Option<&'static str> {
         self.has_one_way_buffers.then_some(ONE_WAY_BUFFERS)
     }
 }
 
-impl Label {
+impl PinLabel {
     /// Returns the label of `pin` on `board`, or its plain name if there is no board.
     pub fn on(board: Option<&Board>, pin: Pin) -> Self {
         Self {
@@ -226,7 +228,8 @@ impl Scalar for &'static Board {
     };
     const CLOSED: bool = true;
 
-    /// It suggests no single board, as boards with like names differ in their supply.
+    /// The error lists every board instead of suggesting one, because boards with similar names
+    /// differ in their supply voltage.
     fn parse(text: &str) -> Result<Self, String> {
         let choices = |_| {
             format!(

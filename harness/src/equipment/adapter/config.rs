@@ -1,6 +1,6 @@
 //! The list of the kinds of adapter. A new kind is added here.
 
-use super::attached::Attached;
+use super::attached::AttachedDevice;
 use super::driver::AdapterDriver;
 use super::flash;
 use super::ftdi::{self, FtdiConfig};
@@ -36,7 +36,7 @@ impl AdapterConfig {
 /// With `config`, the list also has devices under any custom USB id that it names.
 pub(crate) fn attached_devices(
     config: Option<&AdapterConfig>,
-) -> Vec<(&'static str, Vec<Attached>)> {
+) -> Vec<(&'static str, Vec<AttachedDevice>)> {
     let custom_id = match config {
         Some(AdapterConfig::Ftdi(config)) => config.choice.id,
         _ => None,

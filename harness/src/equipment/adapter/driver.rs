@@ -3,7 +3,7 @@
 use super::capabilities::AdapterCapabilities;
 use super::error::AdapterError;
 use super::flash::Firmware;
-use super::interface::Located;
+use super::interface::LocatedAdapter;
 use super::pin::Pin;
 use super::wiring::Wiring;
 use crate::base::wire::Bus;
@@ -13,7 +13,7 @@ pub(crate) trait AdapterDriver {
     fn capabilities(&self) -> AdapterCapabilities;
 
     /// Finds the device on this machine, without opening it.
-    fn locate(&self, wiring: &Wiring) -> Result<Box<dyn Located>, AdapterError>;
+    fn locate(&self, wiring: &Wiring) -> Result<Box<dyn LocatedAdapter>, AdapterError>;
 
     /// Returns the function that reaches the device through a serial port which another host
     /// forwards, or `None` if the adapter is not behind a serial port.
@@ -43,18 +43,18 @@ pub(crate) trait AdapterDriver {
 }
 
 /// Locates an adapter whose serial port is forwarded at a host and TCP port.
-pub(crate) type RemoteLocator = fn(&Wiring, String, u16) -> Box<dyn Located>;
+pub(crate) type RemoteLocator = fn(&Wiring, String, u16) -> Box<dyn LocatedAdapter>;
 
 /// How to wire an adapter's supply and bus pins, for `hil doctor --wiring`.
 pub(crate) struct WiringGuide {
     pub ground: &'static str,
     /// Where 3.3 V comes from.
     pub supply: &'static str,
-    pub scl: Lead,
+    pub scl: WiredPin,
     /// The pin that sends on SDA or SDIO.
     pub data: Pin,
     /// The pin that listens to SDA or SDIO, if that is not `data`.
-    pub data_in: Option<Lead>,
+    pub data_in: Option<WiredPin>,
     pub ce: Pin,
     /// The resistor from the adapter's SCL pin to ground, if it needs one.
     pub scl_pull_down: Option<&'static str>,
@@ -65,7 +65,7 @@ pub(crate) struct WiringGuide {
 }
 
 /// An adapter pin with the resistor in series with it.
-pub(crate) struct Lead {
+pub(crate) struct WiredPin {
     pub pin: Pin,
     /// Empty for none.
     pub resistor: &'static str,

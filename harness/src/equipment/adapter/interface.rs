@@ -7,32 +7,35 @@ use crate::base::wire::{ClockCapture, ClockWatcher, Op, Reply};
 
 /// An open adapter.
 ///
-/// Opening leaves a switched chip unpowered with every pin that faces it low, and an unswitched
-/// one with an idle bus and CLK undriven, whatever a killed run left behind. Every call has a
-/// deadline. After an error the adapter is parked, dropped and opened again, never used on.
-/// Dropping it parks it.
+/// Opening puts the rig in a known state, whatever a killed run left behind. A chip with a power
+/// switch is unpowered, and every pin that is wired to it is low. A chip without one has an idle
+/// bus and an undriven CLK.
+///
+/// Every call has a deadline. After an error the caller must park the adapter, drop it and open it
+/// again. Dropping an adapter parks it.
 pub(crate) trait Adapter: Send {
-    /// Performs `ops` in order, in as few round trips as the adapter's buffers allow, and gives
-    /// one reply for each. A refused byte is a reply, not an error, and stops nothing.
+    /// Performs `ops` in order, in as few round trips as the adapter's buffers allow, and returns
+    /// one reply for each. A byte that is not acknowledged is a reply, not an error, and the
+    /// remaining ops still run.
     ///
-    /// Every op has been carried out, once, when this returns `Ok`.
+    /// If this returns `Ok`, every op has been performed exactly once.
     fn execute(&mut self, ops: &[Op]) -> Result<Vec<Reply>, AdapterError>;
 
     /// Tests the bus lines of a powered rig electrically, with no help from the chip.
     fn check_lines(&mut self) -> Result<Option<LineFault>, AdapterError>;
 
-    /// Whether `address` is acknowledged with the roles of SDA and SCL exchanged. An adapter
-    /// that cannot exchange them says no.
+    /// Returns whether `address` is acknowledged when SDA and SCL are swapped. An adapter that
+    /// cannot swap them returns `false`.
     fn answers_crossed(&mut self, address: u8) -> Result<bool, AdapterError>;
 
-    /// Stops driving CLK, removes switched power as [`Op::Power`] does, and leaves the pins
-    /// harmless. The caller has turned the display off.
+    /// Stops driving CLK, turns switched power off as [`Op::Power`] does, and leaves the pins in a
+    /// harmless state. The caller must have turned the display off.
     fn park(&mut self) -> Result<(), AdapterError>;
 
-    /// Which device this is.
+    /// Returns the serial number and firmware build of this device.
     fn identity(&self) -> Identity;
 
-    /// What has been spent since opening.
+    /// Returns the time and the round trips that have been used since opening.
     fn usage(&self) -> Usage;
 }
 
@@ -61,36 +64,38 @@ impl ClockWatcher for dyn Adapter + '_ {
     }
 }
 
-/// What tells one adapter from another in a report.
+/// The details that identify one physical adapter in a report.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
+// RENAME: AdapterIdentity
 pub(crate) struct Identity {
     pub serial: Option<String>,
     /// The bridge's build id.
     pub firmware: Option<String>,
 }
 
-/// Rig time and round trips.
+/// The time and the round trips that an adapter has used.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+// RENAME: AdapterUsage
 pub(crate) struct Usage {
-    /// By the clock of what lies under the adapter, so simulated time on a simulated rig.
+    /// The time by the device's own clock, which on a simulated rig is simulated time.
     pub elapsed: Duration,
     /// How often the host has waited for the adapter.
     pub round_trips: u64,
 }
 
 /// An adapter that is attached but not yet opened, so that it can be locked first.
-pub(crate) trait Located: Send {
-    /// The same text for one physical adapter however a rig file names it: its USB serial where
-    /// it has one.
+pub(crate) trait LocatedAdapter: Send {
+    /// Returns the key under which the adapter is locked. One physical adapter has the same key
+    /// however a rig file names it. The key is its USB serial number, if it has one.
     fn key(&self) -> String;
 
-    /// Opens it. Called again after an error or an unplug, when the device may have come back
-    /// under another USB address or port name. Does not wait for a device that is absent.
+    /// Opens the adapter, without waiting for one that is absent. This is called again after an
+    /// error or an unplug, when the device may have another USB address or port name.
     fn open(&mut self) -> Result<Box<dyn Adapter>, AdapterError>;
 
-    /// What its pins do to the rig while nobody has it open, by the settings that it stores.
-    /// `None` if it has no such settings, or they cannot be read.
-    fn stored_hazards(&mut self) -> Option<Vec<String>> {
+    /// Describes each way in which the adapter's stored settings make its pins act on the chip
+    /// while it is closed. Returns `None` if it stores no settings, or they cannot be read.
+    fn eeprom_hazards(&mut self) -> Option<Vec<String>> {
         None
     }
 }

@@ -4,6 +4,7 @@ use crate::base::parse::words;
 
 /// A model of adapter. Records store its name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+// RENAME: AdapterModel
 pub(crate) enum Model {
     Ft232h,
     Ft2232h,

@@ -19,7 +19,7 @@ impl Channel {
         }
     }
 
-    /// A pin of its low byte.
+    /// Returns a pin of the channel's low byte.
     pub fn low(self, bit: u8) -> Pin {
         match self {
             Self::A => Pin::Ad(bit),
@@ -27,7 +27,7 @@ impl Channel {
         }
     }
 
-    /// A pin of its high byte.
+    /// Returns a pin of the channel's high byte.
     pub fn high(self, bit: u8) -> Pin {
         match self {
             Self::A => Pin::Ac(bit),
@@ -46,14 +46,14 @@ pub(crate) enum Pin {
     Gp(u8),
 }
 
-/// A pin as its user knows it: by the name on the board, if the rig file names one.
+/// A pin together with the name that is printed on the board, if the rig file names a board.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Label {
+pub(crate) struct PinLabel {
     pub pin: Pin,
     pub printed: Option<&'static str>,
 }
 
-impl fmt::Display for Label {
+impl fmt::Display for PinLabel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.printed {
             Some(printed) if printed != self.pin.to_string() => {

@@ -1,5 +1,7 @@
-//! Three 16-channel multiplexers that put every LCD output on one ADC pin. COM0 and SEG0 keep
-//! taps of their own, which show where in the frame each sample lies.
+//! Scanning: three 16-channel multiplexers that connect each LCD output in turn to one ADC pin.
+//!
+//! COM0 and SEG0 keep ADC pins of their own, which show where in the frame each sample lies. Six
+//! channels go to a resistor ladder, whose known voltages show that the multiplexers work.
 
 use std::time::Duration;
 
@@ -8,15 +10,17 @@ use crate::base::wire::{Op, Output, SCAN_LINES};
 
 pub(crate) const CHANNELS: usize = 16;
 pub(crate) const SELECTS: usize = 4;
-/// The select lines, and an enable for each multiplexer.
+/// The number of control lines: the select lines, and an enable for each multiplexer.
 pub(crate) const LINES: usize = SCAN_LINES;
-/// The outputs with taps of their own, and then the multiplexers' common pin.
+/// The outputs that have ADC pins of their own.
 pub(crate) const TAPS: [(Output, Pin); 2] =
     [(Output::Com(0), Pin::Gp(26)), (Output::Seg(0), Pin::Gp(27))];
+/// The ADC pin that the multiplexers share.
 pub(crate) const COMMON: Pin = Pin::Gp(28);
-/// Channels that go to a ladder on VLCD, each with its number of quarters. In each multiplexer the
-/// two differ in every select line, and any two select lines differ in one of them. So a line that
-/// is open, stuck or swapped reads something else.
+/// The channels that go to the resistor ladder, each with its voltage in quarters of VLCD.
+///
+/// The two channels of one multiplexer differ in every select line, and any two select lines differ
+/// in one of the six channels. So a line that is open, stuck or swapped gives a wrong voltage.
 const LADDER: [(usize, u8); 6] = [
     (3, 1),
     (12, 3),
@@ -26,25 +30,29 @@ const LADDER: [(usize, u8); 6] = [
     (2 * CHANNELS + 9, 2),
 ];
 
-/// What a channel is joined to.
+/// What a multiplexer's channel is connected to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+// RENAME: MultiplexerInput
 pub(crate) enum Input {
     Output(Output),
-    /// So many quarters of VLCD.
+    /// The ladder, at this many quarters of VLCD.
     Ladder(u8),
     Ground,
 }
 
+/// How the multiplexers are wired to the adapter and the chip.
 #[derive(Debug, Clone, PartialEq)]
+// RENAME: ScanWiring
 pub(crate) struct Scan {
     /// The GPIOs of S0 to S3, and then of the enables.
     pub lines: [u8; LINES],
-    /// Each multiplexer's channels in turn.
+    /// The input of every channel, starting with those of the first multiplexer.
     pub inputs: [Input; 3 * CHANNELS],
 }
 
 impl Scan {
-    /// With its lines from GPIO `first` up, for a part with these `outputs`.
+    /// Returns the wiring for a part with these `outputs`, with the control lines on consecutive
+    /// GPIOs from `first`.
     pub fn new(first: u8, outputs: impl Iterator<Item = Output>) -> Self {
         let mut outputs = outputs.filter(|output| TAPS.iter().all(|(tap, _)| tap != output));
         let input = |channel| match LADDER.iter().find(|(at, _)| *at == channel) {
@@ -57,7 +65,7 @@ impl Scan {
         }
     }
 
-    /// The outputs that it switches through, each with its channel.
+    /// Returns the outputs that go through the multiplexers, each with its channel.
     pub fn outputs(&self) -> impl Iterator<Item = (usize, Output)> {
         self.inputs
             .iter()
@@ -68,14 +76,14 @@ impl Scan {
             })
     }
 
-    /// The channels on the ladder, each with its share of VLCD.
+    /// Returns the channels on the ladder, each with its fraction of VLCD.
     pub fn ladder() -> impl Iterator<Item = (usize, f64)> {
         LADDER
             .into_iter()
             .map(|(channel, quarters)| (channel, f64::from(quarters) / 4.0))
     }
 
-    /// Samples each of `channels` in turn, `rounds` times over.
+    /// Returns the op that samples each of `channels` in turn, `rounds` times.
     pub fn op(
         &self,
         channels: impl Iterator<Item = usize>,
@@ -95,7 +103,7 @@ impl Scan {
     }
 }
 
-/// How the manual and the wire list name a channel.
+/// Returns the name that the manual and the wire list give a channel.
 pub(crate) fn channel_name(channel: usize) -> String {
     format!(
         "Y{} of multiplexer {}",

@@ -1,4 +1,6 @@
-//! What a run showed of each requirement of the data sheet.
+//! Works out from a record how far a run verified each requirement of the data sheet.
+//!
+//! [`of`] returns one [`Coverage`] for each requirement, which the reports list.
 
 use std::collections::{HashMap, HashSet};
 
@@ -11,6 +13,7 @@ use crate::base::wire::Bus;
 use crate::chip::part::Part;
 use crate::chip::part::requirements::{Condition, Requirement, Scope};
 
+/// How far one requirement was verified.
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Coverage {
     pub id: &'static str,
@@ -19,23 +22,25 @@ pub(crate) struct Coverage {
     pub status: Status,
     pub why: String,
     pub basis: Basis,
-    /// What makes its basis `assumed`.
+    /// The assumptions that make its basis `assumed`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub assumes: Vec<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
+// RENAME: CoverageStatus
 pub(crate) enum Status {
     Verified,
-    /// Its cases passed, but they show only some of it.
+    /// The cases passed, but they test only part of the requirement.
     InPart,
     Failed,
     NotVerified,
-    /// No rig of ours can test it.
+    /// No supported rig can test the requirement.
     Untestable,
 }
 
+/// Whether a result rests only on what the data sheet states, or also on an assumption.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Basis {
@@ -43,9 +48,10 @@ pub(crate) enum Basis {
     Assumed,
 }
 
-/// The cases of each scenario that apply to the part.
+/// The cases that apply to the part, by the id of their scenario.
 type Cases<'a> = HashMap<&'a str, Vec<&'a CaseRecord>>;
 
+/// Returns the coverage of each requirement of the record's part. The record of a capture has none.
 pub(crate) fn of(record: &Record) -> Vec<Coverage> {
     let (Ok(part), Ok(bus), None) = (
         <&Part>::read(&record.rig.part),
@@ -81,7 +87,7 @@ pub(crate) fn of(record: &Record) -> Vec<Coverage> {
                 why += &format!(", at {} only", join(&record.rig.taps, ", "));
             }
             let has_passed = |scenario: &&&ScenarioRecord| {
-                ran(&[scenario], &cases)
+                cases_of(&[scenario], &cases)
                     .iter()
                     .all(|case| case.verdict == Verdict::Pass)
             };
@@ -102,7 +108,7 @@ pub(crate) fn of(record: &Record) -> Vec<Coverage> {
             }
         }
         let was_left_out = |scenario: &ScenarioRecord| {
-            ran(&[scenario], &cases)
+            cases_of(&[scenario], &cases)
                 .iter()
                 .any(|case| case.skip == Some(SkipKind::Assumed))
         };
@@ -138,17 +144,18 @@ fn distinct(texts: impl Iterator<Item = String>) -> Vec<String> {
     texts.filter(|text| seen.insert(text.clone())).collect()
 }
 
-fn ran<'a>(scenarios: &[&ScenarioRecord], cases: &Cases<'a>) -> Vec<&'a CaseRecord> {
+fn cases_of<'a>(scenarios: &[&ScenarioRecord], cases: &Cases<'a>) -> Vec<&'a CaseRecord> {
     let of_each = scenarios
         .iter()
         .filter_map(|scenario| cases.get(&*scenario.id));
     of_each.flatten().copied().collect()
 }
 
-/// A requirement is verified only if all the cases that judge it passed. If the rest were skipped
-/// for what the rig lacks or the user has left out, it is verified in part.
+/// Returns a requirement's status and the reason for it. It is verified only if all the cases that
+/// judge it passed. If some passed, and the rest were skipped because the rig lacks something or
+/// the user left them out, it is verified in part.
 fn judge(id: &str, covering: &[&ScenarioRecord], cases: &Cases) -> (Status, String) {
-    if let Some(case) = ran(covering, cases)
+    if let Some(case) = cases_of(covering, cases)
         .iter()
         .filter(|case| case.has_failed())
         .min_by_key(|case| case.skip.is_some())
@@ -164,15 +171,15 @@ fn judge(id: &str, covering: &[&ScenarioRecord], cases: &Cases) -> (Status, Stri
         .iter()
         .partition(|scenario| scenario.unjudged.iter().any(|other| other == id));
     let wanted: usize = judging.iter().map(|scenario| scenario.applicable).sum();
-    let ran = ran(&judging, cases);
-    let passed = ran
+    let judged = cases_of(&judging, cases);
+    let passed = judged
         .iter()
         .filter(|case| case.verdict == Verdict::Pass)
         .count();
     let progress = format!("{passed} of {wanted} cases passed");
-    let first = |verdict| ran.iter().find(|case| case.verdict == verdict);
-    let is_unbroken = ran.len() == wanted
-        && ran
+    let first = |verdict| judged.iter().find(|case| case.verdict == verdict);
+    let is_unbroken = judged.len() == wanted
+        && judged
             .iter()
             .all(|case| !matches!(case.skip, Some(SkipKind::RigBroken | SkipKind::FailFast)));
     let cause = match (idle.first(), first(Verdict::Error), first(Verdict::Skip)) {

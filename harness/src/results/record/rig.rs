@@ -11,9 +11,10 @@ use crate::base::units::Hertz;
 use crate::base::wire::{Bus, Output};
 use crate::chip::glass::Glass;
 
-/// What stands for the adapter in the record of a capture.
+/// The adapter's name in the record of a capture.
 pub(crate) const ANALYSER: &str = "a logic analyser";
 
+/// The rig that a run used, as it is stored in `results.json`.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct RigRecord {
@@ -26,17 +27,17 @@ pub(crate) struct RigRecord {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub adapter_limits: Option<AdapterLimits>,
     pub serial: Option<String>,
-    /// The LCD outputs that it can see.
+    /// The LCD outputs that the rig can measure.
     pub taps: Vec<Tap>,
-    /// Whether it sees them through multiplexers.
+    /// Whether the rig measures them through multiplexers.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub scan: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub glass: Option<Glass>,
-    /// What its file says of its straps.
+    /// The straps that the rig file lists.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub straps: Vec<String>,
-    /// The PCF8577Cs fitted.
+    /// The subaddresses of the PCF8577Cs that are fitted.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub subaddresses: Vec<u8>,
     /// The answer to `*IDN?`, which has the serial, for each instrument's role.
@@ -133,7 +134,7 @@ impl RigRecord {
         })
     }
 
-    /// `sim: PCF8551A over i2c on pico, simulated`
+    /// Describes the rig in one line, such as `bench: PCF8551A over i2c on pico (hardware)`.
     pub fn describe(&self) -> String {
         let Self {
             name,

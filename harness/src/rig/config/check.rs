@@ -7,10 +7,10 @@ use std::time::Duration;
 use super::adapter::CheckedAdapter;
 use super::file::{LimitsFile, RigFile, TimeoutsFile};
 use super::pins::{self, Wired};
-use super::rig::{DISTURB, Limits, PROGRAMS, Rig, Timeouts};
+use super::rig::{DISTURB, Limits, PROGRAM_KEYS, Rig, Timeouts};
 use super::safety::{self, ADC_VOLTS};
 use super::signal::Signal;
-use super::{adapter, lab};
+use super::{adapter, instruments};
 use crate::base::input::shape::Many;
 use crate::base::input::{self, Diagnostic, Flaw, Node, Source, environment};
 use crate::base::parse::quantity::Time;
@@ -32,10 +32,10 @@ const DEFAULT_SPI: Hertz = Hertz(1e6);
 impl Rig {
     pub fn read(source: Source) -> Result<Self, Diagnostic> {
         let mut rig = input::parse(&source.text)
-            .and_then(|root| check(&source, environment::fill(&root, &PROGRAMS)?))
+            .and_then(|root| check(&source, environment::fill(&root, &PROGRAM_KEYS)?))
             .map_err(|flaw| source.diagnose(flaw))?;
         if let Some(name) = rig.root.get("glass").and_then(Node::text) {
-            // A file that cannot be opened is the rig file's mistake.
+            // If the glass file cannot be opened, the error points at the rig file.
             let glass =
                 Glass::find(name, &rig.folder, rig.chip.part).map_err(|bad| match bad.spot {
                     Some(_) => bad,
@@ -66,11 +66,11 @@ fn check(source: &Source, root: Node) -> Result<Rig, Flaw> {
         .transpose()?
         .unwrap_or_default();
     let wiring = wiring(&file, &adapter, &wired, &chip, &root)?;
-    let lab = lab::check(&file, &wired, &root, folder)?;
+    let lab = instruments::check(&file, &wired, &root, folder)?;
     let warnings = safety::vlcd(&file, &wiring, &lab, &root)?
         .into_iter()
-        .chain(lab::warnings(&lab, &root));
-    let warnings = warnings.chain(safety::resting_pins(
+        .chain(instruments::warnings(&lab, &root));
+    let warnings = warnings.chain(safety::idle_pins(
         &adapter.config,
         &wiring,
         root.under("wired"),
@@ -110,7 +110,7 @@ fn check(source: &Source, root: Node) -> Result<Rig, Flaw> {
         other_devices: addresses(&file.other_devices, root.under("other_devices"))?,
         adapter: adapter.config,
         capabilities: adapter.capabilities,
-        // With `simulate` nothing outside is used, the lab included.
+        // A simulated rig uses nothing outside this process, so it ignores labgrid.
         labgrid: file.labgrid.filter(|_| file.simulate.is_none()),
         limits: limits(&file.limits, chip.part, root.under("limits"))?,
         timeouts: timeouts(&file.timeouts),
@@ -303,11 +303,11 @@ fn check_hooks(file: &RigFile, root: &Node) -> Result<(), Flaw> {
         .hooks
         .iter()
         .map(|(name, words)| (Some(words), root.under("hooks").under(name)));
-    let around = [
+    let run_hooks = [
         (&file.before_run, "before_run"),
         (&file.after_run, "after_run"),
     ];
-    let mut all = named.chain(around.map(|(words, key)| (words.as_ref(), root.under(key))));
+    let mut all = named.chain(run_hooks.map(|(words, key)| (words.as_ref(), root.under(key))));
     match all.find(|(words, _)| words.is_some_and(Vec::is_empty)) {
         Some((_, node)) => Err(node.flaw("a hook starts with the program to run")),
         None => Ok(()),

@@ -1,4 +1,4 @@
-//! A rig file as it is typed. The doc comments here are the schema's descriptions.
+//! A rig file as it is written. The doc comments here are the schema's descriptions.
 
 use std::collections::BTreeMap;
 
@@ -30,11 +30,11 @@ pub(crate) struct RigFile {
     _format: Option<Format>,
     /// The chip under test.
     pub part: &'static Part,
-    /// Needed only where the part has both.
+    /// The bus that is wired. Needed only if the part has both.
     pub bus: Option<Bus>,
-    /// What drives the chip. `board` implies it.
+    /// The adapter that drives the chip. Not needed with `board`.
     pub adapter: Option<Model>,
-    /// The FTDI board, whose printed names then stand for its pins.
+    /// The FTDI board. The names printed on it can then be used for pins.
     pub board: Option<&'static Board>,
     /// The FT2232H's channel that has the bus. The other has CLK. Default: A.
     pub channel: Option<Channel>,
@@ -50,14 +50,15 @@ pub(crate) struct RigFile {
     pub firmware: Option<String>,
     /// The debug probe for `firmware`, as VID:PID or VID:PID:SERIAL.
     pub probe: Option<String>,
-    /// Signals beside the bus: a list on the adapter's reference pins, or a map to pins.
+    /// The signals that are wired besides the bus: a list, which uses the adapter's default pins,
+    /// or a map from signal to pin.
     pub wired: Option<ShortOr<Many<Signal>, BTreeMap<String, PinName>>>,
-    /// How the PORE pin is strapped. Left out, cases that depend on it are skipped.
+    /// How the PORE pin is strapped. If this is left out, cases that depend on it are skipped.
     pub pore: Option<Level>,
     /// How other pins are strapped, for the report.
     #[serde(default)]
     pub straps: Many<Strap>,
-    /// Checks that could do harm, which a real rig otherwise skips; or `all`.
+    /// The checks to allow although they could do harm, or `all`. A real rig skips the others.
     #[serde(default)]
     pub permit: Many<Permit>,
     /// The chip's 7-bit I²C address, where straps choose it.
@@ -76,10 +77,10 @@ pub(crate) struct RigFile {
     #[serde(default)]
     #[schemars(with = "BTreeMap<String, InstrumentFile>")]
     pub instruments: BTreeMap<Role, InstrumentFile>,
-    /// What the programmable supply may do.
+    /// The voltages and limits of the programmable supply.
     #[serde(default)]
     pub supply: SupplyFile,
-    /// The LCD supply. Default: 3.3 V.
+    /// The voltage of the LCD supply. Default: 3.3 V.
     pub vlcd: Option<Volts>,
     /// Volts at the ADC for each volt on a tapped output. Default: 1.
     pub tap_gain: Option<Factor>,
@@ -93,10 +94,10 @@ pub(crate) struct RigFile {
     #[serde(default)]
     #[schemars(with = "BTreeMap<String, Vec<serde_json::Value>>")]
     pub hooks: BTreeMap<String, Vec<String>>,
-    /// A program to run once the rig is ours, before its adapter is opened.
+    /// A program to run after the rig is locked and before its adapter is opened.
     #[schemars(with = "Option<Vec<serde_json::Value>>")]
     pub before_run: Option<Vec<String>>,
-    /// A program to run once the rig is safe, on every way out.
+    /// A program to run after the rig is made safe, however the run ends.
     #[schemars(with = "Option<Vec<serde_json::Value>>")]
     pub after_run: Option<Vec<String>>,
     /// Whether a person is there to answer `ask`. Default: false.
@@ -104,12 +105,12 @@ pub(crate) struct RigFile {
     /// Why this chip is expected to fail a case, by the id of the case or of its scenario.
     #[serde(default)]
     pub known_failure: BTreeMap<String, String>,
-    /// Deadlines.
+    /// How long to wait for cases, programs and equipment.
     #[serde(default)]
     pub timeouts: TimeoutsFile,
     /// Takes the rig from a labgrid lab. The wait for a place is `timeouts.lock`.
     pub labgrid: Option<Labgrid>,
-    /// Present, even as {}: no hardware is used.
+    /// Simulates the rig. If this key is present, even as {}, no hardware is used.
     pub simulate: Option<Simulation>,
 }
 
@@ -122,7 +123,7 @@ pub(crate) struct PowerFile {
     pub on_time: Option<Time>,
     /// How long the rail takes to fall. Default: 100 ms.
     pub off_time: Option<Time>,
-    /// Whether it cuts a VLCD above 3.3 V too. Default: false.
+    /// Whether the switch also cuts a VLCD above 3.3 V. Default: false.
     pub cuts_vlcd: Option<Flag>,
 }
 
@@ -134,20 +135,21 @@ pub(crate) struct InstrumentFile {
     pub model: String,
     /// HOST, HOST:PORT, a USBTMC device file or a serial port. A simulated rig needs none.
     pub address: Option<String>,
-    /// The supply's output, from 1. Needed if it has several.
+    /// The number of the supply's output, from 1. Needed if it has several.
     pub channel: Option<Byte>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SupplyFile {
-    /// What VDD is unless a step sets it. Default: 3.3 V.
+    /// VDD until a step changes it. Default: 3.3 V.
     pub vdd: Option<Volts>,
-    /// The most that either rail may have. Default: the part's highest.
+    /// The highest voltage that either rail may be set to. Default: the part's maximum.
     pub max: Option<Volts>,
-    /// For each rail. Default: 20 mA.
+    /// The current limit of each rail. Default: 20 mA.
     pub current_limit: Option<Microamps>,
-    /// Whether every line between adapter and chip has a level shifter that follows VDD. Default: false.
+    /// Whether every line between the adapter and the chip has a level shifter that follows VDD.
+    /// Default: false.
     pub level_shifter: Option<Flag>,
 }
 
@@ -156,13 +158,14 @@ pub(crate) struct SupplyFile {
 pub(crate) struct LimitsFile {
     /// The frame frequency in the default setting. Default: the data sheet's range.
     pub frame: Option<Limit<Hertz>>,
-    /// CLK relative to 2 × frame frequency × backplanes. Default: 1.
+    /// The frequency of CLK relative to 2 × frame frequency × backplanes. Default: 1.
     pub clock_factor: Option<Factor>,
-    /// How far another setting may be from its share of the default's frequency. Default: 5 %.
+    /// How far the frequency of another setting may be from its nominal ratio to the default
+    /// setting. Default: 5 %.
     pub ratio: Option<Percent>,
-    /// The same for a blink rate. Default: 10 %.
+    /// How far a blink rate may be from its nominal ratio to the frame frequency. Default: 10 %.
     pub blink: Option<Percent>,
-    /// How far CLK may drift while it is watched for being steady. Default: 2 %.
+    /// How far CLK may drift during a check that it is steady. Default: 2 %.
     pub drift: Option<Percent>,
     /// The duty cycle of CLK. Default: 45 %..55 %.
     pub duty: Option<Limit<Percent>>,
@@ -173,17 +176,18 @@ pub(crate) struct LimitsFile {
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct TimeoutsFile {
-    /// For a case, beyond the waits that it plans. Default: 2 min.
+    /// How long a case may take in addition to its planned waits. Default: 2 min.
     pub case: Option<Time>,
-    /// For a hook. Default: 30 s.
+    /// How long a hook may run. Default: 30 s.
     pub hook: Option<Time>,
-    /// For an instrument's answer, beyond the time of a reading. Default: 2 s.
+    /// How long an instrument may take to answer, in addition to the time of a reading. Default: 2
+    /// s.
     pub instrument: Option<Time>,
-    /// For an operator's answer. Default: 5 min.
+    /// How long to wait for an operator's answer. Default: 5 min.
     pub ask: Option<Time>,
-    /// For another user to release the adapter. Default: 10 min.
+    /// How long to wait for another user to release the adapter. Default: 10 min.
     pub lock: Option<Time>,
-    /// For an unplugged adapter to come back. Default: 5 s.
+    /// How long to wait for an unplugged adapter to come back. Default: 5 s.
     pub reconnect: Option<Time>,
     /// How long the bridge lets the host be silent before it powers the chip down. Default: 10 s.
     pub silence: Option<Time>,
@@ -194,6 +198,6 @@ pub(crate) struct TimeoutsFile {
 pub(crate) struct Labgrid {
     /// The tags that the place must have. All such places must be wired as this file says.
     pub tags: BTreeMap<String, String>,
-    /// HOST:PORT. Default: what LG_COORDINATOR says.
+    /// The coordinator's HOST:PORT. Default: the value of LG_COORDINATOR.
     pub coordinator: Option<String>,
 }

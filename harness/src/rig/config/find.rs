@@ -7,7 +7,7 @@ use super::rig::Rig;
 use crate::base::input::{Diagnostic, Source};
 use crate::base::text::suggest;
 
-/// Only simulated rigs are built in: a real one is described by whoever wired it.
+/// The built-in rigs. All are simulated, because only its owner knows how a real rig is wired.
 const BUILT_IN: [(&str, &str); 3] = [
     ("sim", include_str!("../../../../rigs/sim.yaml")),
     ("sim-lab", include_str!("../../../../rigs/sim-lab.yaml")),
@@ -21,7 +21,7 @@ fn built_in(name: &str) -> Option<&'static str> {
         .map(|(_, text)| *text)
 }
 
-/// Of the built-in rigs, and of those in `rigs/`.
+/// Returns the names of the built-in rigs and of those in `rigs/`.
 fn names() -> BTreeSet<String> {
     let files = std::fs::read_dir("rigs")
         .into_iter()
@@ -40,7 +40,8 @@ fn names() -> BTreeSet<String> {
 }
 
 impl Rig {
-    /// Reads a file; or the file of that name in `rigs/`; or a built-in rig.
+    /// Reads the rig called `name`, which is tried as a path, then as a file in `rigs/`, and then
+    /// as a built-in rig.
     pub fn find(name: &str) -> Result<Self, Diagnostic> {
         let candidates = [
             name.to_owned(),
@@ -56,7 +57,8 @@ impl Rig {
             (None, Some(text)) => Source::new(&name.to_lowercase(), text.as_bytes())?,
             (None, None) if name.contains(['/', '\\', '.']) => Source::read(Path::new(name))?,
             (None, None) if name.is_empty() => {
-                // A CI variable that was meant to name a rig must not lead to simulation.
+                // An empty CI variable that was meant to name a real rig must not select the
+                // simulator.
                 return Err(Diagnostic::about(
                     "HIL_RIG",
                     "the rig's name is empty; for the simulated one, unset it",

@@ -7,18 +7,18 @@
 
 mod adapter;
 mod check;
+mod export;
 pub(crate) mod file;
 mod find;
-mod lab;
+mod instruments;
 mod pins;
-mod portable;
 mod rig;
 mod safety;
 mod signal;
 pub(crate) mod simulate;
 #[cfg(test)]
 mod tests;
-mod wires;
+mod wire_list;
 
-pub(crate) use lab::FACED;
+pub(crate) use instruments::FACED;
 pub(crate) use rig::{DISTURB, Rig};

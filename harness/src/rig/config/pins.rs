@@ -10,15 +10,16 @@ use crate::base::parse::{Flag, Scalar};
 use crate::base::text::join;
 use crate::base::wire::Output;
 use crate::chip::part::{Family, Part};
-use crate::equipment::adapter::{Label, Pin, UsablePins, scan};
+use crate::equipment::adapter::{Pin, PinLabel, UsablePins, scan};
 use crate::equipment::instrument::Role;
 
-/// What `wired` says.
+/// The checked contents of a rig file's `wired` key.
 #[derive(Default)]
 pub(super) struct Wired {
     pub pins: Vec<(Signal, Pin)>,
     pub instruments: Vec<Role>,
-    /// A supply gets the pin of `power` in any case, so that the adapter knows when the chip is off.
+    /// Whether the file lists `power`. A rig with a programmable supply gets a `power` pin even if
+    /// it does not, so that the adapter knows when the chip is off.
     pub has_switch: bool,
 }
 
@@ -40,12 +41,13 @@ pub(super) fn assign(
     let (mut assigned, mut instruments) = (Vec::new(), Vec::new());
     let mut add = |signal, pin, at: Position| {
         if let Signal::Instrument(role) = signal
-            && is_on(signal, part)
+            && part_has(signal, part)
         {
             instruments.push(role);
             return Ok(());
         }
-        let pin = place(signal, pin, adapter, part, &assigned).map_err(|cause| at.flaw(cause))?;
+        let pin =
+            choose_pin(signal, pin, adapter, part, &assigned).map_err(|cause| at.flaw(cause))?;
         assigned.push((signal, pin));
         Ok(())
     };
@@ -76,7 +78,7 @@ pub(super) fn assign(
     }
     let has_switch = assigned.iter().any(|(signal, _)| *signal == Signal::Power);
     if !has_switch && instruments.contains(&Role::Vdd) {
-        let pin = place(Signal::Power, None, adapter, part, &assigned)
+        let pin = choose_pin(Signal::Power, None, adapter, part, &assigned)
             .map_err(|cause| node.flaw(cause))?;
         assigned.push((Signal::Power, pin));
     }
@@ -100,14 +102,14 @@ fn read_pin(text: &str, adapter: &CheckedAdapter) -> Result<Pin, String> {
     })
 }
 
-fn place(
+fn choose_pin(
     signal: Signal,
     wanted: Option<Pin>,
     adapter: &CheckedAdapter,
     part: &Part,
     assigned: &[(Signal, Pin)],
 ) -> Result<Pin, String> {
-    if !is_on(signal, part) {
+    if !part_has(signal, part) {
         return Err(format!("the {part} has no pin for `{signal}`"));
     }
     if assigned.iter().any(|(other, _)| *other == signal) {
@@ -124,16 +126,18 @@ fn place(
         );
     }
     let user = |pin: Pin| {
-        let wanted = span(signal, pin);
-        assigned
-            .iter()
-            .find(|&&(other, used)| span(other, used).iter().any(|pin| wanted.contains(pin)))
+        let wanted = occupied_pins(signal, pin);
+        assigned.iter().find(|&&(other, used)| {
+            occupied_pins(other, used)
+                .iter()
+                .any(|pin| wanted.contains(pin))
+        })
     };
     let (model, usable) = (
         adapter.model,
         usable_pins(signal, &adapter.capabilities.pins),
     );
-    let label = |pin| Label::on(adapter.board, pin);
+    let label = |pin| PinLabel::on(adapter.board, pin);
     let pin = match wanted {
         _ if usable.is_empty() => {
             return Err(format!("the {model} adapter cannot carry `{signal}`"));
@@ -169,15 +173,15 @@ fn place(
     }
 }
 
-/// The pins that a signal takes if it is given this one.
-fn span(signal: Signal, pin: Pin) -> Vec<Pin> {
+/// Returns the pins that `signal` occupies if it is given `pin`.
+fn occupied_pins(signal: Signal, pin: Pin) -> Vec<Pin> {
     match (signal, pin) {
         (Signal::Scan, Pin::Gp(first)) => (first..).take(scan::LINES).map(Pin::Gp).collect(),
         _ => vec![pin],
     }
 }
 
-fn is_on(signal: Signal, part: &Part) -> bool {
+fn part_has(signal: Signal, part: &Part) -> bool {
     match signal {
         Signal::Clk | Signal::ClkDrive | Signal::Instrument(Role::Ilcd) => {
             part.family == Family::Registers

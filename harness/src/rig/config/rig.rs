@@ -17,28 +17,28 @@ use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{AdapterCapabilities, AdapterConfig};
 use crate::equipment::instrument::{Lab, Role};
 
-/// The hook that every simulated rig has.
+/// The name of the hook that every simulated rig has. It disturbs the chip.
 pub(crate) const DISTURB: &str = "disturb";
 
-/// The keys whose values are programs' arguments, in which `$` is theirs to read.
-pub(super) const PROGRAMS: [&str; 3] = ["hooks", "before_run", "after_run"];
+/// The keys whose values are a program's arguments. A `$` in them is left for that program.
+pub(super) const PROGRAM_KEYS: [&str; 3] = ["hooks", "before_run", "after_run"];
 
 /// A checked rig file.
 #[derive(Debug, Clone)]
 pub(crate) struct Rig {
     pub name: String,
-    /// What `--rig` was given.
+    /// The value that was given to `--rig`.
     pub origin: String,
-    /// Relative paths in the file start here, and so do hooks.
+    /// The folder in which relative paths start and hooks run.
     pub folder: PathBuf,
     pub chip: Chip,
-    /// `None` if the file does not say.
+    /// How the PORE pin is strapped, or `None` if the file does not say.
     pub pore: Option<Level>,
     pub straps: Vec<Strap>,
     pub(super) permitted: Vec<Permit>,
     /// Whether VLCD has a supply of its own, which the power switch does not cut.
     pub leaves_vlcd_on: bool,
-    /// What is doubtful in its file.
+    /// The warnings about the rig file.
     pub warnings: Vec<Diagnostic>,
     pub adapter: AdapterConfig,
     /// What the adapter can do.
@@ -53,13 +53,13 @@ pub(crate) struct Rig {
     pub tap_gain: f64,
     pub glass: Option<Glass>,
     pub limits: Limits,
-    /// An empty argument list starts no program.
+    /// The argument list of each hook, by name. An empty list starts no program.
     pub hooks: BTreeMap<String, Vec<String>>,
-    /// Empty for none.
+    /// The arguments of the program to run first. The list is empty if there is none.
     pub before_run: Vec<String>,
     pub after_run: Vec<String>,
     pub has_operator: bool,
-    /// The reason for each id, which is in lower case.
+    /// The reason for each known failure, by the lower-case id of its case or scenario.
     pub known_failures: BTreeMap<String, String>,
     pub timeouts: Timeouts,
     pub simulation: Option<Simulation>,
@@ -67,28 +67,31 @@ pub(crate) struct Rig {
     pub(super) root: Node,
 }
 
-/// What `datasheet` means in a scenario.
+/// The limits that apply where a scenario says `datasheet`.
 #[derive(Debug, Clone, Copy)]
+// RENAME: MeasurementLimits
 pub(crate) struct Limits {
     /// The frame frequency in the default setting, in hertz.
     pub frame: Bounds,
-    /// CLK relative to the data sheet's formula.
+    /// The frequency of CLK relative to the data sheet's formula.
     pub clock_factor: f64,
-    /// How far another setting may be from its share of the default's frequency, as a fraction.
+    /// How far the frequency of another setting may be from its nominal ratio to the default
+    /// setting, as a fraction.
     pub ratio: f64,
-    /// The same for a blink rate.
+    /// The same tolerance for a blink rate.
     pub blink: f64,
     /// How far a steady clock may drift, as a fraction.
     pub drift: f64,
-    /// In per cent.
+    /// The duty cycle of CLK, in per cent.
     pub duty: Bounds,
     /// How far an LCD voltage may be from its ideal, as a fraction of VLCD.
     pub lcd_voltage: f64,
 }
 
+/// The deadlines from a rig file's `timeouts`.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Timeouts {
-    /// For a case, beyond the waits that it plans.
+    /// The time that a case may take in addition to its planned waits.
     pub case: Duration,
     pub hook: Duration,
     pub ask: Duration,
@@ -101,7 +104,8 @@ impl Rig {
         self.simulation.is_some()
     }
 
-    /// A simulated chip cannot be harmed, so it needs no permit.
+    /// Returns whether the rig allows a check that could do harm. A simulated chip cannot be
+    /// harmed, so it needs no permit.
     pub fn permits(&self, permit: Permit) -> bool {
         self.is_simulated()
             || self
@@ -110,13 +114,14 @@ impl Rig {
                 .any(|given| [permit, Permit::All].contains(given))
     }
 
-    /// Whether it has a power switch that can be used freely.
+    /// Returns whether the rig has a power switch that is safe or permitted to use.
     pub fn may_cut_power(&self) -> bool {
         self.wiring.power.is_some()
             && (!self.leaves_vlcd_on || self.permits(Permit::VlcdWithoutVdd))
     }
 
-    /// The same wiring on a bench of its own with no faults, and with hooks that run nothing.
+    /// Returns a simulated rig with the same wiring, no faults, and hooks that run nothing.
+    // RENAME: simulated_twin
     pub fn twin(&self) -> Self {
         let timing = self.simulation.clone().unwrap_or_default();
         Self {
@@ -141,29 +146,34 @@ impl Rig {
         }
     }
 
-    /// Whether it can take the bus to the corners of its timing.
+    /// Returns whether the rig can drive the bus at the corners of its timing.
+    // RENAME: reaches_timing_corners
     pub fn reaches_corners(&self) -> bool {
         let fastest = self.chip.part.fastest(self.chip.bus);
         self.capabilities.reaches_timing_corners
             && self.speed_limit.is_none_or(|limit| limit >= fastest)
     }
 
-    /// In volts, unless a step has set it.
+    /// Returns VLCD in volts, as it is until a step changes it.
     pub fn vlcd(&self) -> f64 {
         self.lab.usual.vlcd
     }
 
-    /// Whether its supplies reach both ends of the part's range.
+    /// Returns whether the supplies can reach both ends of the part's range.
+    // RENAME: can_sweep_supplies
     pub fn sweeps(&self) -> bool {
         let reaches = |role| self.lab.ceilings[role].0 >= self.chip.part.supply.max;
         self.lab.has_level_shifter && Role::SUPPLIES.into_iter().all(reaches)
     }
 
+    /// Returns whether the rig has multiplexers that reach every LCD output.
+    // RENAME: can_scan
     pub fn scans(&self) -> bool {
         self.wiring.scan.is_some()
     }
 
-    /// Those that it can see, by taps or by scanning.
+    /// Returns the outputs that the rig can measure, by taps or by scanning.
+    // RENAME: measurable_outputs
     pub fn outputs(&self) -> Vec<Output> {
         match self.scans() {
             true => self.chip.part.outputs().collect(),
@@ -171,19 +181,19 @@ impl Rig {
         }
     }
 
-    /// The outputs that it can watch all the time.
+    /// Returns the outputs that have ADC pins of their own, and so can be sampled continuously.
     pub fn taps(&self) -> impl Iterator<Item = Output> {
         self.wiring.taps.iter().map(|(output, _)| *output)
     }
 
-    /// The backplanes that it can see and the chip drives.
+    /// Returns the backplanes that the chip drives in `mode` and the rig can measure.
     pub fn driven_backplanes(&self, mode: &Mode) -> Vec<u8> {
         (0..self.chip.part.driven_backplanes(mode))
             .filter(|com| self.scans() || self.taps().any(|tap| tap == Output::Com(*com)))
             .collect()
     }
 
-    /// An error at the node of the rig's file that `find` picks.
+    /// Returns an error that points at the node of the rig file that `find` picks.
     pub fn diagnose(&self, find: impl FnOnce(&Node) -> &Node, message: String) -> Diagnostic {
         self.source.diagnose(find(&self.root).flaw(message))
     }

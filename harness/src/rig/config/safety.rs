@@ -1,4 +1,4 @@
-//! Checks what a rig file says of its LCD supply, its straps, and pins that could harm the chip.
+//! Checks a rig file's LCD supply, its straps, and any pins that could harm the chip.
 
 use super::file::RigFile;
 use crate::base::input::{Flaw, Node};
@@ -11,16 +11,16 @@ use crate::equipment::adapter::AdapterConfig;
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::instrument::{Lab, Role};
 
-/// The bridge's ADC reads up to this, and is damaged not far above it.
+/// The highest voltage that the bridge's ADC reads. A little more damages it.
 pub(super) const ADC_VOLTS: f64 = 3.3;
-/// What the adapters supply, and their power switch carries.
+/// The voltage that the adapters supply, and that their power switch carries.
 pub(super) const RAIL_VOLTS: f64 = 3.3;
 /// The limiting value of VLCD.
 pub(super) const RATED_VOLTS: f64 = 6.5;
 
-/// Whether VLCD stays on when the rig cuts the power.
+/// Returns whether VLCD stays on when the rig cuts the power.
 pub(super) fn leaves_vlcd_on(file: &RigFile, wiring: &Wiring, lab: &Lab) -> bool {
-    // A PCF8577C has one supply for both.
+    // A PCF8577C has one supply for both the logic and the LCD.
     file.part.family == Family::Registers
         && wiring.power.is_some()
         && !lab.has(Role::Vdd)
@@ -28,7 +28,8 @@ pub(super) fn leaves_vlcd_on(file: &RigFile, wiring: &Wiring, lab: &Lab) -> bool
         && !file.power.cuts_vlcd.is_some_and(|flag| flag.0)
 }
 
-/// Refuses a VLCD that would damage the chip. Gives the warnings about it, each with its name.
+/// Refuses a VLCD that would damage the chip. Otherwise returns the warnings about it, each with
+/// its name.
 pub(super) fn vlcd(
     file: &RigFile,
     wiring: &Wiring,
@@ -60,9 +61,9 @@ pub(super) fn vlcd(
     Ok(warnings)
 }
 
-/// Refuses a pin that acts on the chip before the adapter is opened. Files without `board` could
-/// have such a pin in format 1 and must still run, so for them it is a warning.
-pub(super) fn resting_pins(
+/// Refuses a pin that acts on the chip before the adapter is opened. Format 1 allowed such a pin in
+/// a file without `board`, so there it is only a warning.
+pub(super) fn idle_pins(
     adapter: &AdapterConfig,
     wiring: &Wiring,
     node: &Node,

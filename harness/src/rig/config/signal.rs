@@ -15,10 +15,10 @@ pub(crate) enum Signal {
     ClkDrive,
     Power,
     Reset,
-    /// Its pin is the first of its lines.
+    /// The multiplexers. Their pin is the first of their control lines.
     Scan,
     Tap(Output),
-    /// It takes no pin. `supply` is that of VDD.
+    /// An instrument, which takes no pin. The name `supply` means the supply of VDD.
     Instrument(Role),
 }
 
@@ -60,7 +60,7 @@ impl Scalar for Signal {
     }
 }
 
-/// A pin as it is typed: by the adapter's name for it, or by the board's.
+/// A placeholder for a pin's name in a rig file, which is the adapter's name for it or the board's.
 #[derive(Debug, Clone)]
 pub(crate) struct PinName;
 
@@ -68,7 +68,7 @@ impl Scalar for PinName {
     const WHAT: &'static str = Pin::WHAT;
     const EXAMPLES: &'static [&'static str] = Pin::EXAMPLES;
 
-    /// It can be read only once the board is known.
+    /// Accepts any text, because the name can be checked only when the board is known.
     fn parse(_: &str) -> Result<Self, String> {
         Ok(Self)
     }

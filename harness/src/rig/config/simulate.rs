@@ -1,4 +1,4 @@
-//! The keys under `simulate`, as they are typed. The doc comments are the schema's descriptions.
+//! The keys under `simulate`, as they are written. The doc comments are the schema's descriptions.
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -10,26 +10,26 @@ use crate::base::parse::{Count, Flag, Scalar, scalar, words};
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Simulation {
-    /// The chip's oscillator relative to nominal.
+    /// The frequency of the chip's oscillator relative to its nominal value.
     pub oscillator: Option<Factor>,
     /// Faults of the chip. `hil selftest` lists them.
     #[serde(default)]
     pub faults: Many<String>,
-    /// Conforming behaviour where the data sheet is silent.
+    /// Variations of the chip's behaviour that the data sheet does not rule out.
     #[serde(default)]
     pub quirks: Many<String>,
-    /// Faults of the bench's wiring.
+    /// Faults of the simulated wiring.
     #[serde(default)]
     pub wiring_faults: Many<String>,
-    /// What keeps the adapter from being opened.
+    /// A problem that prevents the adapter from being opened.
     pub obstacle: Option<Obstacle>,
     /// A failure of the USB link.
     pub usb_fault: Option<UsbFault>,
-    /// What a USB round trip costs. Default: 1 ms.
+    /// How long a USB round trip takes. Default: 1 ms.
     pub round_trip: Option<Time>,
     /// How long an FTDI pin command takes. Default: 500 ns.
     pub pin_command: Option<Time>,
-    /// The sides that an FTDI adapter takes where FTDI is silent.
+    /// How an FTDI adapter behaves where FTDI's documents do not say.
     #[serde(default)]
     pub mpsse: Mpsse,
 }
@@ -37,17 +37,18 @@ pub(crate) struct Simulation {
 #[derive(Debug, Clone, Copy, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Mpsse {
-    /// What a clocked command costs beyond its clocks, in periods of TCK. Default: none.
+    /// The time that a clocked command takes in addition to its clocks, in periods of TCK. Default:
+    /// 0.
     pub clock_gap: Option<Periods>,
-    /// The most that a pin command takes beyond `pin_command`. Default: nothing.
+    /// The most time that a pin command takes in addition to `pin_command`. Default: 0.
     pub pin_spread: Option<Time>,
     /// Whether three-phase clocking stretches the clocks that carry no data. Default: true.
     pub stretches_idle_clocks: Option<Flag>,
-    /// Which half of a pin command acts first. Default: neither.
+    /// Whether a pin command applies its value or its direction first. Default: neither.
     pub applied_first: Option<AppliedFirst>,
-    /// Where a shift leaves the data output. Default: last-bit.
+    /// The level of the data output after a shift. Default: last-bit.
     pub after_shift: Option<AfterShift>,
-    /// Whether its USB link runs at 12 Mbit/s. Default: false.
+    /// Whether the USB link runs at 12 Mbit/s. Default: false.
     pub full_speed: Option<Flag>,
 }
 
@@ -88,9 +89,9 @@ pub(crate) enum AfterShift {
 #[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct UsbFault {
-    /// What happens.
+    /// The kind of failure.
     pub kind: UsbFaultKind,
-    /// The round trip that it strikes, counted from 0.
+    /// The round trip that fails, counted from 0.
     pub at: Count,
 }
 

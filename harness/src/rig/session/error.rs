@@ -1,4 +1,4 @@
-//! What can go wrong with a rig. Each message gives the cause and the cure.
+//! The errors of a rig. Each message gives the cause and the fix.
 
 use std::time::Duration;
 
@@ -8,6 +8,7 @@ use crate::equipment::adapter::{AdapterError, LineFault};
 use crate::equipment::instrument::InstrumentError;
 use crate::system::lock::LockError;
 
+/// A fault of the rig or the harness, which says nothing about the chip.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub(crate) enum RigError {
     #[error(transparent)]
@@ -24,6 +25,7 @@ pub(crate) enum RigError {
     )]
     NoAnswer { has_reset_pin: bool },
     #[error("SDA and SCL are swapped: the chip answers with them exchanged, so swap the two wires")]
+    // RENAME: LinesSwapped
     Crossed,
     #[error(
         "nothing answers at {expected:#04X}, but a device does at {found:#04X}: check the address \
@@ -73,18 +75,19 @@ pub(crate) enum RigError {
     #[error("interrupted by signal {0}")]
     Interrupted(u8),
     #[error("the simulated bench objects: {0}")]
+    // RENAME: Violation
     Bench(String),
     #[error("the harness panicked, which is a bug in it: {0}")]
     Panic(String),
 }
 
 impl RigError {
-    /// Whether the adapter and the instruments have to be opened again.
+    /// Returns whether the adapter and the instruments have to be opened again.
     pub fn breaks_link(&self) -> bool {
         matches!(self, Self::Adapter(_) | Self::Instrument(_))
     }
 
-    /// Whether it is something that the checks before a run find in the wiring.
+    /// Returns whether this is a fault of the wiring, of the kind that the preflight checks find.
     pub fn is_wiring(&self) -> bool {
         matches!(
             self,
@@ -102,7 +105,8 @@ impl RigError {
         )
     }
 
-    /// Whether every later case would meet it too.
+    /// Returns whether every later case would fail with this error too.
+    // RENAME: is_persistent
     pub fn is_lasting(&self) -> bool {
         use AdapterError::{Link, Lost, Refused};
         !matches!(

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
+use super::backend::Site;
 use super::error::RigError;
-use super::site::Site;
-use crate::equipment::adapter::{AdapterError, Located};
+use crate::equipment::adapter::{AdapterError, LocatedAdapter};
 use crate::rig::config::Rig;
 use crate::system::interrupt;
 
@@ -16,7 +16,7 @@ pub(super) const RECONNECT_POLL: Duration = Duration::from_millis(100);
 pub(crate) struct Hardware;
 
 impl Site for Hardware {
-    fn adapter(&self, rig: &Rig) -> Result<Box<dyn Located>, RigError> {
+    fn adapter(&self, rig: &Rig) -> Result<Box<dyn LocatedAdapter>, RigError> {
         let (started, mut is_announced) = (Instant::now(), false);
         loop {
             match rig.adapter.driver().locate(&rig.wiring) {

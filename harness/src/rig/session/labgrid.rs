@@ -1,4 +1,4 @@
-//! A place in a labgrid lab, held through `labgrid-client`. labgrid does the scheduling.
+//! Holds a place in a labgrid lab through `labgrid-client`. labgrid does the scheduling.
 
 use std::collections::HashMap;
 use std::io::Write;
@@ -13,22 +13,22 @@ use crate::system::process::Child;
 use crate::system::{files, interrupt};
 
 const CLIENT: &str = "labgrid-client";
-/// For anything but the wait for a place.
-const PATIENCE: Duration = Duration::from_secs(60);
-/// What the client needs even to find that a place is free.
-const MOMENT: Duration = Duration::from_secs(5);
+/// The timeout of every call of the client, except the wait for a place.
+const CALL_TIMEOUT: Duration = Duration::from_secs(60);
+/// The shortest timeout. The client needs this long even to find that a place is free.
+const MIN_TIMEOUT: Duration = Duration::from_secs(5);
 const POLL: Duration = Duration::from_millis(20);
 
-/// Released, and its reservation cancelled, when it is dropped.
+/// A labgrid place. Dropping it releases the place and cancels its reservation.
 pub(super) struct Place {
     client: Client,
     token: String,
-    /// From the moment that acquiring is tried: it may succeed and still report a failure.
+    /// This is set before acquiring is tried, because that may succeed and still report a failure.
     may_be_held: bool,
-    /// It keeps any SSH tunnel to the exporter open.
+    /// The running `export` command, which keeps any SSH tunnel to the exporter open.
     export: Option<Child>,
-    /// If this process is killed, it tells a later one to give the place back.
-    note: Option<Lock>,
+    /// A lock file that tells a later process to release the place if this one is killed.
+    marker: Option<Lock>,
 }
 
 #[derive(Clone)]
@@ -42,8 +42,8 @@ impl Client {
             .coordinator
             .as_deref()
             .map(|address| ("LG_COORDINATOR", address));
-        // A user's own would choose another place than ours, or a state that it lacks. Empty, they
-        // also override PLACE and STATE.
+        // The user's values of these variables would choose another place than ours, or a state
+        // that it lacks. Setting them empty also overrides PLACE and STATE.
         let cleared = ["LG_ENV", "LG_PLACE", "LG_STATE", "LG_INITIAL_STATE"].map(|name| (name, ""));
         let variables = Vec::from_iter(coordinator.into_iter().chain(cleared));
         let command: Vec<_> = [CLIENT]
@@ -54,8 +54,8 @@ impl Client {
         Child::spawn(&command, Path::new("."), &variables, limit).map_err(failed)
     }
 
-    /// What the keys of this lab's notes start with. A reservation's token follows.
-    fn note_prefix(&self) -> String {
+    /// Returns the start of the keys of this lab's marker files. A reservation's token follows it.
+    fn marker_prefix(&self) -> String {
         let address = self
             .coordinator
             .clone()
@@ -66,10 +66,10 @@ impl Client {
         )
     }
 
-    /// labgrid keeps an acquired place for ever, even if its holder was killed.
-    fn give_back_abandoned(&self) {
-        for (token, note) in Lock::abandoned(&self.note_prefix()) {
-            tell(&format!(
+    /// Releases the places of runs that were killed, because labgrid would keep them for ever.
+    fn release_abandoned(&self) {
+        for (token, marker) in Lock::abandoned(&self.marker_prefix()) {
+            log(&format!(
                 "giving back the reservation {token} of a run that was killed"
             ));
             drop(Place {
@@ -77,14 +77,17 @@ impl Client {
                 token,
                 may_be_held: true,
                 export: None,
-                note: Some(note),
+                marker: Some(marker),
             });
         }
     }
 
-    /// No signal cuts it short, since what it has taken could then not be given back.
+    /// Runs the client and returns its output. No signal interrupts it, because we could not
+    /// release what it had acquired by then.
     fn call(&self, arguments: &[&str]) -> Result<String, RigError> {
-        self.start(arguments, PATIENCE)?.finish().map_err(failed)
+        self.start(arguments, CALL_TIMEOUT)?
+            .finish()
+            .map_err(failed)
     }
 }
 
@@ -97,13 +100,13 @@ fn pause() -> Result<(), RigError> {
     interrupt::received().map_or(Ok(()), |signal| Err(RigError::Interrupted(signal)))
 }
 
-fn tell(news: &str) {
-    let _ = writeln!(std::io::stderr(), "labgrid: {}", printable(news));
+fn log(message: &str) {
+    let _ = writeln!(std::io::stderr(), "labgrid: {}", printable(message));
 }
 
 impl Place {
-    /// Reserves a place with the tags, waits for it for at most `patience`, and acquires it.
-    pub fn acquire(lab: &Labgrid, patience: Duration) -> Result<Self, RigError> {
+    /// Reserves a place with the lab's tags, waits for it for at most `timeout`, and acquires it.
+    pub fn acquire(lab: &Labgrid, timeout: Duration) -> Result<Self, RigError> {
         let client = Client {
             coordinator: lab.coordinator.clone(),
         };
@@ -125,12 +128,13 @@ impl Place {
             .ok_or_else(|| failed("gave no reservation token"))?
             .to_owned();
         let tags = join(&tags, " ");
-        tell(&format!(
+        log(&format!(
             "waiting for a place with {tags}, under the reservation {token}"
         ));
         let mut place = Self {
-            // Without it, a kill leaves the place for a person to free.
-            note: Lock::leave(&(client.note_prefix() + &token)).ok(),
+            // The run can go on without the marker, but a person must then release the place after
+            // a kill.
+            marker: Lock::leave(&(client.marker_prefix() + &token)).ok(),
             client,
             token,
             may_be_held: false,
@@ -138,32 +142,32 @@ impl Place {
         };
         let mut wait = place.client.start(&["wait", &place.token], Duration::MAX)?;
         loop {
-            place.client.give_back_abandoned();
+            place.client.release_abandoned();
             if wait.poll().map_err(failed)?.is_some() {
                 break;
             }
 
-            if wait.age() > patience.max(MOMENT) {
+            if wait.age() > timeout.max(MIN_TIMEOUT) {
                 return Err(RigError::Labgrid(format!(
-                    "no place with {tags} came free within {patience:?}; `{CLIENT} who` shows who \
+                    "no place with {tags} came free within {timeout:?}; `{CLIENT} who` shows who \
                      holds them, and `--lock-timeout` sets how long to wait"
                 )));
             }
             pause()?;
         }
         place.may_be_held = true;
-        tell(place.client.call(&["-p", &place.name(), "acquire"])?.trim());
+        log(place.client.call(&["-p", &place.name(), "acquire"])?.trim());
         Ok(place)
     }
 
-    /// labgrid's name for whichever place a reservation was given.
+    /// Returns labgrid's name for the place that our reservation was given.
     fn name(&self) -> String {
         format!("+{}", self.token)
     }
 
-    /// The host and port at which the place's serial port is forwarded now. A device that comes
-    /// back gets another port.
-    pub fn serial_port(&mut self, patience: Option<Duration>) -> Result<(String, u16), RigError> {
+    /// Returns the host and port at which the place's serial port is forwarded now. A device that
+    /// is plugged in again gets another port.
+    pub fn serial_port(&mut self, timeout: Option<Duration>) -> Result<(String, u16), RigError> {
         let folder = tempfile::tempdir().map_err(failed)?;
         let (config, exported) = (
             folder.path().join("env.yaml"),
@@ -183,9 +187,9 @@ impl Place {
             "json",
             &exported.to_string_lossy(),
         ];
-        let limit = patience.map_or(PATIENCE, |patience| patience.max(MOMENT));
+        let limit = timeout.map_or(CALL_TIMEOUT, |timeout| timeout.max(MIN_TIMEOUT));
         let export = self.export.insert(self.client.start(&arguments, limit)?);
-        // The file appears whole, and the client runs on.
+        // The client creates the file in one step, and then keeps running.
         while !exported.exists() {
             if export.poll().map_err(failed)?.is_some() {
                 return Err(failed("ended without exporting the place"));
@@ -213,14 +217,14 @@ impl Drop for Place {
         ];
         for arguments in &steps[usize::from(!self.may_be_held)..] {
             if let Err(error) = self.client.call(arguments) {
-                let is_unheard = ["connect", "deadline"]
+                let is_unreachable = ["connect", "deadline"]
                     .iter()
                     .any(|word| error.to_string().contains(word));
-                self.note
-                    .take_if(|_| is_unheard)
+                self.marker
+                    .take_if(|_| is_unreachable)
                     .into_iter()
                     .for_each(Lock::abandon);
-                tell(&format!(
+                log(&format!(
                     "{error}; if the place is still held, run `{CLIENT} {}`",
                     arguments.join(" ")
                 ));

@@ -15,23 +15,26 @@ use crate::equipment::instrument::{Instruments, Role};
 use crate::rig::config::Rig;
 use crate::system::interrupt;
 
-/// Operations kept for the report of a failure.
-const TRAFFIC: usize = 300;
-/// The longest that a wait goes without a look at the deadline and at signals.
+/// How many operations are kept for the report of a failure.
+const TRAFFIC_CAPACITY: usize = 300;
+/// The longest that a wait runs without checking the deadline and signals.
+// RENAME: WAIT_SLICE
 pub(crate) const SLICE: Duration = Duration::from_millis(250);
 
+/// The open connection to a rig's adapter and instruments.
 pub(crate) struct Link {
     pub rig: Arc<Rig>,
     adapter: Box<dyn Adapter>,
-    /// Dropped after the adapter, so that its pins are low before VDD goes.
+    /// This field is dropped after the adapter, so that the adapter's pins are low before VDD
+    /// falls.
     pub(super) instruments: Instruments,
     pub powered: bool,
-    /// What the adapter really produces on CLK.
+    /// The frequency that the adapter really drives on CLK.
     pub driven_clock: Option<Hertz>,
     pub speed: Hertz,
-    /// Whether the bus is at a corner of its timing instead.
-    is_timed: bool,
-    /// Since the chip was last wiped.
+    /// Whether the bus runs at a corner of its timing instead of at `speed`.
+    is_at_timing_corner: bool,
+    /// The registers that have been written since the last reset.
     pub(super) written: Written,
     pub traffic: VecDeque<(Op, Reply)>,
     deadline: Option<Deadline>,
@@ -49,7 +52,7 @@ impl Link {
             powered: rig.wiring.power.is_none(),
             driven_clock: None,
             speed: rig.wiring.speed,
-            is_timed: false,
+            is_at_timing_corner: false,
             written: Written::ALL,
             traffic: VecDeque::new(),
             deadline: None,
@@ -59,12 +62,13 @@ impl Link {
         }
     }
 
-    /// Rig time since opening.
+    /// Returns the time since opening, by the rig's clock.
     pub fn elapsed(&self) -> Duration {
         self.adapter.usage().elapsed
     }
 
-    /// From now, by the rig's clock or the host's, whichever gets there first.
+    /// Sets a deadline of `limit` from now. It expires when the rig's clock or the host's reaches
+    /// it.
     pub fn set_deadline(&mut self, limit: Option<Duration>) {
         self.deadline = limit.map(|limit| Deadline {
             limit,
@@ -73,7 +77,7 @@ impl Link {
         });
     }
 
-    /// The adapter, unless it is time to stop.
+    /// Returns the adapter, unless a signal has arrived or the deadline has passed.
     pub fn adapter(&mut self) -> Result<&mut dyn Adapter, RigError> {
         if let Some(signal) = interrupt::received() {
             return Err(RigError::Interrupted(signal));
@@ -86,11 +90,12 @@ impl Link {
         Ok(&mut *self.adapter)
     }
 
-    pub(super) fn inspect(&self) -> &dyn Adapter {
+    pub(super) fn adapter_ref(&self) -> &dyn Adapter {
         &*self.adapter
     }
 
-    /// A programmable supply follows each [`Op::Power`].
+    /// Performs `ops` and returns their replies. Each [`Op::Power`] also switches the programmable
+    /// supply, if there is one.
     pub fn execute(&mut self, mut ops: Vec<Op>) -> Result<Vec<Reply>, RigError> {
         let is_switch = |op: &Op| matches!(op, Op::Power(_));
         let mut replies = Vec::new();
@@ -109,8 +114,9 @@ impl Link {
         Ok(replies)
     }
 
-    /// For the way to the safe state: no deadline or signal stops it, and nothing is logged.
-    pub(super) fn insist(&mut self, ops: &[Op]) -> Result<(), RigError> {
+    /// Performs `ops` while making the rig safe. No deadline or signal stops this, and nothing is
+    /// logged.
+    pub(super) fn execute_uninterruptibly(&mut self, ops: &[Op]) -> Result<(), RigError> {
         Ok(self.adapter.execute(ops).map(drop)?)
     }
 
@@ -125,12 +131,12 @@ impl Link {
                     self.driven_clock = Some(*clock)
                 }
                 (Op::DriveClock(_), _) => self.driven_clock = None,
-                (Op::Speed(speed), _) => (self.speed, self.is_timed) = (*speed, false),
-                (Op::Timing(_), _) => self.is_timed = true,
+                (Op::Speed(speed), _) => (self.speed, self.is_at_timing_corner) = (*speed, false),
+                (Op::Timing(_), _) => self.is_at_timing_corner = true,
                 (Op::SampleTaps { .. } | Op::Scan { .. } | Op::Wait(_), _) => continue,
                 _ => {}
             }
-            if self.traffic.len() == TRAFFIC {
+            if self.traffic.len() == TRAFFIC_CAPACITY {
                 self.traffic.pop_front();
             }
             self.traffic.push_back((op, reply.clone()));
@@ -138,7 +144,7 @@ impl Link {
         Ok(replies)
     }
 
-    /// Performs `ops`, and gives what came back from the transfers among them.
+    /// Performs `ops`, and returns the results of the transfers among them.
     pub fn transfers(&mut self, ops: Vec<Op>) -> Result<Vec<Exchange>, RigError> {
         let exchange = |reply| {
             if let Reply::Exchange(exchange) = reply {
@@ -154,12 +160,14 @@ impl Link {
             .collect())
     }
 
-    /// Performs `ops`, and gives what came back from the last transfer.
+    /// Performs `ops`, and returns the result of the last transfer.
     pub fn transfer(&mut self, ops: Vec<Op>) -> Result<Exchange, RigError> {
         Ok(self.transfers(ops)?.pop().unwrap_or_default())
     }
 
-    /// Scans the ladder so many times. Gives each sample with its channel, and its rung's share of VLCD.
+    /// Samples the multiplexers' resistor ladder `rounds` times. Returns the channel, the expected
+    /// fraction of VLCD and the measured fraction for each sample.
+    // RENAME: sample_ladder
     pub fn ladder(&mut self, rounds: usize) -> Result<Vec<(usize, f64, f64)>, RigError> {
         let op = |scan: &Scan| {
             scan.op(
@@ -185,13 +193,17 @@ impl Link {
             .collect())
     }
 
-    /// What takes the bus back to the rig's own speed, if it has left that.
+    /// Returns the ops that restore the rig's own bus speed, if that has been changed.
+    // RENAME: restore_speed_ops
     pub fn usual_speed(&self) -> Vec<Op> {
         let speed = self.rig.wiring.speed;
-        Vec::from_iter((self.is_timed || self.speed != speed).then_some(Op::Speed(speed)))
+        Vec::from_iter(
+            (self.is_at_timing_corner || self.speed != speed).then_some(Op::Speed(speed)),
+        )
     }
 
-    /// Resets the chip, and only then takes away any clock that it may be running from.
+    /// Returns the ops that reset the chip and only then stop any clock that it may be running
+    /// from.
     pub fn reset_ops(&self) -> Vec<Op> {
         let mut ops = self.rig.chip.wipe(if self.powered {
             self.written
@@ -211,16 +223,16 @@ impl Link {
         Ok(())
     }
 
-    /// Display off, clock stopped, VLCD and then VDD removed, pins parked. No deadline or signal stops
-    /// it, and each supply is tried whatever has failed before.
+    /// Turns the display off, stops the clock, removes VLCD and then VDD, and parks the pins. No
+    /// deadline or signal stops this, and each supply is turned off even if an earlier step failed.
     pub(super) fn make_safe(&mut self) -> Result<(), RigError> {
         let blanking = [
             self.usual_speed(),
             vec![Op::ClearBus, self.rig.chip.blank()],
         ]
         .concat();
-        let blanked = if self.is_awake() {
-            self.insist(&blanking)
+        let blanked = if self.has_working_vdd() {
+            self.execute_uninterruptibly(&blanking)
         } else {
             Ok(())
         };

@@ -1,16 +1,26 @@
-//! A rig in use: locked, opened, checked, reopened after trouble, and left safe.
+//! Exclusive use of a rig, from locking to safe shutdown.
 //!
-//! However a session ends, short of SIGKILL, the display is turned off, the clock stopped, the
-//! power removed, the pins parked and the supplies turned off, and `after_run` is run. Only then is the lock
-//! released.
+//! The main type is [`Session`]. The runner, the shell and the fixture all reach the chip through
+//! it and its [`Link`]. It decides no verdicts and writes no reports.
+//!
+//! 1. [`Session::new`] touches no hardware.
+//! 2. [`Session::ready`] takes the locks, runs `before_run`, opens the adapter and checks the
+//!    wiring.
+//! 3. [`Session::fresh`] resets the chip before each case.
+//! 4. After a [`RigError`], call [`Session::recover`]. It drops a broken link, which the next
+//!    `ready` reopens.
+//! 5. [`Session::close`] turns off the display, clock and power, parks the pins, turns off the
+//!    supplies, runs `after_run`, and only then unlocks, so the next user finds a safe rig.
+//!
+//! Dropping a session closes it but discards any error, so only SIGKILL skips the shutdown.
 
-mod around;
+mod backend;
 mod error;
 mod hardware;
 mod labgrid;
 mod link;
 mod preflight;
-mod site;
+mod run_hooks;
 mod supply;
 #[cfg(test)]
 mod tests;
@@ -19,44 +29,45 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+pub(crate) use backend::Site;
 pub(crate) use error::RigError;
 pub(crate) use hardware::Hardware;
 pub(crate) use link::{Link, SLICE};
-pub(crate) use preflight::Check;
-pub(crate) use site::Site;
+pub(crate) use preflight::PreflightCheck;
 
-use around::Begun;
 use hardware::RECONNECT_POLL;
 use labgrid::Place;
+use run_hooks::RunHooks;
 
 use crate::chip::device::{Hazard, Written};
-use crate::equipment::adapter::{Identity, Located, Usage};
+use crate::equipment::adapter::{Identity, LocatedAdapter, Usage};
 use crate::equipment::instrument::{Dial, Instruments};
 use crate::rig::config::Rig;
 use crate::system::interrupt;
 use crate::system::lock::Lock;
 
-/// Nothing is touched until the first call of [`Session::ready`].
+/// A rig in use. No hardware is touched until it is reserved or made ready.
 pub(crate) struct Session {
     pub rig: Arc<Rig>,
+    // RENAME: backend
     pub site: Arc<dyn Site>,
     link: Option<Link>,
-    /// Whether the rig has passed its checks since it last gave reason for doubt.
-    trusted: bool,
-    /// Whether an adapter broke off, and has not been opened since.
-    lost: bool,
-    /// By the adapters that have been closed.
-    spent: Usage,
+    /// Whether the rig has passed the preflight checks, and nothing has invalidated them since.
+    is_checked: bool,
+    /// Whether the link to the adapter broke, and has not been reopened since.
+    is_link_lost: bool,
+    /// The total usage of the links that have been closed.
+    past_usage: Usage,
     identity: Option<Identity>,
     /// The answer to `*IDN?` for each instrument's role.
     pub instruments: BTreeMap<String, String>,
-    claim: Option<Claim>,
-    begun: Option<Begun>,
+    reservation: Option<Reservation>,
+    run_hooks: Option<RunHooks>,
 }
 
-/// An adapter and instruments that are ours alone.
-struct Claim {
-    located: Box<dyn Located>,
+/// The locks, and any labgrid place, that give us sole use of the adapter and the instruments.
+struct Reservation {
+    located: Box<dyn LocatedAdapter>,
     locks: Vec<Lock>,
     place: Option<Place>,
 }
@@ -67,13 +78,13 @@ impl Session {
             rig,
             site,
             link: None,
-            trusted: false,
-            lost: false,
-            spent: Usage::default(),
+            is_checked: false,
+            is_link_lost: false,
+            past_usage: Usage::default(),
             identity: None,
             instruments: BTreeMap::new(),
-            claim: None,
-            begun: None,
+            reservation: None,
+            run_hooks: None,
         }
     }
 
@@ -85,38 +96,42 @@ impl Session {
         let open = self
             .link
             .as_ref()
-            .map(|link| link.inspect().usage())
+            .map(|link| link.adapter_ref().usage())
             .unwrap_or_default();
         Usage {
-            elapsed: self.spent.elapsed + open.elapsed,
-            round_trips: self.spent.round_trips + open.round_trips,
+            elapsed: self.past_usage.elapsed + open.elapsed,
+            round_trips: self.past_usage.round_trips + open.round_trips,
         }
     }
 
-    /// The link, opened and checked if need be.
+    /// Returns the link, after opening it and checking the wiring if that is necessary.
     pub fn ready(&mut self) -> Result<&mut Link, RigError> {
-        self.ready_showing(&mut |_| {})
+        self.ready_with_progress(&mut |_| {})
     }
 
-    /// As [`Session::ready`], showing each check that passes.
-    pub fn ready_showing(&mut self, passed: &mut dyn FnMut(&Check)) -> Result<&mut Link, RigError> {
+    /// Does the same as [`Session::ready`], and calls `passed` for each check that passes.
+    pub fn ready_with_progress(
+        &mut self,
+        passed: &mut dyn FnMut(&PreflightCheck),
+    ) -> Result<&mut Link, RigError> {
         let link = match self.link.take() {
             Some(link) => link,
             None => self.open()?,
         };
         let link = self.link.insert(link);
-        if !self.trusted {
+        if !self.is_checked {
             link.set_deadline(None);
             link.written = Written::ALL;
             preflight::run(link, passed)?;
-            self.trusted = true;
+            self.is_checked = true;
         }
         Ok(link)
     }
 
-    /// The link to a powered, freshly reset chip.
+    /// Powers and resets the chip, and returns the link.
     pub fn fresh(&mut self) -> Result<&mut Link, RigError> {
-        // A chip that refuses its reset gets the checks, which will name the cause if it lasts.
+        // If the chip does not acknowledge its reset, repeat the preflight checks, which name the
+        // cause of a lasting fault.
         if !reset(self.ready()?)? {
             self.doubt();
             reset(self.ready()?)?;
@@ -124,49 +139,56 @@ impl Session {
         self.ready()
     }
 
-    /// The link as it is, if there is one.
+    /// Returns the link if it is open, without checking it.
     pub fn link(&mut self) -> Option<&mut Link> {
         self.link.as_mut()
     }
 
-    /// Has the rig checked again before its next use, which also cycles the power if it can.
+    /// Makes the next use of the rig repeat the preflight checks, which also cycle the power if the
+    /// rig can.
+    // RENAME: invalidate_preflight
     pub fn doubt(&mut self) {
-        self.trusted = false;
+        self.is_checked = false;
     }
 
-    /// What the site has objected to since the last call, beyond what is `meant`.
-    pub fn take_objection(&self, meant: &[Hazard]) -> Option<RigError> {
-        self.site.objection(meant).map(RigError::Bench)
+    /// Returns the first harm to the chip that the backend has seen since the last call, apart from
+    /// the `intended` hazards.
+    // RENAME: take_violation
+    pub fn take_objection(&self, intended: &[Hazard]) -> Option<RigError> {
+        self.site.violation(intended).map(RigError::Bench)
     }
 
-    /// Checks that the adapter has been ours alone so far.
+    /// Checks that we have held every lock without a break.
+    // RENAME: verify_locks
     pub fn verify_claim(&self) -> Result<(), RigError> {
         Ok(self
-            .claim
+            .reservation
             .iter()
-            .flat_map(|claim| &claim.locks)
+            .flat_map(|reservation| &reservation.locks)
             .try_for_each(Lock::verify)?)
     }
 
-    /// Clears up after an error, so that the next case starts afresh.
+    /// Cleans up after an error, so that the next case starts from a known state.
     pub fn recover(&mut self, error: &RigError) {
         if let (RigError::Instrument(_), Some(link)) = (error, &mut self.link) {
-            // The adapter is sound, so the display can go off first. Closing tells what is left on.
+            // The adapter still works, so turn the display off before dropping the link. `close`
+            // reports anything that is left on.
             let _ = link.make_safe();
         }
         if error.breaks_link() {
-            self.lost |= self.link.is_some();
+            self.is_link_lost |= self.link.is_some();
             self.disconnect();
         }
     }
 
     fn disconnect(&mut self) {
-        self.spent = self.usage();
+        self.past_usage = self.usage();
         self.link = None;
-        self.trusted = false;
+        self.is_checked = false;
     }
 
-    /// The instruments come first, so that their outputs go off even if the adapter cannot be opened.
+    /// Opens the instruments and then the adapter. In that order, the supplies are turned off even
+    /// if the adapter cannot be opened.
     fn connect(&mut self) -> Result<Link, RigError> {
         let site = self.site.clone();
         let dial: Dial = Arc::new(move |unit| site.instrument(unit));
@@ -175,54 +197,57 @@ impl Session {
         self.instruments.extend(instruments.identities());
         connected?;
         let mut link = Link::new(self.rig.clone(), self.reserve()?.open()?, instruments);
-        link.take_over().map(|()| link)
+        link.turn_off_stale_supplies().map(|()| link)
     }
 
+    /// Opens a link. After a broken link to real hardware, retries until the reconnect timeout.
     fn open(&mut self) -> Result<Link, RigError> {
-        let patience = match self.lost && self.site.is_lasting() {
+        let timeout = match self.is_link_lost && self.site.is_lasting() {
             true => self.rig.timeouts.reconnect,
             false => Duration::ZERO,
         };
         let started = Instant::now();
         let link = loop {
-            self.begin()?;
+            self.run_before_hook()?;
             match self.connect() {
-                Err(_) if started.elapsed() < patience && interrupt::received().is_none() => {
+                Err(_) if started.elapsed() < timeout && interrupt::received().is_none() => {
                     std::thread::sleep(RECONNECT_POLL);
                     self.follow_forwarded_port();
                 }
                 Err(error) => {
-                    self.lost = false;
+                    self.is_link_lost = false;
                     return Err(error);
                 }
                 Ok(link) => break link,
             }
         };
-        if std::mem::take(&mut self.lost) {
-            // What the bench saw when the adapter dropped out is no fault of the next case.
+        if std::mem::take(&mut self.is_link_lost) {
+            // Discard the violations from the moment that the adapter dropped out, or the next case
+            // is blamed.
             self.take_objection(&[]);
         }
-        self.identity = Some(link.inspect().identity());
+        self.identity = Some(link.adapter_ref().identity());
         Ok(link)
     }
 
-    /// Runs `before_run` under the lock, once.
-    fn begin(&mut self) -> Result<(), RigError> {
+    /// Takes the locks and runs `before_run`. Later calls return the first outcome.
+    fn run_before_hook(&mut self) -> Result<(), RigError> {
         self.reserve()?;
-        self.begun
-            .get_or_insert_with(|| Begun::new(&self.rig))
+        self.run_hooks
+            .get_or_insert_with(|| RunHooks::start(&self.rig))
             .outcome
             .clone()
     }
 
-    /// A lab that has no port to give yet is asked again after the next try.
+    /// Asks labgrid for the adapter's forwarded port, which changes when the device comes back. If
+    /// there is none yet, the caller asks again after its next attempt.
     fn follow_forwarded_port(&mut self) {
         if let Some(locate) = self.rig.adapter.driver().remote_locator()
-            && let Some(Claim {
+            && let Some(Reservation {
                 located,
                 place: Some(place),
                 ..
-            }) = &mut self.claim
+            }) = &mut self.reservation
             && let Ok((host, port)) = place.serial_port(Some(self.rig.timeouts.reconnect))
         {
             *located = locate(&self.rig.wiring, host, port);
@@ -230,15 +255,15 @@ impl Session {
     }
 
     /// Finds the adapter and waits for its lock, unless that has been done.
-    pub fn reserve(&mut self) -> Result<&mut dyn Located, RigError> {
-        let claim = match self.claim.take() {
-            Some(claim) => claim,
-            None => self.claim()?,
+    pub fn reserve(&mut self) -> Result<&mut dyn LocatedAdapter, RigError> {
+        let reservation = match self.reservation.take() {
+            Some(reservation) => reservation,
+            None => self.acquire()?,
         };
-        Ok(&mut *self.claim.insert(claim).located)
+        Ok(&mut *self.reservation.insert(reservation).located)
     }
 
-    fn claim(&self) -> Result<Claim, RigError> {
+    fn acquire(&self) -> Result<Reservation, RigError> {
         let rig = &self.rig;
         let mut place = rig
             .labgrid
@@ -255,10 +280,11 @@ impl Session {
                 .adapter(rig)
                 .map_err(|error| interrupt::received().map_or(error, RigError::Interrupted))?,
         };
-        // Whatever has a serial is taken in turns.
+        // Lock real adapters, and simulated ones with a serial number.
         let is_shared = self.site.is_lasting() || rig.adapter.driver().serial().is_some();
         let adapter = is_shared.then(|| (located.key(), format!("the adapter {}", located.key())));
-        // In one order for all, so that two rigs that share instruments cannot wait for each other.
+        // Every process locks instruments in the same order, so two rigs that share them cannot
+        // deadlock.
         let units = rig.lab.units.iter().filter(|_| self.site.is_lasting());
         let instruments =
             BTreeMap::from_iter(units.map(|unit| (unit.address.key(), unit.to_string())));
@@ -268,7 +294,7 @@ impl Session {
             .map(|(key, what)| Lock::acquire(&key, &what, rig.timeouts.lock));
         match (locks.collect::<Result<_, _>>(), interrupt::received()) {
             (_, Some(signal)) => Err(RigError::Interrupted(signal)),
-            (locks, None) => Ok(Claim {
+            (locks, None) => Ok(Reservation {
                 located,
                 locks: locks?,
                 place,
@@ -276,12 +302,12 @@ impl Session {
         }
     }
 
-    /// Makes the rig safe and lets go of it. If the adapter broke off, it is opened once more
-    /// for that, since an unswitched chip may still have its display on.
+    /// Makes the rig safe and releases it. A broken link is reopened for that, because a chip
+    /// without a power switch may still have its display on.
     pub fn close(&mut self) -> Result<(), RigError> {
         let mut outcome = Ok(());
         for _ in 0..2 {
-            if self.lost {
+            if self.is_link_lost {
                 match self.open() {
                     Ok(link) => self.link = Some(link),
                     Err(error) => outcome = outcome.and(Err(error)),
@@ -289,27 +315,27 @@ impl Session {
             }
             let Some(link) = &mut self.link else { break };
             outcome = link.make_safe();
-            self.lost = outcome.is_err();
+            self.is_link_lost = outcome.is_err();
             self.disconnect();
         }
-        self.lost = false;
+        self.is_link_lost = false;
         let ended = self
-            .begun
+            .run_hooks
             .take()
-            .map_or(Ok(()), |begun| begun.end(&self.rig));
-        self.claim = None;
+            .map_or(Ok(()), |run_hooks| run_hooks.finish(&self.rig));
+        self.reservation = None;
         outcome.and(ended)
     }
 }
 
 impl Drop for Session {
     fn drop(&mut self) {
-        // Whoever cares about the outcome has called `close` already.
+        // A caller that needs the outcome has called `close` already.
         let _ = self.close();
     }
 }
 
-/// Says whether the chip acknowledged.
+/// Restores the supplies and the bus speed, and resets the chip. Returns whether it acknowledged.
 fn reset(link: &mut Link) -> Result<bool, RigError> {
     let rig = link.rig.clone();
     link.set_deadline(None);

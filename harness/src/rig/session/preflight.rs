@@ -1,4 +1,5 @@
-//! The cheap checks that tell a badly wired rig from a bad chip. `hil doctor` shows them.
+//! The quick checks that tell a badly wired rig from a bad chip. They run before the first case,
+//! and `hil doctor` prints them.
 
 use std::time::Duration;
 
@@ -15,64 +16,68 @@ use crate::equipment::adapter::{AdapterError, LineFault, scan};
 use crate::equipment::instrument::Role;
 use crate::rig::config::Rig;
 
-/// Display data that no reset leaves behind.
-const MARK: [u8; 4] = [0xA5, 0x5A, 0xC3, 0x3C];
+/// Display data that differs from the registers' contents after any reset.
+const TEST_PATTERN: [u8; 4] = [0xA5, 0x5A, 0xC3, 0x3C];
 
 /// A bus clock that the longest wires and the weakest pull-ups can carry.
 const SLOW: Hertz = Hertz(10e3);
 
-pub(crate) struct Check {
-    /// What a pass shows.
-    pub shows: &'static str,
+/// One check of a rig's wiring.
+pub(crate) struct PreflightCheck {
+    /// What is true of the rig if the check passes.
+    pub description: &'static str,
     applies: fn(&Rig) -> bool,
     run: fn(&mut Link) -> Result<(), RigError>,
 }
 
-static CHECKS: [Check; 8] = [
-    Check {
-        shows: "the supplies give their voltages",
+static CHECKS: [PreflightCheck; 8] = [
+    PreflightCheck {
+        description: "the supplies give their voltages",
         applies: |rig| rig.lab.has(Role::Vdd),
         run: supplies,
     },
-    Check {
-        shows: "the bus lines move freely",
+    PreflightCheck {
+        description: "the bus lines move freely",
         applies: |_| true,
         run: lines,
     },
-    Check {
-        shows: "the bus works no worse at its speed than at a slow one",
+    PreflightCheck {
+        description: "the bus works no worse at its speed than at a slow one",
         applies: |rig| rig.wiring.speed > SLOW,
         run: speed,
     },
-    Check {
-        shows: "the chip answers",
+    PreflightCheck {
+        description: "the chip answers",
         applies: |_| true,
         run: presence,
     },
-    Check {
-        shows: "CLK is connected",
+    PreflightCheck {
+        description: "CLK is connected",
         applies: |rig| rig.wiring.clk.is_some(),
         run: clock_wire,
     },
-    Check {
-        shows: "the adapter samples CLK as fast as the measurement needs",
+    PreflightCheck {
+        description: "the adapter samples CLK as fast as the measurement needs",
         applies: |rig| rig.wiring.clk.is_some() && rig.capabilities.polls_clock,
         run: sampling,
     },
-    Check {
-        shows: "the multiplexers choose their channels, if the firmware can scan",
+    PreflightCheck {
+        description: "the multiplexers choose their channels, if the firmware can scan",
         applies: |rig| rig.wiring.scan.is_some(),
         run: multiplexers,
     },
-    Check {
-        shows: "the power switch cuts the power",
+    PreflightCheck {
+        description: "the power switch cuts the power",
         applies: Rig::may_cut_power,
         run: power_switch,
     },
 ];
 
 /// Powers the chip and runs the checks in order, up to the first that fails.
-pub(super) fn run(link: &mut Link, passed: &mut dyn FnMut(&Check)) -> Result<(), RigError> {
+pub(super) fn run(
+    link: &mut Link,
+    passed: &mut dyn FnMut(&PreflightCheck),
+) -> Result<(), RigError> {
     let rig = link.rig.clone();
     for check in CHECKS.iter().filter(|check| (check.applies)(&rig)) {
         (check.run)(link)?;
@@ -81,7 +86,8 @@ pub(super) fn run(link: &mut Link, passed: &mut dyn FnMut(&Check)) -> Result<(),
     Ok(())
 }
 
-/// First as a case has left them, since a supply that had dropped out explains its failure.
+/// Checks the supplies as the last case left them, because one that has dropped out explains that
+/// case's failure. Then restores them and powers the chip.
 fn supplies(link: &mut Link) -> Result<(), RigError> {
     link.check_supplies()?;
     link.restore_supplies()?;
@@ -101,7 +107,8 @@ fn lines(link: &mut Link) -> Result<(), RigError> {
     fault.map_or(Ok(()), |fault| Err(fault.into()))
 }
 
-/// A chip that takes the same transfers at neither speed is left for the next check or the cases.
+/// Fails if the bus works at a slow clock but not at the rig's speed. If it works at neither, the
+/// next check or the cases find the cause.
 fn speed(link: &mut Link) -> Result<(), RigError> {
     let speed = link.rig.wiring.speed;
     if carries_data(link)? {
@@ -116,7 +123,8 @@ fn speed(link: &mut Link) -> Result<(), RigError> {
     Ok(())
 }
 
-/// Whether the chip acknowledges its reset and, if it can be read, gives back what is written.
+/// Returns whether the chip acknowledges its reset and, if it can be read, returns what was
+/// written.
 fn carries_data(link: &mut Link) -> Result<bool, RigError> {
     let rig = link.rig.clone();
     let chip = &rig.chip;
@@ -125,13 +133,14 @@ fn carries_data(link: &mut Link) -> Result<bool, RigError> {
     let mut ops = [waking, chip.reset()].concat();
     let is_readable = chip.part.family == Family::Registers;
     if is_readable {
-        // A pause, since how soon the chip takes the next transfer is not the wiring's doing.
+        // Pause between transfers, because a chip that needs time between them is not a wiring
+        // fault.
         let pause = Op::Wait(Duration::from_micros(200));
         ops.extend([
             pause.clone(),
-            chip.write(RAM, &MARK),
+            chip.write(RAM, &TEST_PATTERN),
             pause,
-            chip.read(RAM, MARK.len()),
+            chip.read(RAM, TEST_PATTERN.len()),
         ]);
     }
     let answers = link.transfers(ops)?;
@@ -139,7 +148,8 @@ fn carries_data(link: &mut Link) -> Result<bool, RigError> {
         .iter()
         .skip(pings)
         .all(|answer| !answer.acks.contains(&false));
-    Ok(is_acknowledged && (!is_readable || answers.iter().any(|answer| answer.data == MARK)))
+    Ok(is_acknowledged
+        && (!is_readable || answers.iter().any(|answer| answer.data == TEST_PATTERN)))
 }
 
 fn presence(link: &mut Link) -> Result<(), RigError> {
@@ -149,8 +159,8 @@ fn presence(link: &mut Link) -> Result<(), RigError> {
         has_reset_pin: chip.part.has_reset_pin,
     };
     if chip.bus == Bus::Spi {
-        // Nothing acknowledges here, but an open SDIO reads as all ones or all zeros.
-        let probe = vec![chip.write(RAM, &MARK), chip.read_all()];
+        // SPI has no acknowledge, but an open SDIO reads as all ones or all zeros.
+        let probe = vec![chip.write(RAM, &TEST_PATTERN), chip.read_all()];
         return match link.transfer([chip.reset(), probe].concat())?.flat_level() {
             Some(_) => Err(no_answer),
             None => Ok(()),
@@ -182,7 +192,8 @@ fn presence(link: &mut Link) -> Result<(), RigError> {
     )
 }
 
-/// Has the chip put its clock out. Tells whether it took the setting, and the nominal frequency.
+/// Turns the chip's clock output on. Returns whether the setting reads back, and the nominal
+/// frequency.
 fn start_clock(link: &mut Link) -> Result<(bool, Hertz), RigError> {
     let rig = link.rig.clone();
     let chip = &rig.chip;
@@ -207,8 +218,8 @@ fn stop_clock(link: &mut Link) -> Result<(), RigError> {
     link.execute(vec![chip.blank()]).map(drop)
 }
 
-/// Only an open CLK is the rig's fault. A chip that holds it low, or that does not take the
-/// setting, is left for the cases to fail.
+/// Fails only if CLK is open, which is the rig's fault. A chip that holds CLK low or ignores the
+/// setting is left to fail the cases.
 fn clock_wire(link: &mut Link) -> Result<(), RigError> {
     let (took_setting, nominal) = start_clock(link)?;
     let seen = clock::measure(link.adapter()?, nominal, 2)?;
@@ -219,7 +230,8 @@ fn clock_wire(link: &mut Link) -> Result<(), RigError> {
     Ok(())
 }
 
-/// The host's clock cannot time a pin command through USB, but the chip's can.
+/// Checks how fast the adapter samples CLK. The chip's clock is the reference, because the host
+/// cannot time one pin command through USB.
 fn sampling(link: &mut Link) -> Result<(), RigError> {
     let (_, nominal) = start_clock(link)?;
     // This also waits for an oscillator that is slow to start.
@@ -229,12 +241,13 @@ fn sampling(link: &mut Link) -> Result<(), RigError> {
     excess.map_or(Ok(()), |cost| Err(RigError::SlowSampling(cost)))
 }
 
-/// The chip has been reset, so none of its outputs is at a level that the ladder has.
+/// Checks that the ladder's channels read their known voltages. The chip has been reset, so none of
+/// its outputs can be mistaken for one of them.
 fn multiplexers(link: &mut Link) -> Result<(), RigError> {
-    /// For resistors of 1 %, and the ADC.
+    /// The tolerance allows for resistors of 1 % and for the ADC's error.
     const TOLERANCE: f64 = 0.03;
     let rungs = match link.ladder(2) {
-        // The cases that scan are then skipped, and say why.
+        // The cases that scan are then skipped with this reason.
         Err(RigError::Adapter(AdapterError::Outdated(_))) => return Ok(()),
         rungs => rungs?,
     };
@@ -251,24 +264,26 @@ fn multiplexers(link: &mut Link) -> Result<(), RigError> {
     }
 }
 
-/// It takes two signs, since either alone has another explanation: a chip without a power-on
-/// reset may keep its data, and a bus may have pull-ups to another supply. The rail alone must do
-/// where the data cannot be read, or is wiped by RST, which goes low with the power.
+/// Fails if the rail stays up and the chip keeps its data while the power is off.
+///
+/// Either sign alone has another explanation: a chip without a power-on reset may keep its data,
+/// and a bus may have pull-ups to another supply. The rail alone decides if the data cannot be
+/// read, or is wiped by RST, which goes low with the power.
 fn power_switch(link: &mut Link) -> Result<(), RigError> {
     let rig = link.rig.clone();
     let chip = &rig.chip;
     let is_readable = chip.part.family == Family::Registers;
     let mut ops = vec![chip.blank()];
-    ops.extend(is_readable.then(|| chip.write(RAM, &MARK)));
+    ops.extend(is_readable.then(|| chip.write(RAM, &TEST_PATTERN)));
     ops.extend([Op::Power(false), Op::SenseRail]);
     let rail_is_up = link.execute(ops)?.contains(&Reply::Level(true));
     let mut ops = chip.power_on();
-    ops.extend(is_readable.then(|| chip.read(RAM, MARK.len())));
+    ops.extend(is_readable.then(|| chip.read(RAM, TEST_PATTERN.len())));
     ops.extend(chip.reset());
     let data_survived = link
         .transfers(ops)?
         .iter()
-        .any(|answer| answer.data == MARK);
+        .any(|answer| answer.data == TEST_PATTERN);
     if rail_is_up && (data_survived || !is_readable || rig.wiring.reset.is_some()) {
         return Err(RigError::PowerNotCut);
     }

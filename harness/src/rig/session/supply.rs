@@ -1,4 +1,5 @@
-//! Moves the supplies of a link in the data sheet's order: VLCD never without VDD (§10).
+//! Changes a link's supplies in the order that the data sheet demands: VLCD is never on without VDD
+//! (§10).
 
 use std::time::Duration;
 
@@ -8,41 +9,43 @@ use crate::base::wire::{Op, Reply};
 use crate::chip::device::Written;
 use crate::equipment::instrument::{LEAST_VOLTS, Levels, Reading, Role};
 
-/// The size of a ramp's steps.
+/// The size of each step of a ramp.
 const STEP_VOLTS: f64 = 0.1;
 
 impl Link {
-    /// In volts.
+    /// Returns the present VLCD in volts.
     pub fn vlcd(&self) -> f64 {
         self.instruments.levels.vlcd
     }
 
-    /// What the ADC sees, in volts, of an output at VLCD.
+    /// Returns the voltage at the ADC for an output that is at VLCD.
     pub fn full_scale(&self) -> f64 {
         self.vlcd() * self.rig.tap_gain
     }
 
-    /// Whether the chip has power, and is not in a dip.
-    pub(super) fn is_awake(&self) -> bool {
+    /// Returns whether the chip is powered, with a VDD that is high enough for it to work.
+    pub(super) fn has_working_vdd(&self) -> bool {
         self.powered && self.instruments.levels.vdd >= LEAST_VOLTS
     }
 
-    /// Turns off what a killed run has left on. Opening has cut the power of a chip with a switch.
-    pub(super) fn take_over(&mut self) -> Result<(), RigError> {
+    /// Turns off the supplies that a killed run has left on. If the chip has a power switch,
+    /// opening the adapter has already cut its power.
+    pub(super) fn turn_off_stale_supplies(&mut self) -> Result<(), RigError> {
         if !self.rig.lab.has(Role::Vdd) {
             return Ok(());
         }
         if !self.rig.lab.switched.vdd && self.instruments.was_left_on(Role::Vdd)? {
             let chip = &self.rig.chip;
             let blanking = [chip.power_on(), vec![Op::ClearBus, chip.blank()]];
-            self.insist(&blanking.concat())?;
+            self.execute_uninterruptibly(&blanking.concat())?;
         }
         self.instruments.lower(Role::Vlcd)?;
-        self.insist(&[Op::Power(false)])?;
+        self.execute_uninterruptibly(&[Op::Power(false)])?;
         Ok(self.instruments.lower(Role::Vdd)?)
     }
 
-    /// A rail that has a switch stays on behind it. The pins face the chip only while it has VDD.
+    /// Turns the chip's power on or off. The supply of a rail with a switch stays on. The adapter
+    /// drives its pins only while the chip has VDD.
     pub(super) fn switch(&mut self, is_on: bool) -> Result<Vec<Reply>, RigError> {
         let switched = self.rig.lab.switched;
         self.adapter()?;
@@ -64,7 +67,9 @@ impl Link {
         Ok(replies)
     }
 
-    /// The display is off. Gives what each supply that is on then measures.
+    /// Sets the supplies to `levels`, and returns the voltage that each active supply then
+    /// measures. The display must be off.
+    // RENAME: set_supplies
     pub fn supply(&mut self, levels: Levels) -> Result<Vec<(Role, f64)>, RigError> {
         self.adapter()?;
         let mut measured = Vec::new();
@@ -78,7 +83,9 @@ impl Link {
         Ok(measured)
     }
 
-    /// Takes VDD down to `floor` and back, in one step or over `rise`. The display is off.
+    /// Lowers VDD to `floor` and raises it again, in one step or over `rise`. The display must be
+    /// off.
+    // RENAME: dip_vdd
     pub fn dip(&mut self, floor: f64, rise: Duration) -> Result<(), RigError> {
         let levels = self.instruments.levels;
         self.adapter()?;
@@ -102,11 +109,12 @@ impl Link {
         self.supply(levels).map(drop)
     }
 
-    /// With the bus idle. `None` if the rig has no such meter.
+    /// Measures a supply current while the bus is idle. Returns `None` if the rig has no such
+    /// meter.
     pub fn current(&mut self, meter: Role) -> Result<Option<Reading>, RigError> {
         self.adapter()?;
         let reading = self.instruments.current(meter)?;
-        // A supply that has dropped out would make any chip look frugal.
+        // If a supply had dropped out, any chip would seem to draw little current.
         self.check_supplies()?;
         Ok(reading)
     }
@@ -121,12 +129,12 @@ impl Link {
             .try_for_each(|role| Ok(self.instruments.settle(role).map(drop)?))
     }
 
-    /// Back to the voltages that a case starts with.
+    /// Restores the voltages that a case starts with.
     pub(super) fn restore_supplies(&mut self) -> Result<(), RigError> {
         if self.instruments.levels == self.rig.lab.usual {
             return Ok(());
         }
-        if self.is_awake() {
+        if self.has_working_vdd() {
             let chip = &self.rig.chip;
             self.execute([self.usual_speed(), vec![chip.blank()]].concat())?;
         }

@@ -7,7 +7,7 @@ use pcf8551_hil_sim::usb::Usb;
 use super::ftdi::SimulatedDevice;
 use super::pico;
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::adapter::{Located, Model, ftdi};
+use crate::equipment::adapter::{LocatedAdapter, Model, ftdi};
 
 /// Returns an adapter of the wiring's model that is wired to `bench`.
 ///
@@ -19,7 +19,7 @@ pub(crate) fn locate(
     usb: &Usb,
     tap_gain: f64,
     unit: Unit,
-) -> Box<dyn Located> {
+) -> Box<dyn LocatedAdapter> {
     let ftdi = |model| {
         ftdi::located(
             SimulatedDevice::new(model, bench, wiring, usb, unit),

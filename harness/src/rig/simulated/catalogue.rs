@@ -1,4 +1,4 @@
-//! The faulty and the conforming chips that can be put on a rig.
+//! The faulty and the conforming chips that `hil selftest` can put on a rig.
 
 use pcf8551_hil_sim::{self as sim, Probes, Setup};
 
@@ -7,49 +7,55 @@ use crate::base::input::Diagnostic;
 use crate::equipment::instrument::Role;
 use crate::rig::config::{DISTURB, Rig};
 
-/// One simulated chip.
+/// One simulated chip, with a fault or with a permitted quirk.
+// RENAME: ChipVariant
 pub(crate) struct Specimen {
     pub name: String,
-    /// What it does wrong, where its kind does not say.
+    /// What the chip does wrong, if the description of its kind of fault does not say.
     pub about: Option<String>,
-    /// What the rig would need to see its fault.
+    /// What the rig would need in order to detect the fault, if it cannot.
+    // RENAME: missing_equipment
     pub lacks: Option<String>,
     setup: Setup,
 }
 
+/// A kind of fault, such as a stuck RAM bit.
 pub(crate) struct FaultKind {
     pub name: String,
     pub about: String,
-    /// One for each position that the fault can have.
+    /// One chip for each position that the fault can have.
+    // RENAME: variants
     pub specimens: Vec<Specimen>,
 }
 
 impl Specimen {
+    /// Returns a simulator of `rig` with this chip on it.
+    // RENAME: simulator
     pub fn fit(&self, rig: &Rig) -> Result<Simulator, Diagnostic> {
         Simulator::with(rig, &self.setup)
     }
 }
 
+/// Returns the chips that meet the data sheet, which the suite must pass.
 pub(crate) fn conforming(rig: &Rig) -> Vec<Specimen> {
-    let specimen = |(name, setup)| Specimen {
+    let chip = |(name, setup)| Specimen {
         name,
         about: None,
         lacks: None,
         setup,
     };
-    sim::conforming(&setup(rig))
-        .into_iter()
-        .map(specimen)
-        .collect()
+    sim::conforming(&setup(rig)).into_iter().map(chip).collect()
 }
 
-/// Which faulty chips.
+/// Where the faulty chips come from: the fixed catalogue, or a random generator.
 #[derive(Debug, Clone, Copy)]
+// RENAME: FaultSource
 pub(crate) enum Lot {
     Catalogue,
     Generated { seed: u64, count: u64 },
 }
 
+/// Returns the faulty chips, which the suite must fail, by their kind of fault.
 pub(crate) fn faulty(rig: &Rig, lot: Lot) -> Vec<FaultKind> {
     let good = setup(rig);
     let wiring = &rig.wiring;
@@ -70,7 +76,7 @@ pub(crate) fn faulty(rig: &Rig, lot: Lot) -> Vec<FaultKind> {
     let kind = |kind: sim::FaultKind| {
         let needs_hook = kind.name.starts_with("emc-") && !rig.hooks.contains_key(DISTURB);
         let needs_bridge = kind.name == "fails-at-corner" && !rig.reaches_corners();
-        let specimen = |variant: &sim::Variant| Specimen {
+        let chip = |variant: &sim::Variant| Specimen {
             name: variant.spec.clone(),
             about: variant.about.clone(),
             lacks: variant
@@ -82,7 +88,7 @@ pub(crate) fn faulty(rig: &Rig, lot: Lot) -> Vec<FaultKind> {
                 ..good.clone()
             },
         };
-        let specimens = kind.variants.iter().map(specimen).collect();
+        let specimens = kind.variants.iter().map(chip).collect();
         FaultKind {
             name: kind.name.to_string(),
             about: kind.about.to_string(),

@@ -13,7 +13,7 @@ use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{Channel, Pin};
 use crate::rig::config::simulate::{AfterShift, AppliedFirst, Mpsse};
 
-/// How much libftdi asks for in one bulk transfer.
+/// The number of bytes that libftdi asks for in one bulk transfer.
 const TRANSFER: usize = 4096;
 
 pub(super) fn unit(keys: Mpsse) -> Unit {
@@ -50,7 +50,7 @@ impl SimulatedDevice {
         mut unit: Unit,
     ) -> Self {
         unit.bus_on = wiring.channel.into();
-        let pin = |pin| hooked_up(pin, wiring.channel);
+        let pin = |pin| sim_pin(pin, wiring.channel);
         let hookup = Hookup {
             bus: wiring.bus.into(),
             clk: wiring.clk.and_then(pin),
@@ -105,7 +105,7 @@ struct SimulatedPort {
 }
 
 impl Port for SimulatedPort {
-    /// The requests of the real port, less those that only concern the UART.
+    /// Sends the same requests as the real port, except those that only concern the UART.
     fn restart(&mut self, settings: &MpsseSettings) -> Result<(), UsbError> {
         let latency = settings.latency_timer.as_millis();
         for request in [
@@ -140,8 +140,8 @@ impl Port for SimulatedPort {
     }
 }
 
-/// A hookup calls the channel with the bus A, whichever it is.
-fn hooked_up(pin: Pin, bus: Channel) -> Option<sim::Pin> {
+/// Converts a pin to the simulator's, in which channel A is always the one that has the bus.
+fn sim_pin(pin: Pin, bus: Channel) -> Option<sim::Pin> {
     match (pin, bus) {
         (Pin::Ad(bit), Channel::A) | (Pin::Bd(bit), Channel::B) => Some(sim::Pin::Ad(bit)),
         (Pin::Ac(bit), Channel::A) | (Pin::Bc(bit), Channel::B) => Some(sim::Pin::Ac(bit)),

@@ -1,4 +1,4 @@
-//! A rig's instruments on the simulated bench, at the far end of a stream of bytes.
+//! A rig's simulated instruments, which the real drivers reach through a byte stream.
 
 use std::collections::VecDeque;
 use std::io::{self, Read};
@@ -14,10 +14,10 @@ use crate::equipment::instrument::{Address, Role, Unit};
 use crate::rig::config::Rig;
 use crate::system::stream::Stream;
 
-/// What a line and its answer cost.
+/// The time that a command and its answer take.
 const ROUND_TRIP: Duration = Duration::from_millis(1);
 
-pub(super) struct Rack {
+pub(super) struct SimulatedInstruments {
     bench: SharedBench,
     instruments: Vec<(Address, Instrument)>,
 }
@@ -26,8 +26,8 @@ pub(super) fn lock(bench: &SharedBench) -> MutexGuard<'_, Bench> {
     bench.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Rack {
-    pub fn fit(rig: &Rig, bench: &SharedBench) -> Result<Self, Diagnostic> {
+impl SimulatedInstruments {
+    pub fn new(rig: &Rig, bench: &SharedBench) -> Result<Self, Diagnostic> {
         let lab = &rig.lab;
         if lab.has(Role::Vdd) {
             lock(bench).fit_supplies(Feed {
@@ -85,7 +85,7 @@ impl Rack {
             .iter()
             .find(|(address, _)| *address == unit.address)
             .ok_or(io::ErrorKind::NotFound)?;
-        Ok(Box::new(Cable {
+        Ok(Box::new(InstrumentStream {
             instrument: instrument.clone(),
             bench: self.bench.clone(),
             answers: VecDeque::new(),
@@ -93,13 +93,13 @@ impl Rack {
     }
 }
 
-struct Cable {
+struct InstrumentStream {
     instrument: Instrument,
     bench: SharedBench,
     answers: VecDeque<u8>,
 }
 
-impl Stream for Cable {
+impl Stream for InstrumentStream {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.answers.extend(
             self.instrument

@@ -1,12 +1,15 @@
-//! Simulated rigs: the real adapters over simulated hardware. Only this module knows the
-//! simulator.
+//! Simulated rigs, which run the real adapter and instrument drivers over simulated hardware.
+//!
+//! The main type is [`Simulator`], the `Backend` that a session gets if its rig file has
+//! `simulate`. [`catalogue`] lists the faulty and conforming chips that `hil selftest` puts in
+//! it. No other module of the harness uses the simulator's crate.
 
 pub(crate) mod adapter;
 pub(crate) mod catalogue;
+mod conversions;
 pub(crate) mod ftdi;
 mod instruments;
 mod pico;
 mod simulator;
-mod terms;
 
 pub(crate) use simulator::Simulator;

@@ -12,39 +12,39 @@ use crate::base::wire::Output;
 use crate::equipment::adapter::pico::{Link, Pico, open_error};
 use crate::equipment::adapter::scan::{COMMON, Input, Scan};
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::adapter::{Adapter, AdapterError, Located, Pin};
+use crate::equipment::adapter::{Adapter, AdapterError, LocatedAdapter, Pin};
 use crate::system::stream::Stream;
 
-/// What messages call the port.
+/// The port's name in messages.
 const NAME: &str = "/dev/simulated";
 
-/// A Pico that is wired to `bench` as `wiring` says, with taps that scale by `tap_gain`.
+/// Returns a Pico that is wired to `bench` as `wiring` says, with taps that scale by `tap_gain`.
 pub(crate) fn locate(
     bench: &SharedBench,
     wiring: &Wiring,
     tap_gain: f64,
     usb: &Usb,
-) -> Box<dyn Located> {
+) -> Box<dyn LocatedAdapter> {
     if let Some(scan) = &wiring.scan {
         bench
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .fit_scanner(scanner(scan, tap_gain));
     }
-    Box::new(Simulated {
+    Box::new(SimulatedPico {
         device: Device::new(bench, &pinout(wiring, tap_gain), usb),
         serial: usb.serial.clone(),
         wiring: wiring.clone(),
     })
 }
 
-struct Simulated {
+struct SimulatedPico {
     device: Device,
     serial: String,
     wiring: Wiring,
 }
 
-impl Located for Simulated {
+impl LocatedAdapter for SimulatedPico {
     fn key(&self) -> String {
         self.serial.clone()
     }
@@ -72,7 +72,7 @@ impl Stream for Connection {
 }
 
 fn scanner(scan: &Scan, gain: f64) -> Scanner {
-    /// Each of the ladder's four.
+    /// The value of each of the ladder's four resistors.
     const OHMS: f64 = 10e3;
     let rung = |quarters: f64| Channel::Divider {
         share: quarters / 4.0,

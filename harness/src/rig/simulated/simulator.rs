@@ -6,29 +6,32 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use pcf8551_hil_sim::usb::{self, Usb};
 use pcf8551_hil_sim::{self as sim, Bench, List, Setup, SetupError, SharedBench, ViolationKind};
 
-use super::instruments::{Rack, lock};
+use super::instruments::{SimulatedInstruments, lock};
 use super::{adapter, ftdi};
 use crate::base::input::Diagnostic;
 use crate::base::text::suggest;
 use crate::chip::device::Hazard;
 use crate::chip::part::straps::Level;
-use crate::equipment::adapter::Located;
+use crate::equipment::adapter::LocatedAdapter;
 use crate::equipment::instrument::Unit;
 use crate::rig::config::simulate::{Obstacle, Simulation, UsbFaultKind};
 use crate::rig::config::{DISTURB, Rig};
 use crate::rig::session::{RigError, Site};
 use crate::system::stream::Stream;
 
+/// The backend of a simulated rig: a chip, its wires, a USB link and any instruments.
 pub(crate) struct Simulator {
     bench: SharedBench,
     usb: Usb,
-    rack: Rack,
-    /// A faulty chip can itself break the bench's rules, which is then not the rig's error.
-    is_chip_sound: bool,
+    instruments: SimulatedInstruments,
+    /// Violations count only if this is set. A faulty chip can cause them itself, and that is not
+    /// an error of the rig.
+    is_chip_fault_free: bool,
 }
 
 impl Simulator {
-    /// `None` for a real rig.
+    /// Returns the simulator that the rig file describes, or `None` for a real rig.
+    // RENAME: for_rig
     pub fn of(rig: &Rig) -> Result<Option<Self>, Diagnostic> {
         rig.is_simulated()
             .then(|| Self::with(rig, &setup(rig)))
@@ -40,10 +43,10 @@ impl Simulator {
             Bench::new(setup).map_err(|error| diagnose(rig, setup, error))?,
         ));
         Ok(Self {
-            rack: Rack::fit(rig, &bench)?,
+            instruments: SimulatedInstruments::new(rig, &bench)?,
             bench,
-            usb: link(rig, &rig.simulation.clone().unwrap_or_default()),
-            is_chip_sound: setup.faults.is_empty(),
+            usb: usb_link(rig, &rig.simulation.clone().unwrap_or_default()),
+            is_chip_fault_free: setup.faults.is_empty(),
         })
     }
 
@@ -53,7 +56,7 @@ impl Simulator {
 }
 
 impl Site for Simulator {
-    fn adapter(&self, rig: &Rig) -> Result<Box<dyn Located>, RigError> {
+    fn adapter(&self, rig: &Rig) -> Result<Box<dyn LocatedAdapter>, RigError> {
         let mpsse = rig.simulation.as_ref().map(|keys| keys.mpsse);
         let unit = ftdi::unit(mpsse.unwrap_or_default());
         Ok(adapter::locate(
@@ -66,7 +69,7 @@ impl Site for Simulator {
     }
 
     fn instrument(&self, unit: &Unit) -> io::Result<Box<dyn Stream>> {
-        self.rack.open(unit)
+        self.instruments.open(unit)
     }
 
     fn is_lasting(&self) -> bool {
@@ -79,18 +82,18 @@ impl Site for Simulator {
         }
     }
 
-    fn objection(&self, meant: &[Hazard]) -> Option<String> {
-        let is_meant = |kind| match kind {
-            ViolationKind::DisplayWithoutClock => meant.contains(&Hazard::NoClock),
-            ViolationKind::Contention => meant.contains(&Hazard::ClockContention),
+    fn violation(&self, intended: &[Hazard]) -> Option<String> {
+        let is_intended = |kind| match kind {
+            ViolationKind::DisplayWithoutClock => intended.contains(&Hazard::NoClock),
+            ViolationKind::Contention => intended.contains(&Hazard::ClockContention),
             _ => false,
         };
         let violations = self.bench().take_violations();
         let first = violations
             .into_iter()
-            .find(|violation| !is_meant(violation.kind));
+            .find(|violation| !is_intended(violation.kind));
         first
-            .filter(|_| self.is_chip_sound)
+            .filter(|_| self.is_chip_fault_free)
             .map(|violation| violation.to_string())
     }
 
@@ -124,7 +127,7 @@ pub(super) fn setup(rig: &Rig) -> Setup {
     }
 }
 
-fn link(rig: &Rig, simulation: &Simulation) -> Usb {
+fn usb_link(rig: &Rig, simulation: &Simulation) -> Usb {
     let default = Usb::default();
     let fault = |kind| match kind {
         UsbFaultKind::LostRequest => usb::UsbFault::LostRequest,

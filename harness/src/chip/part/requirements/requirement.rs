@@ -12,17 +12,19 @@ pub(super) const SHEETS: [&str; 4] = ["PCF8551", "PCA8551", "PCF8553", "PCF8577C
 pub(crate) struct Requirement {
     pub id: &'static str,
     pub text: &'static str,
-    /// Where each data sheet says it; empty where one does not.
+    /// The section of each data sheet that states it. The text is empty where a data sheet does
+    /// not.
     pub(super) sections: [&'static str; 4],
     pub scope: Scope,
-    /// A case must judge one of these to verify it. With none listed, any check will do.
+    /// A case must check one of these to verify the requirement. If the list is empty, any check
+    /// does.
     pub evidence: &'static [Evidence],
     pub limit: CoverageLimit,
-    /// What it takes for granted that the data sheet does not say.
+    /// What the requirement assumes that the data sheet does not say.
     pub assumes: Option<&'static str>,
 }
 
-/// What a step can hold a chip to.
+/// A property of the chip that a step can check.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Evidence {
     Readback,
@@ -85,7 +87,8 @@ pub(crate) enum Scope {
     Always,
     On(Bus),
     WithResetPin,
-    /// No rig of ours can test it; this is what it would take.
+    /// No supported rig can test it. The text names the equipment that would be needed.
+    // RENAME: Untestable
     Beyond(&'static str),
 }
 
@@ -107,7 +110,7 @@ pub(super) const fn requirement(
 }
 
 impl Requirement {
-    pub(super) const fn by(self, evidence: &'static [Evidence]) -> Self {
+    pub(super) const fn verified_by(self, evidence: &'static [Evidence]) -> Self {
         Self { evidence, ..self }
     }
 

@@ -1,9 +1,9 @@
 //! What stands for the probe in a build without the `flash` feature.
 
 use super::image::{Flashed, Image};
-use crate::equipment::adapter::Attached;
+use crate::equipment::adapter::AttachedDevice;
 
-pub(crate) fn probes() -> Vec<Attached> {
+pub(crate) fn probes() -> Vec<AttachedDevice> {
     Vec::new()
 }
 

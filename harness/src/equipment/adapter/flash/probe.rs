@@ -13,7 +13,7 @@ use probe_rs::{Permissions, Session};
 
 use super::image::{FLASH_START, Flashed, Image};
 use super::progress;
-use crate::equipment::adapter::{Attached, can_list_ports};
+use crate::equipment::adapter::{AttachedDevice, can_list_ports};
 
 const CHIP: &str = "RP2040";
 const OTHER_WAYS: &str =
@@ -22,8 +22,8 @@ const OTHER_WAYS: &str =
 const DEADLINE: Duration = Duration::from_secs(120);
 
 /// The debug probes that are attached. None is opened.
-pub(crate) fn probes() -> Vec<Attached> {
-    let line = |item: &ProbeListItem| Attached {
+pub(crate) fn probes() -> Vec<AttachedDevice> {
+    let line = |item: &ProbeListItem| AttachedDevice {
         description: format!("debug probe {}", describe(&item.info)),
         problem: problem(item),
     };

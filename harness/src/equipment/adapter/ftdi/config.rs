@@ -4,15 +4,15 @@ use std::time::Duration;
 
 use super::choice::Choice;
 use super::find;
-use super::rest::{self, Eeprom};
+use super::idle_pins::{self, Eeprom};
 use crate::base::units::Hertz;
 use crate::base::wire::Bus;
 use crate::equipment::adapter::board::Board;
 use crate::equipment::adapter::capabilities::preferring;
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{
-    AdapterCapabilities, AdapterDriver, AdapterError, BusLimits, Channel, Label, Lead, Located,
-    Model, Pin, UsablePins, WiringGuide,
+    AdapterCapabilities, AdapterDriver, AdapterError, BusLimits, Channel, LocatedAdapter, Model,
+    Pin, PinLabel, UsablePins, WiredPin, WiringGuide,
 };
 
 /// The rig file's settings for an FT232H or FT2232H.
@@ -79,7 +79,7 @@ impl AdapterDriver for FtdiConfig {
         }
     }
 
-    fn locate(&self, wiring: &Wiring) -> Result<Box<dyn Located>, AdapterError> {
+    fn locate(&self, wiring: &Wiring) -> Result<Box<dyn LocatedAdapter>, AdapterError> {
         find::locate(wiring, &self.choice)
     }
 
@@ -88,7 +88,7 @@ impl AdapterDriver for FtdiConfig {
     }
 
     fn idle_pin_hazards(&self, wiring: &Wiring) -> Vec<(&'static str, String)> {
-        rest::hazards(wiring, &Eeprom::default())
+        idle_pins::hazards(wiring, &Eeprom::default())
     }
 
     fn wiring_guide(&self, bus: Bus) -> WiringGuide {
@@ -104,12 +104,12 @@ impl AdapterDriver for FtdiConfig {
             supply: self
                 .board
                 .map_or("3.3 V", |board| board.supply.unwrap_or("a 3.3 V regulator")),
-            scl: Lead {
+            scl: WiredPin {
                 pin: scl,
                 resistor: if is_spi { GUARD } else { "" },
             },
             data,
-            data_in: Some(Lead {
+            data_in: Some(WiredPin {
                 pin: data_in,
                 resistor: GUARD,
             }),
@@ -128,6 +128,6 @@ impl AdapterDriver for FtdiConfig {
     }
 
     fn pin_name(&self, pin: Pin) -> String {
-        Label::on(self.board, pin).to_string()
+        PinLabel::on(self.board, pin).to_string()
     }
 }

@@ -5,10 +5,13 @@ use super::driver::{self, Plugged};
 use super::open::located;
 use super::port::{Device, Port, UsbError};
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::adapter::{AdapterError, Attached, Channel, Located, Model};
+use crate::equipment::adapter::{AdapterError, AttachedDevice, Channel, LocatedAdapter, Model};
 
 /// The one attached adapter of the wiring's model that fits `choice`.
-pub(crate) fn locate(wiring: &Wiring, choice: &Choice) -> Result<Box<dyn Located>, AdapterError> {
+pub(crate) fn locate(
+    wiring: &Wiring,
+    choice: &Choice,
+) -> Result<Box<dyn LocatedAdapter>, AdapterError> {
     let scan = driver::scan(choice.id).map_err(AdapterError::Unavailable)?;
     let all = Vec::from_iter(scan.devices.into_iter().map(|(found, _)| found));
     let found = choice.among(&all, wiring.model);
@@ -31,8 +34,8 @@ pub(crate) fn locate(wiring: &Wiring, choice: &Choice) -> Result<Box<dyn Located
 }
 
 /// Every device with FTDI's vendor id or with `id`, and what keeps us from using it.
-pub(crate) fn attached(id: Option<UsbId>) -> Vec<Attached> {
-    let describe = |(found, device): (Found, Plugged)| Attached {
+pub(crate) fn attached(id: Option<UsbId>) -> Vec<AttachedDevice> {
+    let describe = |(found, device): (Found, Plugged)| AttachedDevice {
         description: found.to_string(),
         problem: found.refusal().or_else(|| {
             device
@@ -40,7 +43,7 @@ pub(crate) fn attached(id: Option<UsbId>) -> Vec<Attached> {
                 .map(|obstacle| format!("it {obstacle}"))
         }),
     };
-    let unknown = |problem: String| Attached {
+    let unknown = |problem: String| AttachedDevice {
         description: "unknown".to_owned(),
         problem: Some(problem),
     };

@@ -12,13 +12,13 @@ mod controller;
 mod driver;
 mod find;
 mod i2c;
+mod idle_pins;
 mod lines;
 mod link;
 mod open;
 mod pins;
 pub(crate) mod port;
 mod program;
-mod rest;
 mod spi;
 #[cfg(test)]
 pub(crate) mod tests;

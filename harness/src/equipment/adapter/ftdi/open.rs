@@ -2,19 +2,19 @@
 
 use super::clk::ClkChannel;
 use super::controller::Controller;
+use super::idle_pins::{self, Eeprom};
 use super::lines;
 use super::link::{Link, MARKER_ROOM};
 use super::port::{Device, UsbError};
 use super::program::{Gpio, Program};
-use super::rest::{self, Eeprom};
 use crate::base::wire::{Op, Reply};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{
-    Adapter, AdapterError, Channel, Identity, LineFault, Located, Model, Usage,
+    Adapter, AdapterError, Channel, Identity, LineFault, LocatedAdapter, Model, Usage,
 };
 
 /// The adapter that `device` is when wired like this.
-pub(crate) fn located(device: impl Device + 'static, wiring: &Wiring) -> Box<dyn Located> {
+pub(crate) fn located(device: impl Device + 'static, wiring: &Wiring) -> Box<dyn LocatedAdapter> {
     Box::new(Closed {
         device: Box::new(device),
         wiring: wiring.clone(),
@@ -37,16 +37,16 @@ impl Closed {
     }
 }
 
-impl Located for Closed {
+impl LocatedAdapter for Closed {
     fn key(&self) -> String {
         self.device.name()
     }
 
-    fn stored_hazards(&mut self) -> Option<Vec<String>> {
+    fn eeprom_hazards(&mut self) -> Option<Vec<String>> {
         let eeprom = Eeprom::new(self.device.eeprom(Eeprom::WORDS)?);
         // The rig file has been checked for those that need no EEPROM.
-        let known = rest::hazards(&self.wiring, &Eeprom::default());
-        let found = rest::hazards(&self.wiring, &eeprom).into_iter();
+        let known = idle_pins::hazards(&self.wiring, &Eeprom::default());
+        let found = idle_pins::hazards(&self.wiring, &eeprom).into_iter();
         Some(
             found
                 .filter(|hazard| !known.contains(hazard))

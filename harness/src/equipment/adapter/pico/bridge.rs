@@ -6,7 +6,7 @@ use pcf8551_hil_protocol::{self as wire, Outcome, Reader, Refusal, Request};
 use pcf8551_hil_protocol::{MAX_HEADER, MAX_REQUEST, MAX_RESPONSE};
 
 use super::link::{Channel, Link, senseless};
-use super::score::{self, Score};
+use super::sequence::{self, PinSequence};
 use super::translate;
 use crate::base::wire::timing::Timing;
 use crate::base::wire::{Op, Reply};
@@ -172,9 +172,9 @@ impl Pico {
         timing: Timing,
         replies: &mut Vec<Reply>,
     ) -> Result<(), AdapterError> {
-        let (mut score, mut moves, mut taken) = (Score::new(timing), Vec::new(), 0);
+        let (mut sequence, mut moves, mut taken) = (PinSequence::new(timing), Vec::new(), 0);
         for op in ops {
-            let longer = score.add(op).then(|| score.bytes());
+            let longer = sequence.add(op).then(|| sequence.bytes());
             let fits =
                 |moves: &Vec<u8>| MAX_HEADER + wire::Op::Play { moves }.size() <= MAX_REQUEST;
             let Some(longer) = longer.filter(fits) else {
@@ -194,7 +194,7 @@ impl Pico {
         let mut samples = samples.iter().map(|sample| *sample != 0);
         for op in &ops[..taken] {
             replies.push(Reply::Exchange(
-                score::exchange(op, &mut samples).ok_or_else(senseless)?,
+                sequence::exchange(op, &mut samples).ok_or_else(senseless)?,
             ));
         }
         Ok(())

@@ -13,8 +13,8 @@ use crate::equipment::adapter::driver::RemoteLocator;
 use crate::equipment::adapter::flash::Firmware;
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{
-    AdapterCapabilities, AdapterDriver, AdapterError, BusLimits, Lead, Located, Pin, UsablePins,
-    WiringGuide, scan,
+    AdapterCapabilities, AdapterDriver, AdapterError, BusLimits, LocatedAdapter, Pin, UsablePins,
+    WiredPin, WiringGuide, scan,
 };
 
 /// The header pins of GP0 to GP28. A Pico does not bring out GP23 to GP25.
@@ -63,7 +63,7 @@ impl AdapterDriver for PicoConfig {
         }
     }
 
-    fn locate(&self, wiring: &Wiring) -> Result<Box<dyn Located>, AdapterError> {
+    fn locate(&self, wiring: &Wiring) -> Result<Box<dyn LocatedAdapter>, AdapterError> {
         locate::locate(wiring, &self.port, self.firmware())
     }
 
@@ -86,7 +86,7 @@ impl AdapterDriver for PicoConfig {
         WiringGuide {
             ground: "GND (pin 3)",
             supply: "3V3 (pin 36)",
-            scl: Lead {
+            scl: WiredPin {
                 pin: Pin::Gp(SCL_PIN),
                 resistor: "",
             },

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::{Link, Pico, Port};
 use crate::equipment::adapter::flash::{self, Firmware};
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::adapter::{Adapter, AdapterError, Located};
+use crate::equipment::adapter::{Adapter, AdapterError, LocatedAdapter};
 
 /// How long a flashed bridge has to appear on USB and be given its permissions.
 const RETURN_TIME: Duration = Duration::from_secs(10);
@@ -20,7 +20,7 @@ pub(crate) fn locate(
     wiring: &Wiring,
     port: &Port,
     firmware: Option<&Firmware>,
-) -> Result<Box<dyn Located>, AdapterError> {
+) -> Result<Box<dyn LocatedAdapter>, AdapterError> {
     let wanted = firmware.map(Wanted::read).transpose()?;
     let port = match port.resolve()? {
         Some(resolved) => resolved,
@@ -43,7 +43,7 @@ struct Bridge {
     wanted: Option<Wanted>,
 }
 
-impl Located for Bridge {
+impl LocatedAdapter for Bridge {
     fn key(&self) -> String {
         self.key.clone()
     }

@@ -6,7 +6,7 @@ mod link;
 mod locate;
 mod port;
 mod remote;
-mod score;
+mod sequence;
 mod translate;
 
 pub(crate) use bridge::Pico;

@@ -7,7 +7,7 @@ use pcf8551_hil_protocol::{USB_NAME, USB_PRODUCT, USB_VENDOR};
 use serialport::SerialPortType;
 
 use super::link::Link;
-use crate::equipment::adapter::{AdapterError, Attached, can_list_ports};
+use crate::equipment::adapter::{AdapterError, AttachedDevice, can_list_ports};
 use crate::system::os;
 use crate::system::stream::Serial;
 
@@ -105,8 +105,8 @@ impl Port {
 }
 
 /// The USB serial ports, bridges or not. None is opened.
-pub(crate) fn attached() -> Vec<Attached> {
-    let line = |port: &UsbPort| Attached {
+pub(crate) fn attached() -> Vec<AttachedDevice> {
+    let line = |port: &UsbPort| AttachedDevice {
         description: port.describe(),
         problem: (port.is_bridge() && !os::may_use_port(port.name.as_ref()))
             .then(|| open_error(&port.name, &io::ErrorKind::PermissionDenied.into()).to_string()),

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Link, Pico};
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::adapter::{Adapter, AdapterError, Located};
+use crate::equipment::adapter::{Adapter, AdapterError, LocatedAdapter};
 use crate::system::stream::{Socket, Stream};
 
 // RFC 854.
@@ -20,7 +20,7 @@ const SE: u8 = 240;
 /// none are sent.
 const OPTIONS: [u8; 3] = [0, 3, 44];
 
-pub(crate) fn locate(wiring: &Wiring, host: String, port: u16) -> Box<dyn Located> {
+pub(crate) fn locate(wiring: &Wiring, host: String, port: u16) -> Box<dyn LocatedAdapter> {
     Box::new(Remote {
         wiring: wiring.clone(),
         host,
@@ -34,7 +34,7 @@ struct Remote {
     port: u16,
 }
 
-impl Located for Remote {
+impl LocatedAdapter for Remote {
     fn key(&self) -> String {
         format!("{}:{}", self.host, self.port)
     }

@@ -173,7 +173,7 @@ fn the_preflight_stops_at_a_wiring_fault_each_time(
     let mut rig = Fixture::with(&keys);
     for _ in 0..2 {
         let mut passed = 0;
-        let found = rig.session.ready_showing(&mut |_| passed += 1).err();
+        let found = rig.session.ready_with_progress(&mut |_| passed += 1).err();
         assert_eq!((found.as_ref(), passed), (Some(&error), checks_passed));
     }
 }

@@ -5,7 +5,9 @@ use std::sync::{Arc, Mutex};
 use std::{fs, mem};
 
 use crate::base::wire::{Op, Reply};
-use crate::equipment::adapter::{Adapter, AdapterError, Identity, LineFault, Located, Usage};
+use crate::equipment::adapter::{
+    Adapter, AdapterError, Identity, LineFault, LocatedAdapter, Usage,
+};
 use crate::rig::config::Rig;
 use crate::rig::session::{RigError, Site};
 use crate::rig::simulated::Simulator;
@@ -98,7 +100,7 @@ impl Spy<Simulator> {
 }
 
 impl Site for Spy<Simulator> {
-    fn adapter(&self, rig: &Rig) -> Result<Box<dyn Located>, RigError> {
+    fn adapter(&self, rig: &Rig) -> Result<Box<dyn LocatedAdapter>, RigError> {
         self.note(Event::Locate);
         Ok(self.wrap(self.inner.adapter(rig)?))
     }
@@ -108,7 +110,7 @@ impl Site for Spy<Simulator> {
     }
 }
 
-impl Located for Spy<Box<dyn Located>> {
+impl LocatedAdapter for Spy<Box<dyn LocatedAdapter>> {
     fn key(&self) -> String {
         self.inner.key()
     }

@@ -16,7 +16,7 @@ pub(super) const PROMPT: Duration = Duration::from_secs(2);
 pub(super) struct LibftdiPort {
     /// Dropped first, which releases the interface.
     context: Context,
-    loan: Loan,
+    guard: DetachGuard,
     claimed: Instant,
 }
 
@@ -26,14 +26,14 @@ impl LibftdiPort {
             Channel::A => (0, ftdi::Interface::A),
             Channel::B => (1, ftdi::Interface::B),
         };
-        let loan = Loan::take(device, number)?;
+        let guard = DetachGuard::take(device, number)?;
         // The `ftdi` crate cannot open by serial: it frees the string before using it.
         let opened = ftdi::find_by_bus_address(device.bus_number(), device.address())
             .interface(interface)
             .open();
         Ok(Self {
-            context: Context(opened.map_err(|error| loan.explain(error))?),
-            loan,
+            context: Context(opened.map_err(|error| guard.explain(error))?),
+            guard,
             claimed: Instant::now(),
         })
     }
@@ -46,21 +46,21 @@ impl Port for LibftdiPort {
         // it would refill the reply FIFO between the purge in `init` and its change of mode.
         let purged = device.usb_purge_buffers();
         let stopped = purged.and_then(|()| device.set_bitmode(0, ftdi::BitMode::Reset));
-        stopped.map_err(|error| self.loan.explain(error))?;
+        stopped.map_err(|error| self.guard.explain(error))?;
         let started = device.init(settings);
-        started.map_err(|error| self.loan.explain(error))
+        started.map_err(|error| self.guard.explain(error))
     }
 
     fn write(&mut self, commands: &[u8], timeout: Duration) -> Result<(), UsbError> {
         let written = self.context.within(timeout).write_all(commands);
-        written.map_err(|error| self.loan.explain(error))
+        written.map_err(|error| self.guard.explain(error))
     }
 
     /// libftdi waits until the buffer is full or a packet is empty, so ask for no more than is due.
     fn read(&mut self, replies: &mut Vec<u8>, wanted: usize) -> Result<(), UsbError> {
         let mut buffer = vec![0; wanted];
         let read = self.context.within(PROMPT).read(&mut buffer);
-        buffer.truncate(read.map_err(|error| self.loan.explain(error))?);
+        buffer.truncate(read.map_err(|error| self.guard.explain(error))?);
         replies.append(&mut buffer);
         Ok(())
     }
@@ -95,27 +95,27 @@ impl Context {
 /// An interface that is borrowed from `ftdi_sio`, and given back on drop.
 ///
 /// libftdi would detach the driver by itself, but neither reattaches it nor says why it failed.
-struct Loan {
+struct DetachGuard {
     handle: rusb::DeviceHandle<rusb::Context>,
     interface: u8,
     detached: bool,
 }
 
-impl Loan {
+impl DetachGuard {
     fn take(device: &rusb::Device<rusb::Context>, interface: u8) -> Result<Self, UsbError> {
-        let mut loan = Self {
+        let mut guard = Self {
             handle: device.open()?,
             interface,
             detached: false,
         };
-        if loan.handle.kernel_driver_active(interface) == Ok(true) {
-            let detached = loan.handle.detach_kernel_driver(interface);
+        if guard.handle.kernel_driver_active(interface) == Ok(true) {
+            let detached = guard.handle.detach_kernel_driver(interface);
             detached.map_err(|_| UsbError::KernelDriver)?;
-            loan.detached = true;
+            guard.detached = true;
         }
-        loan.handle.claim_interface(interface)?;
-        loan.handle.release_interface(interface)?;
-        Ok(loan)
+        guard.handle.claim_interface(interface)?;
+        guard.handle.release_interface(interface)?;
+        Ok(guard)
     }
 
     /// libftdi reports an unplugged device like any other failure, so ask for its status.
@@ -129,7 +129,7 @@ impl Loan {
     }
 }
 
-impl Drop for Loan {
+impl Drop for DetachGuard {
     fn drop(&mut self) {
         if self.detached {
             // It fails only if the device is gone, or somebody else has taken it.

@@ -4,13 +4,13 @@ use rstest::rstest;
 
 use super::*;
 use crate::base::wire::MAX_TRANSFER;
-use crate::equipment::adapter::{Label, LineFault};
+use crate::equipment::adapter::{LineFault, PinLabel};
 
-const OUT: Label = Label {
+const OUT: PinLabel = PinLabel {
     pin: Pin::Ad(1),
     printed: None,
 };
-const SENSE: Label = Label {
+const SENSE: PinLabel = PinLabel {
     pin: Pin::Ad(2),
     printed: None,
 };

@@ -12,7 +12,7 @@ use crate::equipment::adapter::ftdi::port::Device;
 use crate::rig::simulated::ftdi::SimulatedDevice;
 
 /// A little of everything. Gives what was read, and the round trips that it all took.
-fn session(located: &mut dyn Located) -> Result<(Vec<u8>, u64), AdapterError> {
+fn session(located: &mut dyn LocatedAdapter) -> Result<(Vec<u8>, u64), AdapterError> {
     let mut adapter = located.open()?;
     let window = Duration::from_millis(8);
     adapter.execute(&[Op::Power(true), write(Bus::I2c, RAM, &PATTERN)])?;

@@ -15,7 +15,7 @@ use pcf8551_hil_sim::{self as sim, Bench, Setup, SharedBench};
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, Direction, Exchange, I2cMessage, Op, Reply, SpiFrame};
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::adapter::{Adapter, Channel, Located, Model, Pin};
+use crate::equipment::adapter::{Adapter, Channel, LocatedAdapter, Model, Pin};
 use crate::rig::simulated;
 
 const ADDRESS: u8 = 0x38;
@@ -91,7 +91,7 @@ impl Plan {
         Arc::new(Mutex::new(Bench::new(&self.setup).unwrap()))
     }
 
-    fn locate(&self, bench: &SharedBench) -> Box<dyn Located> {
+    fn locate(&self, bench: &SharedBench) -> Box<dyn LocatedAdapter> {
         simulated::adapter::locate(bench, &self.wiring, &self.usb, 1.0, self.unit)
     }
 

@@ -183,7 +183,7 @@ fn the_eeprom_tells_what_the_pins_do_before_opening(
         ids: None,
     });
     let bench = plan.bench();
-    let hazards = plan.locate(&bench).stored_hazards().unwrap();
+    let hazards = plan.locate(&bench).eeprom_hazards().unwrap();
     assert_eq!(hazards.len(), expected.len(), "{hazards:?}");
     assert!(
         hazards

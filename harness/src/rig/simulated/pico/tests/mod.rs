@@ -13,7 +13,7 @@ use pcf8551_hil_sim::{self as sim, Bench, Net, Setup, SharedBench};
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, Direction, Exchange, I2cMessage, Op, Output, Reply, SpiFrame};
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::adapter::{Adapter, AdapterError, Channel, Located, Model, Pin};
+use crate::equipment::adapter::{Adapter, AdapterError, Channel, LocatedAdapter, Model, Pin};
 
 const ADDRESS: u8 = 0x38;
 const SPI_READ: u8 = 0x80;
@@ -80,7 +80,7 @@ impl Plan {
         Arc::new(Mutex::new(Bench::new(&self.setup).unwrap()))
     }
 
-    fn locate(&self) -> (SharedBench, Box<dyn Located>) {
+    fn locate(&self) -> (SharedBench, Box<dyn LocatedAdapter>) {
         let bench = self.bench();
         let located = super::locate(&bench, &self.wiring, 1.0, &self.usb);
         (bench, located)
@@ -103,7 +103,7 @@ impl Plan {
 struct Rig {
     bus: Bus,
     bench: SharedBench,
-    located: Box<dyn Located>,
+    located: Box<dyn LocatedAdapter>,
     adapter: Box<dyn Adapter>,
 }
 

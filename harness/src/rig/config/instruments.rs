@@ -1,4 +1,4 @@
-//! Checks what a rig file says of its supplies and meters.
+//! Checks a rig file's supplies and meters.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -15,7 +15,9 @@ use crate::base::units::{Bounds, Rails, rounded};
 use crate::chip::part::Family;
 use crate::equipment::instrument::{Address, Lab, Model, Role, Unit};
 
-/// The VDD that a 3.3 V adapter's pins can face: below it they feed the chip, and above it the chip them.
+/// The range of VDD that is safe with a 3.3 V adapter. Below it the adapter's pins feed current
+/// into the chip, and above it the chip feeds current into them.
+// RENAME: ADAPTER_SAFE_VDD
 pub(crate) const FACED: Bounds = Bounds { min: 3.0, max: 3.6 };
 /// The limiting value of each supply's current, in microamperes.
 const RATED_CURRENT: f64 = 50e3;
@@ -89,7 +91,7 @@ pub(super) fn check(
     Ok(lab)
 }
 
-/// Each with its name.
+/// Returns the warnings about the supplies, each with its name.
 pub(super) fn warnings(lab: &Lab, root: &Node) -> Vec<(&'static str, Flaw)> {
     let unguarded = Role::SUPPLIES.into_iter().filter(|role| lab.has(*role) && lab.protection(*role) > RATED_VOLTS).map(|role| {
         let message = format!("the protection of {role} cannot trip below {} V, and the chip stands {RATED_VOLTS} V; a lower `supply.max` may reach its next step", lab.protection(role));
@@ -101,8 +103,9 @@ pub(super) fn warnings(lab: &Lab, root: &Node) -> Vec<(&'static str, Flaw)> {
     unguarded.chain(unswitched).collect()
 }
 
+/// Returns the highest voltage that a rail may be set to, and the reason for that limit.
 fn ceiling(file: &RigFile, wired: &Wired, lab: &Lab, role: Role) -> (f64, String) {
-    // Tied rails have the limits of both.
+    // If VLCD is tied to VDD, the limits of both rails apply.
     let is_for = |wanted| role == wanted || !lab.has(Role::Vlcd);
     let channel = lab
         .find(role)
@@ -149,8 +152,8 @@ fn ceiling(file: &RigFile, wired: &Wired, lab: &Lab, role: Role) -> (f64, String
     })
 }
 
-/// What a simulated rig has if its file names nothing.
-fn simulated(file: &RigFile, wired: &Wired) -> BTreeMap<Role, InstrumentFile> {
+/// Returns the instruments that a simulated rig gets if its file names none.
+fn default_instruments(file: &RigFile, wired: &Wired) -> BTreeMap<Role, InstrumentFile> {
     let has_vlcd = wired.instruments.contains(&Role::Vdd) && file.part.family == Family::Registers;
     let named = |role: Role| match role {
         Role::Vdd | Role::Vlcd => InstrumentFile {
@@ -176,7 +179,7 @@ fn simulated(file: &RigFile, wired: &Wired) -> BTreeMap<Role, InstrumentFile> {
 fn units(file: &RigFile, wired: &Wired, root: &Node, folder: &Path) -> Result<Vec<Unit>, Flaw> {
     let is_simulated = file.simulate.is_some();
     let named = if is_simulated && file.instruments.is_empty() {
-        simulated(file, wired)
+        default_instruments(file, wired)
     } else {
         file.instruments.clone()
     };
@@ -243,7 +246,8 @@ fn units(file: &RigFile, wired: &Wired, root: &Node, folder: &Path) -> Result<Ve
                 folder,
             )
             .map_err(|cause| node.under("address").flaw(cause))?,
-            // The channels of a supply are one box, and so is a source meter with its rail.
+            // The channels of one supply share an address. So do a source meter's supply and meter
+            // on one rail.
             None if is_simulated => Address::Socket(
                 format!("simulated-{}", entry.model),
                 (channels == 1 && role.supply() == Role::Vlcd).into(),

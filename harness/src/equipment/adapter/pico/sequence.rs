@@ -17,14 +17,14 @@ fn bits(byte: u8) -> impl Iterator<Item = bool> {
 }
 
 #[derive(Clone)]
-pub(super) struct Score {
+pub(super) struct PinSequence {
     timing: Timing,
     moves: Vec<Move>,
     /// Whether we have let go of SDA.
     is_released: bool,
 }
 
-impl Score {
+impl PinSequence {
     pub fn new(timing: Timing) -> Self {
         Self {
             timing,

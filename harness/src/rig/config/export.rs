@@ -1,12 +1,13 @@
-//! A rig file without what ties it to one lab.
+//! Writes a rig's keys back out, without those that tie it to one lab.
 
 use super::adapter::CONNECTION_KEYS;
-use super::rig::{PROGRAMS, Rig};
+use super::rig::{PROGRAM_KEYS, Rig};
 use crate::base::input::Node;
 use crate::base::text::join;
 use crate::chip::part::Family;
 
-const LOCAL: [&str; 6] = [
+/// The keys that apply to one lab only, besides the adapter's connection and the programs.
+const LOCAL_KEYS: [&str; 6] = [
     "instruments",
     "labgrid",
     "operator",
@@ -16,14 +17,22 @@ const LOCAL: [&str; 6] = [
 ];
 
 impl Rig {
-    /// One line for each key that describes the chip and its wiring, with this `clock_factor`.
+    /// Returns a line of YAML for each key that describes the chip and its wiring, with
+    /// `limits.clock_factor` set to `clock_factor`.
+    // RENAME: export_lines
     pub fn portable_lines(&self, clock_factor: f64) -> Vec<String> {
         let mut lines = entries(
             &self.root,
-            &[&LOCAL[..], &CONNECTION_KEYS, &PROGRAMS, &["limits"]].concat(),
+            &[
+                &LOCAL_KEYS[..],
+                &CONNECTION_KEYS,
+                &PROGRAM_KEYS,
+                &["limits"],
+            ]
+            .concat(),
         );
         if self.pore.is_none() && self.chip.part.family == Family::Registers {
-            // As an open PORE is. A simulated rig would take it for high.
+            // An open PORE pin is low, but a simulated rig defaults to high.
             lines.push("pore: low".to_owned());
         }
         let mut limits = self
@@ -37,11 +46,11 @@ impl Rig {
     }
 }
 
-fn entries(node: &Node, but: &[&str]) -> Vec<String> {
+fn entries(node: &Node, excluded: &[&str]) -> Vec<String> {
     let kept = node
         .entries()
         .iter()
-        .filter(|entry| !but.contains(&&*entry.key));
+        .filter(|entry| !excluded.contains(&&*entry.key));
     kept.map(|entry| format!("{}: {}", entry.key, entry.node.on_one_line()))
         .collect()
 }

@@ -12,10 +12,10 @@ const RAIL: &str = "the rail";
 const LCD_RAIL: &str = "the LCD rail";
 const GROUND: &str = "ground";
 
-/// One end, what lies between, and the other end.
+/// A wire: one end, the component in series with it (or nothing), and the other end.
 pub(crate) type Wire = [String; 3];
 
-struct List<'a> {
+struct WireList<'a> {
     rig: &'a Rig,
     guide: &'a WiringGuide,
     wires: Vec<Wire>,
@@ -23,7 +23,7 @@ struct List<'a> {
 
 impl Rig {
     pub fn wires(&self) -> Vec<Wire> {
-        let mut list = List {
+        let mut list = WireList {
             rig: self,
             guide: &self.adapter.driver().wiring_guide(self.chip.bus),
             wires: Vec::new(),
@@ -38,7 +38,7 @@ impl Rig {
         list.wires
     }
 
-    /// What the wires alone do not say.
+    /// Returns the advice that `hil doctor --wiring` prints below the wire list.
     pub fn wiring_advice(&self) -> Vec<&'static str> {
         let is_cascade = self.chip.part.family == Family::Cascade;
         let uses_a2 = self
@@ -88,13 +88,13 @@ impl Rig {
     }
 }
 
-impl List<'_> {
+impl WireList<'_> {
     fn add(&mut self, from: &str, through: &str, to: &str) {
         self.wires.push([from, through, to].map(str::to_owned));
     }
 
-    /// A wire to the chip's pin of this name, if it has one.
-    fn join(&mut self, from: &str, through: &str, name: &str) {
+    /// Adds a wire to the chip's pin called `name`, if the chip has that pin.
+    fn connect(&mut self, from: &str, through: &str, name: &str) {
         if let Some(number) = self.rig.chip.part.package.pin(name) {
             self.add(from, through, &format!("{name} (pin {number})"));
         }
@@ -104,14 +104,15 @@ impl List<'_> {
         self.rig.adapter.driver().pin_name(pin)
     }
 
-    /// `None` for a meter that is its rail's supply.
+    /// Returns the name of the instrument that has `role`. Returns `None` if there is none, or if
+    /// the role is a meter's and the rail's supply does the measuring.
     fn instrument(&self, role: Role) -> Option<String> {
-        let (lab, feeder) = (&self.rig.lab, role.supply());
+        let (lab, supply) = (&self.rig.lab, role.supply());
         let (unit, channel) = lab
             .find(role)
-            .filter(|own| role == feeder || Some(*own) != lab.find(feeder))?;
+            .filter(|own| role == supply || Some(*own) != lab.find(supply))?;
         let name = &lab.units[unit].model.instrument;
-        Some(if role == feeder {
+        Some(if role == supply {
             format!("output {channel} of the {name}")
         } else {
             format!("the {name}")
@@ -141,11 +142,11 @@ impl List<'_> {
             self.add(&self.name(pin), "", "the switch's enable");
             self.add(off, "4.7 kΩ", "the switch's enable");
         }
-        self.join(GROUND, "", "VSS");
+        self.connect(GROUND, "", "VSS");
         let lcd_supply = self.lcd_supply();
         for (source, meter, pin) in [(RAIL, Role::Idd, "VDD"), (&lcd_supply, Role::Ilcd, "VLCD")] {
-            self.join(source, &self.instrument(meter).unwrap_or_default(), pin);
-            self.join(GROUND, "100 nF", pin);
+            self.connect(source, &self.instrument(meter).unwrap_or_default(), pin);
+            self.connect(GROUND, "100 nF", pin);
         }
     }
 
@@ -156,19 +157,19 @@ impl List<'_> {
             Bus::I2c => ("SDA", ""),
             Bus::Spi => ("SDIO", "1 kΩ"),
         };
-        self.join(&scl, guide.scl.resistor, "SCL");
-        self.join(&self.name(guide.data), data_resistor, data);
+        self.connect(&scl, guide.scl.resistor, "SCL");
+        self.connect(&self.name(guide.data), data_resistor, data);
         if let Some(lead) = &guide.data_in {
-            self.join(&self.name(lead.pin), lead.resistor, data);
+            self.connect(&self.name(lead.pin), lead.resistor, data);
         }
         match bus {
             Bus::I2c => {
-                self.join(RAIL, "2.2 kΩ", "SCL");
-                self.join(RAIL, "2.2 kΩ", "SDA");
+                self.connect(RAIL, "2.2 kΩ", "SCL");
+                self.connect(RAIL, "2.2 kΩ", "SDA");
             }
             Bus::Spi => {
-                self.join(&self.name(guide.ce), "", "CE");
-                self.join(RAIL, "10 kΩ", "CE");
+                self.connect(&self.name(guide.ce), "", "CE");
+                self.connect(RAIL, "10 kΩ", "CE");
             }
         }
         if let Some(resistor) = guide.scl_pull_down {
@@ -185,7 +186,7 @@ impl List<'_> {
         ];
         for (pin, series, name) in signals {
             if let Some(pin) = pin {
-                self.join(&self.name(pin), series, name);
+                self.connect(&self.name(pin), series, name);
             }
         }
         let buffer = match rig.tap_gain {
@@ -264,7 +265,7 @@ impl List<'_> {
             ("A0", chip.address & 1 != 0, has(Strap::A0Open)),
             ("A1", chip.address & 2 != 0, has(Strap::A1Open)),
             ("T1", false, !has(Strap::T1Vss)),
-            // It is unused on I²C, but has no pull-down.
+            // SDIO is unused on I²C, but has no pull-down, so it is tied low.
             ("SDIO", false, is_spi || chip.part.buses.len() == 1),
         ];
         for (name, is_high, _) in levels.into_iter().filter(|(.., is_open)| !is_open) {
@@ -273,7 +274,7 @@ impl List<'_> {
             } else {
                 ""
             };
-            self.join(if is_high { RAIL } else { GROUND }, series, name);
+            self.connect(if is_high { RAIL } else { GROUND }, series, name);
         }
     }
 
@@ -287,14 +288,14 @@ impl List<'_> {
             }
         };
         if self.rig.straps.contains(&Strap::Follower) {
-            self.join(level(0), "", "A0/OSC");
+            self.connect(level(0), "", "A0/OSC");
         } else {
-            self.join(RAIL, "1 MΩ", "A0/OSC");
-            self.join(GROUND, "680 pF", "A0/OSC");
+            self.connect(RAIL, "1 MΩ", "A0/OSC");
+            self.connect(GROUND, "680 pF", "A0/OSC");
         }
-        self.join(level(1), "", "A1");
+        self.connect(level(1), "", "A1");
         if level(2) == RAIL {
-            self.join(RAIL, "", "A2/BP2");
+            self.connect(RAIL, "", "A2/BP2");
         }
     }
 }

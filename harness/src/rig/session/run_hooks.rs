@@ -1,4 +1,4 @@
-//! The rig's programs for before and after a run.
+//! Runs a rig file's `before_run` and `after_run` programs.
 
 use std::time::Duration;
 
@@ -9,19 +9,22 @@ use crate::system::process::{Child, Heir};
 
 const POLL: Duration = Duration::from_millis(5);
 
-/// `before_run` has been tried, so `after_run` is due, even if we are killed.
-pub(super) struct Begun {
+/// Exists from the attempt to run `before_run` until `after_run` has run. If this process is killed
+/// in between, a watchdog runs `after_run`.
+pub(super) struct RunHooks {
+    /// The outcome of `before_run`.
     pub outcome: Result<(), RigError>,
-    heir: Option<Heir>,
+    watchdog: Option<Heir>,
 }
 
-impl Begun {
-    pub fn new(rig: &Rig) -> Self {
-        let heir = (!rig.after_run.is_empty())
+impl RunHooks {
+    /// Starts the watchdog and runs `before_run`.
+    pub fn start(rig: &Rig) -> Self {
+        let watchdog = (!rig.after_run.is_empty())
             .then(|| Heir::name(&rig.after_run, &rig.folder, rig.timeouts.hook));
-        let (heir, outcome) = match heir.transpose() {
-            Ok(heir) => (
-                heir,
+        let (watchdog, outcome) = match watchdog.transpose() {
+            Ok(watchdog) => (
+                watchdog,
                 run(rig, "before_run", &rig.before_run, interrupt::received),
             ),
             Err(cause) => (
@@ -32,13 +35,13 @@ impl Begun {
                 }),
             ),
         };
-        Self { outcome, heir }
+        Self { outcome, watchdog }
     }
 
-    /// No signal cuts it short.
-    pub fn end(self, rig: &Rig) -> Result<(), RigError> {
+    /// Runs `after_run`, which no signal interrupts.
+    pub fn finish(self, rig: &Rig) -> Result<(), RigError> {
         let outcome = run(rig, "after_run", &rig.after_run, || None);
-        drop(self.heir);
+        drop(self.watchdog);
         outcome
     }
 }

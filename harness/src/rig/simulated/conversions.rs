@@ -1,4 +1,5 @@
-//! The harness's words in the simulator's, which shares no types with it.
+//! Converts the harness's types to the simulator's. The two share no types, so that the simulator
+//! is an independent check.
 
 use pcf8551_hil_sim as sim;
 
