@@ -4,7 +4,7 @@
 use std::io;
 
 use super::error::RigError;
-use crate::chip::device::Hazard;
+use crate::chip::device::Violation;
 use crate::equipment::adapter::LocatedAdapter;
 use crate::equipment::instrument::Unit;
 use crate::rig::config::Rig;
@@ -30,7 +30,7 @@ pub(crate) trait Site: Send + Sync {
 
     /// Returns the first harm done to the chip since the last call, apart from the `intended`
     /// hazards. Only a simulator can tell.
-    fn violation(&self, _intended: &[Hazard]) -> Option<String> {
+    fn violation(&self, _intended: &[Violation]) -> Option<String> {
         None
     }
 

@@ -39,7 +39,7 @@ use hardware::RECONNECT_POLL;
 use labgrid::Place;
 use run_hooks::RunHooks;
 
-use crate::chip::device::{Hazard, Written};
+use crate::chip::device::{Violation, Written};
 use crate::equipment::adapter::{Identity, LocatedAdapter, Usage};
 use crate::equipment::instrument::{Dial, Instruments};
 use crate::rig::config::Rig;
@@ -154,7 +154,7 @@ impl Session {
     /// Returns the first harm to the chip that the backend has seen since the last call, apart from
     /// the `intended` hazards.
     // RENAME: take_violation
-    pub fn take_objection(&self, intended: &[Hazard]) -> Option<RigError> {
+    pub fn take_objection(&self, intended: &[Violation]) -> Option<RigError> {
         self.site.violation(intended).map(RigError::Bench)
     }
 

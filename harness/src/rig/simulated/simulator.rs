@@ -10,7 +10,7 @@ use super::instruments::{SimulatedInstruments, lock};
 use super::{adapter, ftdi};
 use crate::base::input::Diagnostic;
 use crate::base::text::suggest;
-use crate::chip::device::Hazard;
+use crate::chip::device::Violation;
 use crate::chip::part::straps::Level;
 use crate::equipment::adapter::LocatedAdapter;
 use crate::equipment::instrument::Unit;
@@ -82,10 +82,10 @@ impl Site for Simulator {
         }
     }
 
-    fn violation(&self, intended: &[Hazard]) -> Option<String> {
+    fn violation(&self, intended: &[Violation]) -> Option<String> {
         let is_intended = |kind| match kind {
-            ViolationKind::DisplayWithoutClock => intended.contains(&Hazard::NoClock),
-            ViolationKind::Contention => intended.contains(&Hazard::ClockContention),
+            ViolationKind::DisplayWithoutClock => intended.contains(&Violation::NoClock),
+            ViolationKind::Contention => intended.contains(&Violation::ClockContention),
             _ => false,
         };
         let violations = self.bench().take_violations();
