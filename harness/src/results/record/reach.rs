@@ -108,3 +108,47 @@ fn pause_gap(limits: AdapterLimits, bus: Bus) -> String {
         Bus::Spi => format!("CE rests for {nanos} ns or more, where 70 ns is allowed"),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+
+    use super::CoverageLimit::{Pause, Speed};
+    use super::*;
+    use crate::base::parse::Scalar;
+
+    /// The texts are those that earlier releases printed for their own records.
+    #[rstest]
+    #[case("pico", Bus::I2c, Speed, "up to 360 kHz of 400")]
+    #[case("pico", Bus::Spi, Speed, "up to 1 MHz of 5")]
+    #[case("ft232h", Bus::I2c, Speed, "up to 370 kHz of 400")]
+    #[case("ft2232h", Bus::Spi, Speed, "up to 3 MHz of 5, and 2 MHz for reads")]
+    #[case("pico", Bus::I2c, Pause, "a pause of 2.5 µs, where 1.3 µs is allowed")]
+    #[case(
+        "ft232h",
+        Bus::I2c,
+        Pause,
+        "a pause of 3.2 µs, where 1.3 µs is allowed"
+    )]
+    #[case(
+        "pico",
+        Bus::Spi,
+        Pause,
+        "CE rests for 250 ns or more, where 70 ns is allowed"
+    )]
+    fn the_adapters_limit_is_a_gap_until_a_case_passes_at_the_corner(
+        #[case] adapter: &str,
+        #[case] bus: Bus,
+        #[case] limit: CoverageLimit,
+        #[case] expected: &str,
+    ) {
+        let part = <&Part>::read("PCF8553").unwrap();
+        let rig = RigRecord {
+            adapter: adapter.to_owned(),
+            ..RigRecord::default()
+        };
+        assert_eq!(gap(limit, &rig, part, bus, &[]).as_deref(), Some(expected));
+        let passed = Vec::from_iter(Corner::all(bus).iter().copied().map(Condition::Timing));
+        assert_eq!(gap(limit, &rig, part, bus, &passed), None);
+    }
+}
