@@ -96,7 +96,7 @@ fn describe(entry: &Entry) -> (Found, Channel) {
 
 /// The driver lists whatever it has been installed for, under any id.
 pub(super) fn scan(_other: Option<UsbId>) -> Result<Scan<Plugged>, String> {
-    let mut scan = Scan::default();
+    let mut scan = Scan::<Plugged>::default();
     for entry in library::list()? {
         if entry.is_open() && entry.id == 0 {
             scan.has_hidden = true;
