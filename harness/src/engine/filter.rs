@@ -1,32 +1,34 @@
-//! Chooses cases by their tags, by exclusion, and by how they went last time.
+//! Selects which of the planned cases run.
 
-use std::collections::HashSet;
-use std::path::Path;
-
-use clap::Args;
+use std::collections::BTreeSet;
 
 use crate::base::input::Diagnostic;
 use crate::base::text::printable;
 use crate::engine::plan::Case;
-use crate::results::record::{CaseRecord, SkipKind, StoreError, Verdict};
-use crate::results::report;
 use crate::scenario::file::Lint;
 
-#[derive(Debug, Clone, Args)]
-pub(crate) struct Sieve {
-    /// Only the cases with this tag. May be repeated
-    #[arg(long, env = "HIL_TAG", value_delimiter = ',')]
-    tag: Vec<String>,
-    /// Not the cases whose id contains TEXT, or that have it as a tag. May be repeated
-    #[arg(long, env = "HIL_EXCLUDE", value_name = "TEXT", value_parser = clap::builder::NonEmptyStringValueParser::new())]
-    exclude: Vec<String>,
-    /// Only these ids.
-    #[arg(skip)]
-    failed: Option<HashSet<String>>,
+/// The most ids of earlier failures that get a warning if they match no case.
+const LISTED: usize = 10;
+
+/// Selects cases by id, tag, shard and earlier result. The default selects every case.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct CaseFilter {
+    /// A case's id must contain one of these texts, if there are any.
+    pub ids: Vec<String>,
+    /// Whether a text in `ids` must be a whole id.
+    pub exact: bool,
+    /// A case must have one of these tags, if there are any.
+    pub tags: Vec<String>,
+    /// A case is left out if its id contains one of these texts, or if it has one as a tag.
+    pub exclusions: Vec<String>,
+    /// The shard's number, counted from 1, and the number of shards.
+    pub shard: Option<(usize, usize)>,
+    /// With `--rerun-failed`, the ids of the cases that need a rerun.
+    pub failed: Option<BTreeSet<String>>,
 }
 
-/// An id is matched as it is shown, whatever the letter case and the spaces.
-pub(crate) fn id_contains(case: &Case, text: &str) -> bool {
+/// Compares with the id as it is displayed, and ignores letter case and spaces.
+fn id_contains(case: &Case, text: &str) -> bool {
     let bare = |text: &str| text.replace(' ', "").to_lowercase();
     bare(&printable(&case.id)).contains(&bare(text))
 }
@@ -39,77 +41,73 @@ fn is_excluded(case: &Case, text: &str) -> bool {
     id_contains(case, text) || has_tag(case, text)
 }
 
-/// A warning for each of `texts` that `matches` none of `cases`.
-pub(crate) fn unmatched<'a>(
-    what: &str,
-    texts: &[String],
-    cases: &(impl Iterator<Item = &'a Case> + Clone),
-    matches: impl Fn(&Case, &str) -> bool,
-) -> Vec<Diagnostic> {
-    let idle = texts
-        .iter()
-        .filter(|text| !cases.clone().any(|case| matches(case, text)));
-    let warning = |text| {
-        let message =
-            format!("the {what} `{text}` matches no case; `hil list` shows the ids and tags");
-        Diagnostic::about("", message).into_warning(Lint::UnmatchedFilter.name())
-    };
-    idle.map(warning).collect()
-}
-
-impl Sieve {
-    pub fn admits(&self, case: &Case) -> bool {
-        (self.tag.is_empty() || self.tag.iter().any(|tag| has_tag(case, tag)))
-            && !self.exclude.iter().any(|text| is_excluded(case, text))
-            && self
-                .failed
-                .as_ref()
-                .is_none_or(|failed| failed.contains(&case.id))
+impl CaseFilter {
+    /// Returns the selected cases of this shard.
+    pub fn select<'a>(&self, cases: &'a [Case]) -> Vec<&'a Case> {
+        // A case's shard depends only on its position. Jobs on differently wired rigs then agree on
+        // who has which case, and a rerun of a shard finds the same cases in it.
+        let (number, count) = self.shard.unwrap_or((1, 1));
+        let matching = cases.iter().filter(|case| self.matches_options(case));
+        let shard = matching.skip(number - 1).step_by(count);
+        shard.filter(|case| self.matches_rerun(case)).collect()
     }
 
-    /// Narrows it to the cases that the record in `folder` has as failed, in error, or left out
-    /// after one that was. Tells whether there are any.
-    pub fn keep_failed(&mut self, folder: &Path) -> Result<bool, StoreError> {
-        let is_open = |case: &CaseRecord| {
-            case.verdict >= Verdict::Fail
-                || matches!(case.skip, Some(SkipKind::RigBroken | SkipKind::FailFast))
+    /// Returns whether any shard selects the case.
+    pub fn matches(&self, case: &Case) -> bool {
+        self.matches_options(case) && self.matches_rerun(case)
+    }
+
+    fn matches_options(&self, case: &Case) -> bool {
+        (self.ids.is_empty() || self.ids.iter().any(|text| self.matches_id(case, text)))
+            && (self.tags.is_empty() || self.tags.iter().any(|tag| has_tag(case, tag)))
+            && !self.exclusions.iter().any(|text| is_excluded(case, text))
+    }
+
+    fn matches_rerun(&self, case: &Case) -> bool {
+        self.failed
+            .as_ref()
+            .is_none_or(|failed| failed.contains(&case.id))
+    }
+
+    fn matches_id(&self, case: &Case, text: &str) -> bool {
+        match self.exact {
+            true => printable(&case.id) == text,
+            false => id_contains(case, text),
+        }
+    }
+
+    /// Returns a warning for each id, tag, exclusion or earlier failure that matches no case.
+    pub fn unmatched<'a>(&self, cases: impl Iterator<Item = &'a Case> + Clone) -> Vec<Diagnostic> {
+        let warning = |what: &str, text: &str| {
+            let message =
+                format!("the {what} `{text}` matches no case; `hil list` shows the ids and tags");
+            Diagnostic::about("", message).into_warning(Lint::UnmatchedFilter.name())
         };
-        let cases = report::read(folder)?
-            .into_iter()
-            .flat_map(|(record, _)| record.cases);
-        Ok(!self
-            .failed
-            .insert(cases.filter(is_open).map(|case| case.id).collect())
-            .is_empty())
-    }
-
-    pub fn unmatched<'a>(
-        &self,
-        cases: &(impl Iterator<Item = &'a Case> + Clone),
-    ) -> Vec<Diagnostic> {
-        let mut failed = Vec::from_iter(self.failed.iter().flatten().cloned());
-        let known: HashSet<_> = cases
-            .clone()
-            .map(|case| &case.id)
-            .filter(|_| !failed.is_empty())
-            .collect();
-        failed.retain(|id| !known.contains(id));
-        failed.sort();
+        let unmatched = |what: &str, texts: &[String], matches: &dyn Fn(&Case, &str) -> bool| {
+            let is_unmatched = |text: &&String| !cases.clone().any(|case| matches(case, text));
+            let texts = texts.iter().filter(is_unmatched);
+            Vec::from_iter(texts.map(|text| warning(what, text)))
+        };
+        let mut gone = self.failed.clone().unwrap_or_default();
+        for case in cases.clone() {
+            gone.remove(&case.id);
+        }
         [
-            unmatched("tag", &self.tag, cases, has_tag),
-            unmatched("exclusion", &self.exclude, cases, is_excluded),
-            unmatched("failure", &failed[..failed.len().min(10)], cases, |_, _| {
-                false
-            }),
+            unmatched("filter", &self.ids, &|case, id| self.matches_id(case, id)),
+            unmatched("tag", &self.tags, &has_tag),
+            unmatched("exclusion", &self.exclusions, &is_excluded),
+            Vec::from_iter(gone.iter().take(LISTED).map(|id| warning("failure", id))),
         ]
         .concat()
     }
 
-    /// For the record.
-    pub fn words(&self) -> impl Iterator<Item = String> {
-        let tags = self.tag.iter().map(|tag| format!("--tag {tag}"));
-        let exclusions = self.exclude.iter().map(|text| format!("--exclude {text}"));
-        tags.chain(exclusions)
-            .chain(self.failed.as_ref().map(|_| "--rerun-failed".to_owned()))
+    /// Returns the filters as the record stores them.
+    pub fn describe(&self) -> Vec<String> {
+        let tags = self.tags.iter().map(|tag| format!("--tag {tag}"));
+        let exclusions = self.exclusions.iter();
+        let exclusions = exclusions.map(|text| format!("--exclude {text}"));
+        let rerun = self.failed.as_ref().map(|_| "--rerun-failed".to_owned());
+        let ids = self.ids.iter().cloned();
+        ids.chain(tags).chain(exclusions).chain(rerun).collect()
     }
 }

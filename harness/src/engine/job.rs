@@ -14,7 +14,7 @@ use crate::base::parse::quantity::Time;
 use crate::base::text::join;
 use crate::chip::part::straps::Level;
 use crate::engine::plan::{Case, Plan};
-use crate::results::report::{self, console};
+use crate::results::report::console;
 use crate::rig::config::Rig;
 use crate::rig::session::{Hardware, Session, Site};
 use crate::rig::simulated::Simulator;
@@ -35,35 +35,14 @@ pub(crate) struct Access {
     lock_timeout: Option<Time>,
 }
 
-/// What becomes of the cases that rest on an assumption.
-#[derive(Debug, Clone, Args)]
-pub(crate) struct Assumptions {
-    /// Skip the cases that rest on more than the data sheet states
-    #[arg(long, env = "HIL_SKIP_ASSUMED", value_parser = FalseyValueParser::new())]
-    skip_assumed: bool,
-}
-
-/// What a warning comes to.
-#[derive(Debug, Clone, Args)]
-pub(crate) struct Strictness {
-    /// Treat warnings as errors
-    #[arg(long, env = "HIL_STRICT", value_parser = FalseyValueParser::new())]
-    pub strict: bool,
-}
-
-impl Strictness {
-    /// Shows `warnings`, or gives them back as errors.
-    pub fn review(&self, warnings: &[Diagnostic]) -> Result<(), Vec<Diagnostic>> {
-        if self.strict && !warnings.is_empty() {
-            return Err(warnings
-                .iter()
-                .cloned()
-                .map(Diagnostic::into_error)
-                .collect());
-        }
-        console::diagnose(warnings);
-        Ok(())
+/// Prints `warnings`. If `strict` is set, returns them as errors instead.
+pub(crate) fn show_warnings(warnings: &[Diagnostic], strict: bool) -> Result<(), Vec<Diagnostic>> {
+    if strict && !warnings.is_empty() {
+        let errors = warnings.iter().cloned().map(Diagnostic::into_error);
+        return Err(errors.collect());
     }
+    console::diagnose(warnings);
+    Ok(())
 }
 
 impl Access {
@@ -118,7 +97,7 @@ impl Job {
     pub fn new(
         rig: Result<Rig, Diagnostic>,
         paths: &[PathBuf],
-        assumptions: &Assumptions,
+        skip_assumed: bool,
     ) -> Result<Self, Vec<Diagnostic>> {
         let (scenarios, mut mistakes) = scenario::load(paths);
         let session = match rig.and_then(session) {
@@ -129,7 +108,7 @@ impl Job {
             mut cases,
             diagnostics,
         } = Plan::new(&scenarios, &session.rig);
-        if assumptions.skip_assumed {
+        if skip_assumed {
             cases.iter_mut().for_each(Case::skip_if_assumed);
         }
         mistakes.extend(session.rig.warnings.iter().cloned().chain(diagnostics));
@@ -164,10 +143,9 @@ pub(crate) fn without_empty_variables(command: clap::Command) -> clap::Command {
         .mut_subcommands(without_empty_variables)
 }
 
-/// The report folder that the environment names, for when the options cannot be read.
-pub(crate) fn default_folder() -> PathBuf {
-    let named = std::env::var_os("HIL_OUT").filter(|folder| !folder.is_empty());
-    named.map_or(report::DEFAULT_FOLDER.into(), PathBuf::from)
+/// Returns whether the value of a variable turns a flag on, as clap reads it.
+pub(crate) fn is_true(value: &str) -> bool {
+    !["", "n", "no", "f", "false", "off", "0"].contains(&&*value.to_lowercase())
 }
 
 /// Options of `T` from the environment alone, for where there is no command line of ours.
@@ -194,7 +172,7 @@ pub(crate) fn from_environment<T: Args>() -> Result<T, String> {
 pub(crate) struct OneRig {
     /// A rig file, the name of one in rigs/, or a built-in rig: sim or sim-ftdi
     #[arg(long, env = "HIL_RIG", default_value = DEFAULT_RIG, value_name = "NAME|FILE")]
-    rig: String,
+    pub rig: String,
     #[command(flatten)]
     pub access: Access,
 }

@@ -1,4 +1,6 @@
-//! Holds SIGINT, SIGTERM and SIGHUP back while a rig is in use, so that it can be made safe.
+//! Defers SIGINT, SIGTERM and SIGHUP while a rig is in use, so that the rig can be made safe.
+//!
+//! Code that uses a rig holds a [`Guard`], and polls [`received`] wherever it waits.
 
 use std::sync::atomic::Ordering;
 use std::sync::{LazyLock, Mutex, PoisonError};
@@ -13,15 +15,20 @@ static STATE: LazyLock<Signals> = LazyLock::new(|| {
     signals
 });
 
-/// The signal that arrived under a [`Guard`], if one has.
+/// Returns whether a [`Guard`] exists, so that a signal does not end the process by itself.
+pub(crate) fn is_guarded() -> bool {
+    *GUARDS.lock().unwrap_or_else(PoisonError::into_inner) > 0
+}
+
+/// Returns the number of the signal that arrived while a [`Guard`] existed, if any did.
 pub(crate) fn received() -> Option<u8> {
     u8::try_from(STATE.received.load(Ordering::Relaxed))
         .ok()
         .filter(|signal| *signal != 0)
 }
 
-/// While one exists, a signal is only noted. When the last is dropped after a signal, the process
-/// exits with 128 plus its number.
+/// While a guard exists, a signal is only noted. When the last guard is dropped after a signal, the
+/// process exits with 128 plus the signal's number.
 pub(crate) struct Guard(());
 
 impl Guard {

@@ -15,4 +15,5 @@ pub(crate) mod lock;
 pub(crate) mod os;
 mod output;
 pub(crate) mod process;
+pub(crate) mod stdio;
 pub(crate) mod stream;

@@ -7,9 +7,9 @@ use crate::chip::device::{Memory, words};
 use crate::chip::part::Part;
 use crate::chip::part::registers::DISPLAY_CTRL_1;
 use crate::results::record::{
-    CaptureRecord, CaseRecord, Picture, Record, ScenarioRecord, Shade, SkipKind, State, Verdict,
-    Warning,
+    CaptureRecord, CaseRecord, Picture, Record, ScenarioRecord, Shade, SkipKind, State, Warning,
 };
+use crate::results::verdict::{Attempt, Outcome};
 use crate::trace::capture::{MILLI, NANO, Picos, seconds};
 
 const EVENTS: usize = 2000;
@@ -96,26 +96,19 @@ impl Story {
                 applicable: 1,
                 ..ScenarioRecord::default()
             });
-            let mut case = CaseRecord {
-                id: id.clone(),
-                scenario: id,
-                verdict: Verdict::Skip,
-                ..CaseRecord::default()
-            };
-            match about.section(chip) {
+            let mut case = CaseRecord::new(&id, &id);
+            let outcome = match about.section(chip) {
                 Some(section) => self.judge(&mut case, about, section, score, &file),
-                None => {
-                    (case.skip, case.message) = (
-                        Some(SkipKind::NotApplicable),
-                        Some(format!(
-                            "not applicable: to the {} on {}",
-                            chip.part,
-                            chip.bus.title()
-                        )),
-                    )
-                }
-            }
-            record.add(case);
+                None => Outcome::Skipped(
+                    SkipKind::NotApplicable,
+                    format!(
+                        "not applicable: to the {} on {}",
+                        chip.part,
+                        chip.bus.title()
+                    ),
+                ),
+            };
+            record.add(Attempt::from(outcome).conclude(case));
         }
         for (name, text) in &survey.caveats {
             record.warn(Warning {
@@ -150,27 +143,17 @@ impl Story {
         section: &str,
         score: &Score,
         file: &str,
-    ) {
+    ) -> Outcome {
         const TRAFFIC: usize = 8;
         case.notes.clone_from(&score.notes);
         let Some(((at, first), others)) = score.findings.split_first() else {
-            match score.is_judged {
-                true => case.verdict = Verdict::Pass,
-                false => {
-                    (case.skip, case.message) = (
-                        Some(SkipKind::RigLacks),
-                        Some(format!("not judged: it takes {}", about.needs)),
-                    )
-                }
-            }
-            return;
+            let lack = format!("not judged: it takes {}", about.needs);
+            return match score.is_judged {
+                true => Outcome::Passed,
+                false => Outcome::Skipped(SkipKind::RigLacks, lack),
+            };
         };
-        (case.verdict, case.place) = (Verdict::Fail, Some(format!("{file} at {} s", seconds(*at))));
-        case.message = Some(format!(
-            "at {} s, {first} (§{section}). Remedy: {}",
-            seconds(*at),
-            about.remedy
-        ));
+        case.place = Some(format!("{file} at {} s", seconds(*at)));
         case.notes.extend(
             others
                 .iter()
@@ -187,6 +170,8 @@ impl Story {
                 .map(|(_, wires, words)| format!("{wires:<24} {words}"))
                 .collect();
         }
+        let (at, remedy) = (seconds(*at), &about.remedy);
+        Outcome::Failed(format!("at {at} s, {first} (§{section}). Remedy: {remedy}"))
     }
 }
 

@@ -10,11 +10,12 @@ use crate::base::text::printable;
 use crate::chip::glass::Glass;
 use crate::chip::glass::file::is_glass;
 use crate::chip::part::Part;
-use crate::engine::job::{self, OneRig, Strictness};
+use crate::cli::options::StrictArg;
+use crate::engine::job::{self, OneRig};
 use crate::engine::plan::{Case, Plan};
 use crate::equipment::instrument::model::{Model, is_model};
-use crate::results::record::Status;
 use crate::results::report::console;
+use crate::results::verdict::Status;
 use crate::rig::config::Rig;
 use crate::scenario;
 
@@ -26,7 +27,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     rig: OneRig,
     #[command(flatten)]
-    strictness: Strictness,
+    strict: StrictArg,
     /// The same as --strict
     #[arg(long)]
     deny_warnings: bool,
@@ -111,7 +112,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         count(warnings, "warning")
     ));
     let is_bad =
-        errors > 0 || (warnings > 0 && (arguments.deny_warnings || arguments.strictness.strict));
+        errors > 0 || (warnings > 0 && (arguments.deny_warnings || arguments.strict.strict));
     Ok(if is_bad {
         Status::BadInput
     } else {

@@ -6,15 +6,17 @@ use clap::Args;
 
 use super::{Failure, Outcome};
 use crate::base::text::join;
-use crate::results::record::{Record, Status};
+use crate::results::folder::{self, ReportDir};
+use crate::results::record::Record;
 use crate::results::report::comparison::Comparison;
-use crate::results::report::{self, console::say};
+use crate::results::report::console::say;
+use crate::results::verdict::Status;
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
-    /// The report folder, or results.json, to compare with
+    /// The earlier run's report folder or results.json
     a: PathBuf,
-    /// The one to compare
+    /// The later run's report folder or results.json
     b: PathBuf,
     /// The folder for compare.html; by default B's
     #[arg(long, value_name = "DIR")]
@@ -23,7 +25,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let read = |path: &Path| {
-        report::read(path).map(|parts| Vec::from_iter(parts.into_iter().map(|(record, _)| record)))
+        folder::read(path).map(|stored| Vec::from_iter(stored.into_iter().map(|one| one.record)))
     };
     let (first, second) = (read(&arguments.a)?, read(&arguments.b)?);
     let names = |records: &[Record]| join(records.iter().map(|record| &record.rig.name), ", ");
@@ -44,12 +46,9 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         }
     };
     comparisons.iter().for_each(Comparison::print);
-    let beside = if arguments.b.is_dir() {
-        arguments.b.clone()
-    } else {
-        Path::new(".").join(&arguments.b).with_file_name("")
-    };
-    let page = report::write_comparison(arguments.out.as_ref().unwrap_or(&beside), &comparisons)?;
+    let beside = || folder::folder_of(&arguments.b);
+    let out = arguments.out.clone().unwrap_or_else(beside);
+    let page = ReportDir::lock(&out, None)?.write_comparison(&comparisons)?;
     say(format!("\npage  {}", page.display()));
     Ok(if comparisons.iter().any(Comparison::has_regression) {
         Status::Failed

@@ -7,8 +7,9 @@ use clap::Args;
 
 use super::Outcome;
 use super::schema::{self, Kind};
-use crate::results::record::{Status, StoreError};
+use crate::results::folder::StoreError;
 use crate::results::report::console::say;
+use crate::results::verdict::Status;
 use crate::scenario;
 use crate::system::files;
 

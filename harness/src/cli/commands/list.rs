@@ -3,23 +3,25 @@
 use clap::Args;
 
 use super::Outcome;
-use super::select::Selection;
+use super::select::SelectionArgs;
 use crate::base::text::{join, printable};
 use crate::chip::part::requirements::{Requirement, Scope};
-use crate::engine::job::{OneRig, Strictness};
+use crate::cli::options::StrictArg;
+use crate::engine::job::OneRig;
 use crate::engine::plan::Case;
-use crate::results::record::{SkipKind, Status};
+use crate::results::record::SkipKind;
 use crate::results::report::console::{ODD, say};
+use crate::results::verdict::Status;
 use crate::rig::config::Rig;
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
-    selection: Selection,
+    selection: SelectionArgs,
     #[command(flatten)]
     rig: OneRig,
     #[command(flatten)]
-    strictness: Strictness,
+    strict: StrictArg,
     /// Show the part's requirements instead, each with the scenarios that cover it
     #[arg(long)]
     requirements: bool,
@@ -27,11 +29,12 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let job = arguments.selection.plan(arguments.rig.find())?;
-    let unmatched = arguments.selection.unmatched(job.cases.iter());
+    let filter = arguments.selection.filter();
+    let unmatched = filter.unmatched(job.cases.iter());
     arguments
-        .strictness
-        .review(&[&job.warnings[..], &unmatched].concat())?;
-    let (rig, cases) = (&job.session.rig, arguments.selection.choose(&job.cases));
+        .strict
+        .show(&[&job.warnings[..], &unmatched].concat())?;
+    let (rig, cases) = (&job.session.rig, filter.select(&job.cases));
     if arguments.requirements {
         requirements(rig, &cases);
         return Ok(Status::Passed);

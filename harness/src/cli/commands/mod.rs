@@ -1,4 +1,4 @@
-//! The command line of `hil`.
+//! The command line of `hil`. [`main`] parses it, and calls the subcommand's module.
 
 mod check;
 mod compare;
@@ -6,7 +6,8 @@ mod doctor;
 mod flash;
 mod init;
 mod list;
-mod merge;
+mod outcome;
+mod report;
 mod run;
 mod schema;
 mod select;
@@ -14,15 +15,19 @@ mod selftest;
 mod shell;
 mod trace;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::base::input::Diagnostic;
+use super::options;
 use crate::engine::job;
-use crate::results::record::{Status, StoreError};
+use crate::results::folder::ReportDir;
 use crate::results::report::console;
-use crate::rig::session::RigError;
+use crate::results::verdict::Status;
+use crate::system::stdio;
+use outcome::{Failure, Outcome};
 
 /// Hardware-in-the-loop tests for NXP's PCF8551 LCD segment driver and its relatives
 #[derive(Parser)]
@@ -59,11 +64,11 @@ enum Command {
     /// Write the built-in scenarios out, to be changed. Nothing is overwritten
     Export {
         #[arg(value_name = "DIR")]
-        folder: std::path::PathBuf,
+        folder: PathBuf,
     },
     /// Type steps one at a time on a rig, and save them as a scenario
     Shell(shell::Arguments),
-    /// Show what has changed from the run A to the run B. Exits 1 if a pass of A is none in B
+    /// Show what has changed from the run A to the run B. Exits 1 if a case passed in A but not in B
     Compare(compare::Arguments),
     /// Judge a logic analyser's capture of your own firmware. Exits 1 if it breaks the data sheet
     Trace(trace::Arguments),
@@ -73,92 +78,96 @@ enum Command {
         kind: schema::Kind,
     },
     /// Rebuild the reports of a run, or merge those of several
-    Report(merge::Arguments),
+    Report(report::Arguments),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
 
-/// What ends a command before it has done its work.
-enum Failure {
-    Files(Vec<Diagnostic>),
-    Input(String),
-    Rig(String),
-}
-
-impl From<Vec<Diagnostic>> for Failure {
-    fn from(diagnostics: Vec<Diagnostic>) -> Self {
-        Self::Files(diagnostics)
-    }
-}
-
-impl From<Diagnostic> for Failure {
-    fn from(diagnostic: Diagnostic) -> Self {
-        Self::Files(vec![diagnostic])
-    }
-}
-
-impl From<StoreError> for Failure {
-    fn from(error: StoreError) -> Self {
-        Self::Input(error.to_string())
-    }
-}
-
-impl From<RigError> for Failure {
-    fn from(error: RigError) -> Self {
-        Self::Rig(error.to_string())
-    }
-}
-
-type Outcome = Result<Status, Failure>;
-
 /// The `main` of `hil`.
 pub fn main() -> ExitCode {
     let matches = job::without_empty_variables(Cli::command()).try_get_matches();
-    let cli = matches
-        .and_then(|matches| Cli::from_arg_matches(&matches))
-        .unwrap_or_else(|error| {
-            if error.use_stderr() {
-                run::refused(
-                    &Cli::command(),
-                    Vec::from_iter(std::env::args_os().skip(1)).into_iter(),
-                );
-            }
-            error.exit()
-        });
-    let outcome = match cli.command {
-        Command::Run(arguments) => run::run(&arguments),
-        Command::List(arguments) => list::run(&arguments),
-        Command::Check(arguments) => check::run(&arguments),
-        Command::Selftest(arguments) => selftest::run(&arguments),
-        Command::Doctor(arguments) => doctor::run(&arguments),
-        Command::Flash(arguments) => flash::run(&arguments),
-        Command::Init(arguments) => init::run(&arguments),
-        Command::Export { folder } => init::export(&folder),
-        Command::Shell(arguments) => shell::run(&arguments),
-        Command::Compare(arguments) => compare::run(&arguments),
-        Command::Trace(arguments) => trace::run(&arguments),
-        Command::Report(arguments) => merge::run(&arguments),
-        Command::Schema { kind } => {
-            console::say(schema::of(kind));
-            Ok(Status::Passed)
+    let (status, only_prints) = match matches.and_then(|matches| Cli::from_arg_matches(&matches)) {
+        Ok(Cli { command }) => {
+            let status = command.run().unwrap_or_else(|error| error.report());
+            (status, command.only_prints())
         }
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "hil", &mut script);
-            console::say(String::from_utf8_lossy(&script));
-            Ok(Status::Passed)
+        Err(error) if error.use_stderr() => {
+            set_aside_old_reports(&Vec::from_iter(std::env::args_os().skip(1)));
+            error.exit()
+        }
+        Err(help_or_version) => {
+            stdio::check(help_or_version.print());
+            (Status::Passed, true)
         }
     };
-    let status = outcome.unwrap_or_else(|failure| {
-        match &failure {
-            Failure::Files(diagnostics) => console::diagnose(diagnostics),
-            Failure::Input(message) | Failure::Rig(message) => console::complain(message),
+    if let Some(cause) = stdio::lost() {
+        console::complain(format!("cannot write to standard output: {cause}"));
+        if only_prints && status == Status::Passed {
+            return Status::BadInput.into();
         }
-        if matches!(failure, Failure::Rig(_)) {
-            Status::RigError
-        } else {
-            Status::BadInput
-        }
-    });
+    }
     status.into()
+}
+
+impl Command {
+    fn run(&self) -> Outcome {
+        match self {
+            Self::Run(arguments) => run::run(arguments),
+            Self::List(arguments) => list::run(arguments),
+            Self::Check(arguments) => check::run(arguments),
+            Self::Selftest(arguments) => selftest::run(arguments),
+            Self::Doctor(arguments) => doctor::run(arguments),
+            Self::Flash(arguments) => flash::run(arguments),
+            Self::Init(arguments) => init::run(arguments),
+            Self::Export { folder } => init::export(folder),
+            Self::Shell(arguments) => shell::run(arguments),
+            Self::Compare(arguments) => compare::run(arguments),
+            Self::Trace(arguments) => trace::run(arguments),
+            Self::Report(arguments) => report::run(arguments),
+            Self::Schema { kind } => {
+                console::say(schema::of(*kind));
+                Ok(Status::Passed)
+            }
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(*shell, &mut Cli::command(), "hil", &mut script);
+                console::say(String::from_utf8_lossy(&script));
+                Ok(Status::Passed)
+            }
+        }
+    }
+
+    /// Returns whether the command's result is what it prints, and not the files that it writes.
+    fn only_prints(&self) -> bool {
+        match self {
+            Self::Run(_) | Self::Report(_) | Self::Compare(_) => false,
+            Self::Init(_) | Self::Export { .. } | Self::Flash(_) => false,
+            Self::Trace(arguments) => arguments.decode,
+            _ => true,
+        }
+    }
+}
+
+/// Sets aside the reports that a bad command line would have replaced, had it been good.
+fn set_aside_old_reports(words: &[OsString]) {
+    let cli = Cli::command();
+    let command = words.iter().find_map(|word| cli.find_subcommand(word));
+    let has = |option: &str| words.iter().any(|word| word == option);
+    let replaces_reports = match command.map(clap::Command::get_name) {
+        // A rerun needs the old record.
+        Some("run") => !has("--rerun-failed") && !options::is_rerun_by_variable(),
+        Some("trace") => !has("--decode"),
+        _ => false,
+    };
+    let (mut out, mut words) = (options::default_folder(), words.iter());
+    while let Some(word) = words.next() {
+        if word == "--out" {
+            out = words.next().map_or(out, PathBuf::from);
+        } else if let Some(folder) = word.to_str().and_then(|word| word.strip_prefix("--out=")) {
+            out = folder.into();
+        }
+    }
+    if replaces_reports {
+        ReportDir::set_aside_if_idle(&out);
+    }
 }

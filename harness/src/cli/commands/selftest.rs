@@ -2,21 +2,21 @@
 
 use clap::Args;
 
-use super::select::Selection;
+use super::select::SelectionArgs;
 use super::{Failure, Outcome};
 use crate::base::text::printable;
 use crate::chip::part::Family;
 use crate::engine::job::OneRig;
 use crate::engine::plan::Case;
 use crate::engine::selftest;
-use crate::results::record::Status;
 use crate::results::report::console;
+use crate::results::verdict::Status;
 use crate::rig::simulated::catalogue::Lot;
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
-    selection: Selection,
+    selection: SelectionArgs,
     #[command(flatten)]
     rig: OneRig,
     /// Name every case, survivor and missing wire
@@ -25,21 +25,22 @@ pub(super) struct Arguments {
     /// Stop each faulty chip at the first case that catches it, and try the tag `smoke` first
     #[arg(long)]
     quick: bool,
-    /// Instead of the catalogue, N faulty chips that are made up from a seed
+    /// Test against N randomly generated faulty chips instead of the catalogue
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
     generated: Option<u64>,
-    /// What they are made up from
+    /// Random seed for --generated
     #[arg(long, env = "HIL_SEED", default_value_t = 1, value_name = "N")]
     seed: u64,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let rig = arguments.rig.find()?;
-    // A real rig lends only its wiring, which shows what a green run on it is worth.
+    // Only a real rig's wiring is used. That shows which faults a run on the rig would catch.
     let job = arguments.selection.plan(Ok(rig.twin()))?;
     console::diagnose(&job.warnings);
-    console::diagnose(&arguments.selection.unmatched(job.cases.iter()));
-    let mut cases = arguments.selection.choose(&job.cases);
+    let filter = arguments.selection.filter();
+    console::diagnose(&filter.unmatched(job.cases.iter()));
+    let mut cases = filter.select(&job.cases);
     cases.retain(|case| case.skip.is_none());
     if cases.is_empty() {
         return Err(Failure::Input(

@@ -12,11 +12,12 @@ use crate::base::wire::{Bus, Closing, Opening};
 use crate::chip::device::Memory;
 use crate::chip::part::Part;
 use crate::engine::job;
-use crate::results::record::{ANALYSER, Record, RigRecord, RunRecord, Status, StoreError};
-use crate::results::report;
+use crate::results::folder::{DEFAULT_FOLDER, ReportDir, StoreError};
+use crate::results::record::{ANALYSER, Record, RigRecord, RunRecord};
 use crate::results::report::console::{self, Console};
+use crate::results::verdict::Status;
 use crate::rig::config::Rig;
-use crate::system::os;
+use crate::system::{files, os, stdio};
 use crate::trace::capture::{self, Capture, seconds};
 use crate::trace::channels::{Channels, Role};
 use crate::trace::{self, Event, Judge, Replay, Story, Subject};
@@ -36,12 +37,12 @@ pub(super) struct Arguments {
     channel: Vec<(Role, String)>,
     /// Judge nothing, and print only the transfers, for any address
     #[arg(long, conflicts_with = "scenario")]
-    decode: bool,
+    pub decode: bool,
     /// Write the chip's traffic as a scenario that sends it again
     #[arg(long, value_name = "OUT")]
     scenario: Option<PathBuf>,
     /// The folder for the reports
-    #[arg(long, env = "HIL_OUT", default_value = report::DEFAULT_FOLDER, value_name = "DIR")]
+    #[arg(long, env = "HIL_OUT", default_value = DEFAULT_FOLDER, value_name = "DIR")]
     out: PathBuf,
 }
 
@@ -51,12 +52,12 @@ fn channel(text: &str) -> Result<(Role, String), String> {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let _folder = (!arguments.decode)
-        .then(|| report::hold(&arguments.out, None))
+    let mut dir = (!arguments.decode)
+        .then(|| ReportDir::lock(&arguments.out, None))
         .transpose()?;
-    if !arguments.decode {
-        // The capture may be a VCD in this folder.
-        report::clear_reports(&arguments.out)?;
+    if let Some(dir) = &mut dir {
+        dir.set_aside()?;
+        dir.check_names_are_free()?;
     }
     let rig = arguments.rig.as_deref().map(Rig::find).transpose()?;
     let part = rig.as_ref().map_or(arguments.part, |rig| rig.chip.part);
@@ -71,12 +72,12 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         [Bus::Spi, Bus::I2c]
     };
     let mut channels = Channels::find(&*capture, &arguments.channel, &buses).map_err(bad)?;
-    if arguments.decode {
+    let Some(mut dir) = dir else {
         channels
             .found
             .retain(|(role, ..)| ![Role::Clk, Role::Rst, Role::Vdd].contains(role));
         return print(&*capture, &channels, part).map_err(bad);
-    }
+    };
     if !own.contains(&channels.bus) {
         return Err(bad(format!(
             "has {}, and the {part} is on {}: name the chip with `--part`, or the lines with `--channel`",
@@ -106,7 +107,9 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         .iter()
         .for_each(|case| console.finished("", case));
     drop(console);
-    report::write(&arguments.out, &record)?;
+    // The VCDs stay, because they are captures that the user may check next.
+    dir.clear()?;
+    dir.write_reports(&record)?;
     console::summary(&record, &arguments.out);
     Ok(Record::status(&[record]))
 }
@@ -117,7 +120,7 @@ impl Arguments {
     }
 }
 
-/// A line for each transfer. A closed pipe is no error.
+/// Prints a line for each transfer.
 fn print(capture: &dyn Capture, channels: &Channels, part: &Part) -> Result<Status, String> {
     let (mut out, mut is_open) = (BufWriter::new(io::stdout().lock()), false);
     let survey = trace::decode(capture, channels, part, &mut |event| {
@@ -129,17 +132,12 @@ fn print(capture: &dyn Capture, channels: &Channels, part: &Part) -> Result<Stat
                 format!("{}{}", if is_open { "\n" } else { "" }, seconds(seen.at))
             };
             is_open = seen.message.closing == Closing::Restart;
-            let _ = write!(
-                out,
-                "{start} {}{}",
-                seen.message,
-                if is_open { "" } else { "\n" }
-            );
+            let end = if is_open { "" } else { "\n" };
+            stdio::check(write!(out, "{start} {}{end}", seen.message));
         }
     });
-    let _ = out
-        .write_all(if is_open { b"\n" } else { b"" })
-        .and_then(|()| out.flush());
+    let end: &[u8] = if is_open { b"\n" } else { b"" };
+    stdio::check(out.write_all(end).and_then(|()| out.flush()));
     let survey = survey?;
     survey
         .caveats
@@ -197,9 +195,10 @@ fn judge(
             .iter_mut()
             .for_each(|replay| replay.add(event, account.as_ref(), &judge));
         if let Some(account) = account {
-            let _ = writeln!(out, "{}", story.add(event, &account, &judge));
+            stdio::check(writeln!(out, "{}", story.add(event, &account, &judge)));
         }
     });
+    stdio::check(out.flush());
     drop(out);
     let survey = survey.map_err(|cause| arguments.refusal(cause))?;
 
@@ -229,22 +228,24 @@ fn judge(
     }
     if let Some((replay, path)) = replay.zip(arguments.scenario.as_deref()) {
         let (text, gaps) = replay.finish(&name, &judge, &judge.scores(survey.end, None));
-        save(path, &text, &arguments.file)?;
+        save(path, &text)?;
         gaps.iter()
             .for_each(|gap| console::note(format!("{}: {gap}", path.display())));
     }
     Ok(record)
 }
 
-fn save(path: &Path, scenario: &str, capture: &Path) -> Result<(), Failure> {
-    if path.canonicalize().ok() == capture.canonicalize().ok() {
-        return Err(Failure::Input(format!(
-            "the scenario would overwrite {}",
-            capture.display()
-        )));
-    }
-    let folder = path.parent().unwrap_or(Path::new(""));
-    Ok(std::fs::create_dir_all(folder)
-        .and_then(|()| std::fs::write(path, scenario))
-        .map_err(StoreError::write(path))?)
+/// Writes the scenario. It replaces only a scenario that `hil trace` wrote and nobody has edited.
+fn save(path: &Path, scenario: &str) -> Result<(), StoreError> {
+    let text = files::with_checksum(scenario);
+    // Earlier releases wrote no checksum.
+    let is_unedited = |old: files::GeneratedFile| old.checksum.unwrap_or(old.text == scenario);
+    let written = match files::read_generated(path).is_some_and(is_unedited) {
+        true => files::replace(path, |out| out.write_all(text.as_bytes())),
+        false => files::create_new(path, text.as_bytes()),
+    };
+    written.map_err(|cause| match cause.kind() {
+        io::ErrorKind::AlreadyExists => StoreError::NotOurs(path.to_owned()),
+        _ => StoreError::write(path)(cause),
+    })
 }

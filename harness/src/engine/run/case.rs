@@ -1,30 +1,49 @@
-//! Runs one case, from a freshly reset chip to a verdict with its evidence.
+//! Runs one attempt at a case, from a freshly reset chip to its outcome and evidence.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Duration;
 
 use super::context::{Context, Step, Stop};
+use super::deadline::time_limit;
 use super::evidence;
 use super::explore::Chance;
 use super::reference::References;
 use super::sequence::Progress;
-use crate::base::wire::Op;
 use crate::engine::plan::Case;
-use crate::engine::plan::action::{Action, Checked, Kind};
-use crate::results::record::{CaseRecord, SkipKind, Verdict};
-use crate::rig::config::Rig;
+use crate::engine::plan::action::{Action, Kind};
+use crate::results::record::{CaseRecord, SkipKind};
+use crate::results::verdict::{Attempt, Outcome, RigCheck};
 use crate::rig::session::{RigError, Session};
 
-/// What a step may spend with instruments, each of whose answers has a deadline of its own.
-const INSTRUMENT_TIME: Duration = Duration::from_secs(10);
-
+/// Performs the actions of cases on a session, and reports what happened.
 pub(crate) struct Executor {
     pub session: Session,
     references: References,
-    /// For the next case.
+    /// How `explore` works in the next case.
     pub chance: Chance,
-    /// A rig error that came after a case had failed, and so is in no verdict.
-    pub aftermath: Option<String>,
+}
+
+/// An attempt at a case, while it is in progress.
+pub(super) struct CaseRun<'a> {
+    pub case: &'a Case,
+    /// The measurements and the evidence so far.
+    pub record: CaseRecord,
+    pub attempt: Attempt,
+    /// The rig error that ended the attempt, or that came while its failure was being examined.
+    pub error: Option<RigError>,
+    /// Whether the failure came during a `watch` step.
+    has_failed_in_watch: bool,
+}
+
+impl<'a> CaseRun<'a> {
+    fn new(case: &'a Case) -> Self {
+        Self {
+            case,
+            record: CaseRecord::new(&case.id, &case.scenario.id),
+            attempt: Attempt::default(),
+            error: None,
+            has_failed_in_watch: false,
+        }
+    }
 }
 
 impl Executor {
@@ -33,63 +52,37 @@ impl Executor {
             session,
             references: References::default(),
             chance: Chance::default(),
-            aftermath: None,
         }
     }
 
-    /// Gives the record of a case that is not skipped, and the error if that is its verdict.
+    /// Runs a case that is not skipped. Returns its record, and any rig error that ended it.
     pub fn run(&mut self, case: &Case) -> (CaseRecord, Option<RigError>) {
-        let mut record = CaseRecord {
-            id: case.id.clone(),
-            scenario: case.scenario.id.clone(),
-            verdict: Verdict::Pass,
-            ..CaseRecord::default()
-        };
         let before = self.session.usage();
-        let mut progress = Progress::default();
-        let actions = &case.actions[..case.finally];
-        let outcome = guarded(|| {
+        let (mut run, mut progress) = (CaseRun::new(case), Progress::default());
+        let steps = &case.actions[..case.finally];
+        let result = catch_panic(|| {
             self.references.refresh(&mut self.session, &case.actions)?;
             self.session.fresh()?;
-            self.perform(case, actions, &mut record, &mut progress)
+            self.perform(case, steps, &mut run.record, &mut progress)
         });
-        let mut ending = outcome
-            .err()
-            .map(|stop| self.stop(stop, case, &mut record, &progress));
-        if progress.has_begun {
-            self.finally(case, &mut record, &mut ending);
+        if let Err(stop) = result {
+            run.attempt.steps = stop.outcome(&progress);
+            self.collect_evidence(stop, &progress, &mut run);
         }
-        let error = match ending {
-            None => self.session.take_objection(&case.scenario.hazards),
-            Some(Ending::Skipped) => None,
-            Some(Ending::Failed {
-                was_watched,
-                dumped,
-            }) => self.blame_rig(&record.id, was_watched, dumped),
-            Some(Ending::Error(error)) => Some(error),
-        };
-        let error = error.or(self.session.verify_claim().err());
-        record.close();
-        if let Some(error) = &error {
-            record.notes.extend(
-                record
-                    .message
-                    .take()
-                    .map(|first| format!("at first: {first}")),
-            );
-            (record.verdict, record.skip, record.message) =
-                (Verdict::Error, None, Some(error.to_string()));
-            record.unfinished = matches!(error, RigError::Interrupted(_));
+        if progress.has_begun {
+            self.finally(&mut run, &progress);
+        }
+        run.attempt.rig_check = self.check_rig(&mut run);
+        if let Some(error) = &run.error {
             self.session.recover(error);
         }
-        if record.verdict != Verdict::Pass {
-            // They would otherwise be laid at the door of the next case.
-            self.session.take_objection(&case.scenario.hazards);
-        }
+        // Discard pending violations, or the next case is blamed.
+        self.session.take_objection(&case.scenario.hazards);
+        let mut record = run.attempt.conclude(run.record);
         let after = self.session.usage();
         record.rig_seconds = (after.elapsed - before.elapsed).as_secs_f64();
         record.round_trips = after.round_trips - before.round_trips;
-        (record, error)
+        (record, run.error)
     }
 
     /// Readies the rig for steps that come one at a time, through [`Executor::step`].
@@ -98,42 +91,28 @@ impl Executor {
         self.session.fresh().map(drop)
     }
 
-    /// Does the actions of `case` from `first` on, with the chip as the earlier ones have left it.
+    /// Performs the actions of `case` from `first` on, with the chip as the earlier ones left it.
     pub fn step(&mut self, case: &Case, first: usize) -> Result<CaseRecord, RigError> {
-        let mut record = CaseRecord {
-            id: case.id.clone(),
-            verdict: Verdict::Pass,
-            ..CaseRecord::default()
-        };
-        let outcome = guarded(|| {
-            self.perform(
-                case,
-                &case.actions[first..],
-                &mut record,
-                &mut Progress::default(),
-            )
-        });
-        (record.verdict, record.message) = match outcome {
-            Ok(()) => (Verdict::Pass, None),
-            Err(Stop::Fail(message)) => (Verdict::Fail, Some(message)),
-            Err(Stop::Skip(lack)) => (Verdict::Skip, Some(lack)),
-            Err(Stop::Error(error @ RigError::Hook { .. })) => {
-                (Verdict::Error, Some(error.to_string()))
-            }
-            Err(Stop::Error(error)) => {
+        let (mut record, actions) = (CaseRun::new(case).record, &case.actions[first..]);
+        let progress = &mut Progress::default();
+        let outcome = match catch_panic(|| self.perform(case, actions, &mut record, progress)) {
+            Ok(()) => Outcome::Passed,
+            Err(Stop::Error(error) | Stop::FailThenError(_, error))
+                if !matches!(error, RigError::Hook { .. }) =>
+            {
                 self.session.recover(&error);
                 return Err(error);
             }
+            Err(stop) => stop.outcome(&Progress::default()),
         };
-        let objection = self.session.take_objection(&case.scenario.hazards);
+        let violation = self.session.take_objection(&case.scenario.hazards);
         record
             .notes
-            .extend(objection.map(|objection| objection.to_string()));
-        record.close();
-        Ok(record)
+            .extend(violation.map(|violation| violation.to_string()));
+        Ok(Attempt::from(outcome).conclude(record))
     }
 
-    /// Does some of a case's actions on the link as it is, within a deadline of their own.
+    /// Performs some of a case's actions on the link as it is, within a deadline of their own.
     pub(super) fn perform<'a>(
         &mut self,
         case: &Case,
@@ -144,17 +123,7 @@ impl Executor {
         let rig = self.session.rig.clone();
         let site = self.session.site.clone();
         let link = self.session.ready()?;
-        let planned = || {
-            actions
-                .iter()
-                .map(|action| planned_time(action, &rig))
-                .sum()
-        };
-        link.set_deadline(Some(
-            case.scenario
-                .timeout
-                .unwrap_or_else(|| rig.timeouts.case.saturating_add(planned())),
-        ));
+        link.set_deadline(Some(time_limit(case, actions, &rig)));
         let mut context = Context {
             rig: &rig,
             began: link.elapsed(),
@@ -167,86 +136,89 @@ impl Executor {
         context.perform_all(actions, progress)
     }
 
-    /// Records why a case has stopped, with the evidence.
-    pub(super) fn stop(
-        &mut self,
-        stop: Stop,
-        case: &Case,
-        record: &mut CaseRecord,
-        progress: &Progress,
-    ) -> Ending {
-        if !matches!(stop, Stop::Skip(_)) {
-            record.place = progress
-                .current
-                .map(|action| action.around.place(&case.scenario.file, action.line));
-            let traffic = self
-                .session
-                .link()
-                .map(|link| evidence::recent_traffic(link, progress.beyond));
-            record.traffic = traffic.unwrap_or_default();
-        }
-        match stop {
-            Stop::Error(error) => Ending::Error(error),
-            Stop::Skip(lack) => {
-                (record.verdict, record.skip, record.message) =
-                    (Verdict::Skip, Some(SkipKind::RigLacks), Some(lack));
-                Ending::Skipped
-            }
-            Stop::Fail(message) => {
-                record.verdict = Verdict::Fail;
-                record.message = progress
-                    .current
-                    .map(|action| action.around.introduce(&message))
-                    .or(Some(message.clone()));
-                record.cause.get_or_insert(message);
-                let memory = progress.sent.and_then(|action| action.memory);
-                let link = self.session.link().filter(|_| !record.registers_at_upset);
-                let dumped = link.map_or(Ok(()), |link| {
-                    evidence::dump(link, memory).map(|registers| record.registers = registers)
-                });
-                let was_watched = progress
-                    .current
-                    .is_some_and(|action| matches!(action.kind, Kind::Watch(_)));
-                Ending::Failed {
-                    was_watched,
-                    dumped,
-                }
+    /// Records where the case stopped and the traffic up to there, and after a failure the registers.
+    pub(super) fn collect_evidence(&mut self, stop: Stop, progress: &Progress, run: &mut CaseRun) {
+        let (failure, error) = match stop {
+            Stop::Skip(_) => return,
+            Stop::Fail(failure) => (Some(failure), None),
+            Stop::Error(error) => (None, Some(error)),
+            Stop::FailThenError(failure, error) => (Some(failure), Some(error)),
+        };
+        let (record, file) = (&mut run.record, &run.case.scenario.file);
+        let (action, link) = (progress.current, self.session.link());
+        record.place = action.map(|action| action.around.place(file, action.line));
+        record.traffic = link
+            .as_ref()
+            .map(|link| evidence::recent_traffic(link, progress.beyond))
+            .unwrap_or_default();
+        run.error = error;
+        let Some(failure) = failure else { return };
+        record.cause.get_or_insert(failure);
+        run.has_failed_in_watch =
+            action.is_some_and(|action| matches!(action.kind, Kind::Watch(_)));
+        if let Some(link) = link.filter(|_| !record.registers_at_upset && run.error.is_none()) {
+            match evidence::dump(link, progress.sent.and_then(|action| action.memory)) {
+                Ok(registers) => record.registers = registers,
+                Err(error) => run.error = Some(error),
             }
         }
     }
 
-    /// Checks the rig after a failure. Gives the error if that turns out to be to blame.
-    fn blame_rig(
-        &mut self,
-        id: &str,
-        was_watched: bool,
-        dumped: Result<(), RigError>,
-    ) -> Option<RigError> {
+    /// Checks that the rig worked properly during the attempt.
+    fn check_rig(&mut self, run: &mut CaseRun) -> RigCheck {
+        let check = match run.attempt.outcome() {
+            Outcome::Failed(_) => self.check_rig_after_failure(run),
+            _ => RigCheck::Good,
+        };
+        if run.error.is_some() {
+            return check;
+        }
+        let violation = self.session.take_objection(&run.case.scenario.hazards);
+        let has_passed = *run.attempt.outcome() == Outcome::Passed;
+        run.error = violation
+            .filter(|_| has_passed)
+            .or_else(|| self.session.verify_claim().err());
+        let error = run.error.as_ref();
+        error.map_or(check, |error| RigCheck::Error(error.to_string()))
+    }
+
+    /// Runs the preflight checks again, in case bad wiring has caused the failure.
+    fn check_rig_after_failure(&mut self, run: &mut CaseRun) -> RigCheck {
         self.session.doubt();
-        let error = dumped.and_then(|()| self.session.ready().map(drop)).err()?;
+        let Some(error) = run.error.take().or_else(|| self.session.ready().err()) else {
+            return RigCheck::Good;
+        };
         self.session.recover(&error);
-        if !error.is_wiring() && !matches!(error, RigError::Interrupted(_)) {
-            self.aftermath
-                .get_or_insert(format!("after {id} had failed: {error}"));
+        match error {
+            // The runner reports the signal for the whole run.
+            RigError::Interrupted(_) => RigCheck::Good,
+            _ if !error.is_wiring() => RigCheck::Error(error.to_string()),
+            // A chip that hangs under a disturbance looks like a broken wire, but it has failed.
+            _ if run.has_failed_in_watch => RigCheck::Good,
+            _ => RigCheck::BadWiring(run.error.insert(error).to_string()),
         }
-        // A chip that hangs under a disturbance looks like a broken wire, and has failed all the same.
-        (error.is_wiring() && !was_watched).then_some(error)
     }
 }
 
-/// How a case has ended that did not pass.
-pub(super) enum Ending {
-    Skipped,
-    /// With whether the rig still worked afterwards.
-    Failed {
-        was_watched: bool,
-        dumped: Result<(), RigError>,
-    },
-    Error(RigError),
+impl Stop {
+    /// Returns the outcome of the steps that ended here.
+    pub(super) fn outcome(&self, progress: &Progress) -> Outcome {
+        match self {
+            Self::Fail(failure) | Self::FailThenError(failure, _) => {
+                let in_context = |action: &Action| action.around.introduce(failure);
+                Outcome::Failed(progress.current.map_or_else(|| failure.clone(), in_context))
+            }
+            Self::Skip(lack) => Outcome::Skipped(SkipKind::RigLacks, lack.clone()),
+            Self::Error(error @ RigError::Interrupted(_)) => {
+                Outcome::Interrupted(error.to_string())
+            }
+            Self::Error(error) => Outcome::RigError(error.to_string()),
+        }
+    }
 }
 
-/// Does `work`, and takes a panic in it for a rig error.
-pub(super) fn guarded(work: impl FnOnce() -> Step) -> Step {
+/// Does `work`, and turns a panic in it into a rig error.
+pub(super) fn catch_panic(work: impl FnOnce() -> Step) -> Step {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let text = text
@@ -254,31 +226,4 @@ pub(super) fn guarded(work: impl FnOnce() -> Step) -> Step {
             .unwrap_or_default();
         Err(RigError::Panic(text.to_owned()).into())
     })
-}
-
-/// The time that an action means to take, which does not count against the rig's deadline.
-fn planned_time(action: &Action, rig: &Rig) -> Duration {
-    let hook = rig.timeouts.hook;
-    match &action.kind {
-        Kind::Op(Checked {
-            op: Op::Power(true),
-            ..
-        }) => rig.wiring.power_on_time,
-        Kind::Op(Checked {
-            op: Op::Power(false),
-            ..
-        }) => rig.wiring.power_off_time,
-        Kind::Wait(time)
-        | Kind::Op(Checked {
-            op: Op::Wait(time), ..
-        }) => time.mul_f64(1.1),
-        Kind::Watch(watch) => watch.duration + watch.every + hook,
-        Kind::Hook(_) => hook,
-        Kind::Dip(_, rise) => rise.mul_f64(1.1) + INSTRUMENT_TIME,
-        Kind::Supply(_) | Kind::Current(..) => INSTRUMENT_TIME,
-        // Other rigs may be asking first.
-        Kind::Ask(_) | Kind::LcdByEye => rig.timeouts.ask.saturating_mul(16),
-        Kind::ClockSteady(time) => time.mul_f64(1.5),
-        _ => Duration::ZERO,
-    }
 }

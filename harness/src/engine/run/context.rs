@@ -26,6 +26,8 @@ pub(super) enum Stop {
     /// The chip's fault: what was seen, what was expected, and what that means.
     Fail(String),
     Error(RigError),
+    /// The chip failed, and the rig broke while the step was still examining that failure.
+    FailThenError(String, RigError),
     /// What the rig turns out to lack.
     Skip(String),
 }

@@ -12,9 +12,9 @@ use crate::engine::plan::action::{Action, Explore};
 use crate::results::record::{CaseRecord, Measurement};
 use crate::rig::session::RigError;
 
-pub(super) const DEFAULT_SEED: u64 = 8551;
+pub(crate) const DEFAULT_SEED: u64 = 8551;
 /// Operations from one reset to the next. Longer episodes reach deeper, and shrink more slowly.
-const EPISODE: usize = 250;
+pub(super) const EPISODE: usize = 250;
 /// Runs on the rig that shrinking may take.
 const TRIES: usize = 600;
 
@@ -55,7 +55,14 @@ impl Context<'_> {
                 .plan(&moves)
                 .map_err(|cause| RigError::Panic(format!("it drew a bad step: {cause}")))?;
             if let Some(failure) = self.rehearse(&actions, false)? {
-                return Err(Stop::Fail(self.account(moves, failure)?));
+                let failure = format!("with seed {}: {failure}", self.chance.seed);
+                return Err(match self.shrink(moves, &failure) {
+                    Ok(message) | Err(Stop::Fail(message)) => Stop::Fail(message),
+                    Err(Stop::Skip(_)) => Stop::Fail(failure),
+                    Err(Stop::Error(error) | Stop::FailThenError(_, error)) => {
+                        Stop::FailThenError(failure, error)
+                    }
+                });
             }
         }
         self.link.execute(self.link.reset_ops())?;
@@ -84,7 +91,10 @@ impl Context<'_> {
     /// Runs `actions` on a reset chip, or a `cold` one. Gives the message if they fail.
     fn rehearse(&mut self, actions: &[Action], cold: bool) -> Step<Option<String>> {
         let chip = &self.rig.chip;
-        self.link.set_deadline(Some(self.rig.timeouts.case));
+        if cold {
+            // The case has failed by now, so shrinking does not count against its deadline.
+            self.link.set_deadline(Some(self.rig.timeouts.case));
+        }
         if cold && self.rig.may_cut_power() {
             let off = vec![chip.blank(), Op::Power(false)];
             self.link.execute([off, chip.power_on()].concat())?;
@@ -115,14 +125,11 @@ impl Context<'_> {
     }
 
     /// Shrinks a failing episode, records it as a scenario, and gives the case's message.
-    fn account(&mut self, moves: Vec<Move>, failure: String) -> Step<String> {
+    fn shrink(&mut self, moves: Vec<Move>, first: &str) -> Step<String> {
         let seed = self.chance.seed;
-        let first = format!("with seed {seed}: {failure}");
         if !self.chance.shrinks {
-            return Ok(first);
+            return Ok(first.to_owned());
         }
-        // It stays as a note if the rig breaks now.
-        self.record.message = Some(first.clone());
         let mut tries = 0;
         // Cold, so that what one try leaves in a faulty chip does not fail the next.
         let mut failure_of = |moves: &[Move]| match self.plan(moves) {

@@ -12,7 +12,7 @@ use crate::results::record::{Record, RigRecord, RunRecord, ScenarioRecord};
 use crate::rig::config::Rig;
 use crate::rig::session::Session;
 
-pub(super) fn header(session: &Session, all: &[Case], run: RunRecord) -> Record {
+pub(crate) fn header(session: &Session, all: &[Case], run: RunRecord) -> Record {
     let rig = &session.rig;
     let scenario = |cases: &[Case]| {
         let about = &cases[0].scenario;

@@ -6,6 +6,7 @@ mod case;
 mod clock;
 mod context;
 mod current;
+mod deadline;
 mod elements;
 mod evidence;
 mod explore;
@@ -14,7 +15,6 @@ mod header;
 mod hook;
 mod lcd;
 mod likely;
-mod options;
 mod picture;
 mod reference;
 mod runner;
@@ -26,8 +26,9 @@ mod transfer;
 mod watch;
 
 pub(crate) use case::Executor;
-pub(crate) use options::Options;
-pub(crate) use runner::Runner;
+pub(crate) use explore::DEFAULT_SEED;
+pub(crate) use header::header;
+pub(crate) use runner::{RunOptions, Runner, SaveVcd};
 pub(crate) use scan::every_output;
 pub(crate) use taps::{capture, capture_periods};
 

@@ -1,104 +1,121 @@
-//! Takes cases through a rig one by one, and keeps each result on disk as it comes.
+//! Runs cases on a rig one by one, with their retries, and logs each result as it comes.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use super::case::Executor;
 use super::evidence::Budget;
 use super::explore::Chance;
-use super::header::header;
-use super::options::{Options, Vcd};
 use crate::base::input::Diagnostic;
 use crate::engine::plan::{Case, Skip};
 use crate::equipment::adapter::Identity;
+use crate::results::folder::{Journal, StoreError};
 use crate::results::record::{
-    CaseRecord, Event, JOURNAL, Journal, Record, RunRecord, SkipKind, StoreError, UNEXPECTED_PASS,
-    Verdict, Warning,
+    CaseRecord, Event, Record, SkipKind, UNEXPECTED_PASS, Verdict, Warning,
 };
-use crate::results::report;
+use crate::results::verdict::{Attempt, Outcome, Retries};
 use crate::rig::session::{RigError, Session};
 use crate::system::interrupt;
-use crate::system::lock::Lock;
 
-/// A link that breaks in this many cases running will not get better.
-const STRIKES: u32 = 3;
+/// The run ends when the link has broken in this many attempts in a row.
+const MOST_BROKEN_LINKS: u32 = 3;
 
+/// The options that say how the cases of a run are run.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct RunOptions {
+    pub retries: u32,
+    pub vcd: SaveVcd,
+    /// The random seed for `explore` in the first round.
+    pub seed: u64,
+    pub fail_fast: bool,
+}
+
+/// Which cases of a simulated rig have their signals saved as a VCD file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SaveVcd {
+    Failed,
+    All,
+    None,
+}
+
+/// Runs one rig's cases, and keeps that rig's journal.
 pub(crate) struct Runner {
     executor: Executor,
     journal: Journal,
-    options: Options,
-    strikes: u32,
+    options: RunOptions,
+    /// The seed that each case had in the run that `--rerun-failed` continues.
+    earlier_seeds: HashMap<String, u64>,
+    /// The round of a soak, counted from 0.
+    round: u64,
+    /// How many attempts in a row have ended with a broken link.
+    broken_links: u32,
     /// Why the remaining cases are not run.
     halt: Option<Skip>,
     budget: Budget,
 }
 
 impl Runner {
-    /// Begins the record of running `chosen`, which are some of `all`. Old reports are removed,
-    /// unless they are from other processes with the same `run.id`. Without such an id, the caller
-    /// holds the folder.
-    pub fn start(
+    /// Logs that `cases` are going to run.
+    pub fn new(
         session: Session,
-        all: &[Case],
-        chosen: &[&Case],
-        run: RunRecord,
-        warnings: &[Diagnostic],
-        options: Options,
+        mut journal: Journal,
+        cases: &[Case],
+        options: RunOptions,
     ) -> Result<Self, StoreError> {
-        let out = &options.out;
-        let _turn = take_turn(&run, out)?;
-        let is_joining = run.id.is_some() && Journal::run_id(out) == run.id;
-        if !is_joining {
-            report::clear(out)?;
-        }
-        let mut journal = Journal::open(out, session.site.is_lasting())?;
-        let is_shared = run.id.is_some();
-        let mut header = header(&session, all, run);
-        header.warnings = warnings.iter().map(Warning::from).collect();
-        if is_joining {
-            journal.record = header;
-        } else {
-            journal.log(Event::Start(Box::new(header)))?;
-        }
-        let ids = chosen
-            .iter()
-            .map(|case| (case.id.clone(), case.scenario.id.clone()));
-        journal.log(Event::Planned(ids.collect()))?;
-        // No process is started for a skipped case, so the first one speaks for them.
-        for case in all.iter().filter(|_| is_shared && !is_joining) {
-            if let Some(skip) = &case.skip {
-                journal.log(Event::Case(Box::new(skipped(case, skip))))?;
-            }
-        }
-        let mut executor = Executor::new(session);
-        executor.chance = Chance {
-            seed: options.seed,
-            shrinks: true,
-        };
+        let carried_over = journal.record.cases.iter();
+        let earlier_seeds = carried_over
+            .filter_map(|case| Some((case.id.clone(), case.seed?)))
+            .collect();
+        let ids = |case: &Case| (case.id.clone(), case.scenario.id.clone());
+        journal.log(Event::Planned(cases.iter().map(ids).collect()))?;
         Ok(Self {
-            executor,
+            executor: Executor::new(session),
             journal,
             options,
-            strikes: 0,
+            earlier_seeds,
+            round: 0,
+            broken_links: 0,
             halt: None,
             budget: Budget::default(),
         })
     }
 
-    /// Has the cases from here on explore anew.
+    /// Logs the skipped cases among `others`, and lets other processes use the report folder.
+    pub fn share_folder(&mut self, others: &[Case]) -> Result<(), StoreError> {
+        for case in others {
+            if let Some(skip) = &case.skip {
+                self.journal
+                    .log(Event::Case(Box::new(skipped(case, skip))))?;
+            }
+        }
+        self.journal.dir.share();
+        Ok(())
+    }
+
+    pub fn rig_name(&self) -> &str {
+        &self.journal.record.rig.name
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.journal.dir.path()
+    }
+
+    /// Begins the next round of a soak, in which `explore` uses the next seed.
     pub fn next_round(&mut self) {
-        self.executor.chance.seed = self.executor.chance.seed.wrapping_add(1);
+        self.round += 1;
     }
 
     pub fn is_halted(&self) -> bool {
         self.halt.is_some()
     }
 
+    /// Runs a case unless it is skipped, logs its result and returns that.
     pub fn run(&mut self, case: &Case) -> Result<CaseRecord, StoreError> {
         let record = match case.skip.as_ref().or(self.halt.as_ref()) {
             Some(skip) => skipped(case, skip),
-            None => self.execute(case)?,
+            None => self.run_with_retries(case)?,
         };
-        if self.options.fail_fast && record.verdict >= Verdict::Fail {
+        if self.options.fail_fast && record.verdict().is_fail_or_error() {
             let reason = format!("not run after {} did not pass, with --fail-fast", case.id);
             self.halt.get_or_insert(Skip {
                 kind: SkipKind::FailFast,
@@ -109,53 +126,79 @@ impl Runner {
         Ok(record)
     }
 
-    fn execute(&mut self, case: &Case) -> Result<CaseRecord, StoreError> {
-        let site = self.executor.session.site.clone();
-        let is_bounded = self.options.vcd == Vcd::Failed;
-        let mut earlier: Option<CaseRecord> = None;
-        let mut wants_vcd;
-        let mut record = loop {
-            wants_vcd = self.options.vcd != Vcd::None && site.record_wires();
-            let (mut record, error) = self.executor.run(case);
-            if let Some(earlier) = earlier {
-                record.retried = [earlier.retried, Vec::from_iter(earlier.message)].concat();
-                record.rig_seconds += earlier.rig_seconds;
-                record.round_trips += earlier.round_trips;
-            }
-            self.strikes = if error.as_ref().is_some_and(RigError::breaks_link) {
-                self.strikes + 1
-            } else {
-                0
-            };
-            if error.is_some_and(|error| error.is_lasting()) || self.strikes >= STRIKES {
-                let reason = format!("not run after the rig error in {}", case.id);
-                self.halt = Some(Skip {
-                    kind: SkipKind::RigBroken,
-                    reason,
-                });
-            }
-            let is_spent = record.retried.len() >= self.options.retries as usize;
-            let is_expected = record.verdict == Verdict::Fail && case.known_failure.is_some();
-            if record.verdict <= Verdict::Pass || is_expected || is_spent || self.is_halted() {
-                break record;
-            }
-            earlier = Some(record);
+    fn run_with_retries(&mut self, case: &Case) -> Result<CaseRecord, StoreError> {
+        let seed = self.earlier_seeds.get(&case.id);
+        self.executor.chance = Chance {
+            seed: seed.unwrap_or(&self.options.seed).wrapping_add(self.round),
+            shrinks: true,
         };
-        if wants_vcd
-            && (!is_bounded || (record.verdict == Verdict::Fail && self.budget.has_room_for_vcd()))
+        let (first, has_signals) = self.attempt(case);
+        let mut retries = Retries::new(first, case.known_failure.clone());
+        for _ in 0..self.options.retries {
+            if !retries.needs_retry() || self.is_halted() {
+                break;
+            }
+            retries.add(self.attempt(case).0);
+        }
+        // The simulator keeps only the signals of the latest attempt.
+        let has_signals = has_signals && retries.shows_latest();
+        self.save_evidence(retries.shown(), has_signals)?;
+        let record = retries.finish();
+        if let (Some(reason), Verdict::Pass) = (&case.known_failure, record.verdict()) {
+            let id = &case.id;
+            let message = format!("{id} passed, although it is a known failure: {reason}");
+            let warning = Diagnostic::about(&case.scenario.file, message);
+            let warning = Warning::from(&warning.into_warning(UNEXPECTED_PASS));
+            self.journal.log(Event::Warning(warning))?;
+        }
+        self.log_identity()?;
+        Ok(record)
+    }
+
+    /// Runs a case once, and halts the run after a rig error that later cases would meet too.
+    ///
+    /// Also returns whether the simulator has recorded the attempt's signals.
+    fn attempt(&mut self, case: &Case) -> (CaseRecord, bool) {
+        let has_signals =
+            self.options.vcd != SaveVcd::None && self.executor.session.site.record_wires();
+        let (record, error) = self.executor.run(case);
+        self.broken_links = match error.as_ref().is_some_and(RigError::breaks_link) {
+            true => self.broken_links + 1,
+            false => 0,
+        };
+        if error.is_some_and(|error| error.is_lasting()) || self.broken_links >= MOST_BROKEN_LINKS {
+            self.halt = Some(Skip {
+                kind: SkipKind::RigBroken,
+                reason: format!("not run after the rig error in {}", case.id),
+            });
+        }
+        (record, has_signals)
+    }
+
+    /// Writes the case's VCD if that is wanted, and keeps the run's evidence within its budget.
+    fn save_evidence(
+        &mut self,
+        record: &mut CaseRecord,
+        has_signals: bool,
+    ) -> Result<(), StoreError> {
+        let is_due = has_signals && record.verdict() == Verdict::Fail;
+        if (has_signals && self.options.vcd == SaveVcd::All)
+            || (is_due && self.budget.has_room_for_vcd())
         {
-            let out = &self.options.out;
-            let name = report::write_vcd(out, &case.id, |out| site.write_wires(out))?;
-            self.budget.vcd_bytes += out.join(&name).metadata().map_or(0, |file| file.len());
+            let (dir, site) = (&self.journal.dir, &self.executor.session.site);
+            let name = dir.write_vcd(&record.id, |out| site.write_wires(out))?;
+            let file = dir.path().join(&name).metadata();
+            self.budget.vcd_bytes += file.map_or(0, |file| file.len());
             record.vcd = Some(name);
         }
-        if record.verdict >= Verdict::Fail {
-            let lacks_vcd = wants_vcd && record.verdict == Verdict::Fail && record.vcd.is_none();
-            self.budget.charge(&mut record, lacks_vcd);
+        if record.verdict().is_fail_or_error() {
+            self.budget.charge(record, is_due && record.vcd.is_none());
         }
-        if let Some(reason) = &case.known_failure {
-            self.expect_failure(case, reason, &mut record)?;
-        }
+        Ok(())
+    }
+
+    /// Logs the identities of the adapter and the instruments, if they have changed.
+    fn log_identity(&mut self) -> Result<(), StoreError> {
         let (known, session) = (&self.journal.record.rig, &self.executor.session);
         if let Some(Identity { serial, firmware }) = session.identity().cloned()
             && (&known.serial, &known.firmware, &known.instruments)
@@ -167,73 +210,30 @@ impl Runner {
                 instruments: session.instruments.clone(),
             })?;
         }
-        Ok(record)
+        Ok(())
     }
 
-    /// A known failure is a skip, and a pass of it a warning.
-    fn expect_failure(
-        &mut self,
-        case: &Case,
-        reason: &str,
-        record: &mut CaseRecord,
-    ) -> Result<(), StoreError> {
-        if record.verdict == Verdict::Fail {
-            (record.verdict, record.skip) = (Verdict::Skip, Some(SkipKind::KnownFailure));
-            record.message = record
-                .message
-                .take()
-                .map(|message| format!("known failure ({reason}): {message}"));
-        }
-        if record.verdict != Verdict::Pass {
-            return Ok(());
-        }
-        let message = format!(
-            "{} passed, although it is a known failure: {reason}",
-            case.id
-        );
-        let warning = Diagnostic::about(&case.scenario.file, message).into_warning(UNEXPECTED_PASS);
-        self.journal.log(Event::Warning(Warning::from(&warning)))
-    }
-
-    /// Makes the rig safe, and then writes the reports. `trouble` is what cut the run short.
-    pub fn finish(mut self, trouble: Option<String>) -> (Record, Result<(), StoreError>) {
+    /// Makes the rig safe, and then writes the reports. `error` is what cut the run short.
+    pub fn finish(mut self, error: Option<String>) -> (Record, Result<(), StoreError>) {
         let session = &mut self.executor.session;
-        let closed = session
-            .close()
-            .err()
-            .map(|error| format!("the rig may not be safe: {error}"));
-        let objection = session.take_objection(&[]).filter(|_| self.halt.is_none());
+        let closed = session.close().err();
+        let closed = closed.map(|error| format!("the rig may not be safe: {error}"));
+        let violation = session.take_objection(&[]).filter(|_| self.halt.is_none());
         let signal = interrupt::received().map(RigError::Interrupted);
-        let faults = Vec::from_iter(self.executor.aftermath.into_iter().chain(closed));
-        let error = trouble
-            .or((!faults.is_empty()).then(|| faults.join("; ")))
-            .or(signal.or(objection).map(|error| error.to_string()));
+        let error = error
+            .or(closed)
+            .or(signal.or(violation).map(|error| error.to_string()));
         let logged = self.journal.log(Event::End { error });
-        let (record, out) = (self.journal.record, &self.options.out);
-        let written = take_turn(&record.run, out).and_then(|turn| match turn {
-            None => report::write(out, &record),
-            Some(_) => report::write(out, &Journal::read(&out.join(JOURNAL))?),
-        });
-        (record, logged.and(written))
+        let written = self.journal.write_reports();
+        (self.journal.record, logged.and(written))
     }
-}
-
-/// Keeps the processes of a shared run from writing to its folder at the same time.
-fn take_turn(run: &RunRecord, out: &Path) -> Result<Option<Lock>, StoreError> {
-    run.id.as_ref().map(|_| report::hold(out, None)).transpose()
 }
 
 fn skipped(case: &Case, skip: &Skip) -> CaseRecord {
-    let message = match skip.kind {
+    let reason = match skip.kind {
         SkipKind::NotApplicable => format!("not applicable: {}", skip.reason),
         _ => skip.reason.clone(),
     };
-    CaseRecord {
-        id: case.id.clone(),
-        scenario: case.scenario.id.clone(),
-        verdict: Verdict::Skip,
-        skip: Some(skip.kind),
-        message: Some(message),
-        ..CaseRecord::default()
-    }
+    Attempt::from(Outcome::Skipped(skip.kind, reason))
+        .conclude(CaseRecord::new(&case.id, &case.scenario.id))
 }

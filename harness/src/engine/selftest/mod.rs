@@ -85,7 +85,7 @@ pub(crate) fn run(
         Ok((
             chip.name.clone(),
             records
-                .filter(|record| record.verdict != Verdict::Pass)
+                .filter(|record| record.verdict() != Verdict::Pass)
                 .collect(),
         ))
     };
@@ -131,7 +131,7 @@ fn hunt(
         let mut catchers = Vec::new();
         for index in 0..order.len() {
             match executor.run(order[index]) {
-                (record, _) if record.verdict == Verdict::Fail => catchers.push(record.id),
+                (record, _) if record.verdict() == Verdict::Fail => catchers.push(record.id),
                 // A chip can be so broken that it looks like bad wiring, which is as red.
                 (_, Some(error)) if error.is_wiring() => {
                     catchers.push(RIG_CHECK.to_owned());

@@ -7,22 +7,23 @@ use super::Picture;
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct CaptureRecord {
-    /// Its format, length, resolution and channels, each with a title.
+    /// The capture's format, length, resolution and channels, each with a title.
     pub facts: Vec<(String, String)>,
-    /// The first things that concern the chip: when, as on the wires, and in words.
+    /// The first events that concern the chip: the time, the bytes on the bus, and their meaning.
     pub events: Vec<(f64, String, String)>,
     pub events_left_out: u64,
-    /// The first and the last.
+    /// The chip's first and last states.
     pub states: Vec<State>,
     pub states_left_out: u64,
 }
 
-/// What the chip holds from a time on.
+/// What the chip holds from a certain time on.
 #[derive(Debug, Clone, Serialize, Deserialize)]
+// RENAME: ChipSnapshot
 pub(crate) struct State {
     pub seconds: f64,
-    /// `None` for one that is unknown.
+    /// Each register's value, or `None` if the capture does not show it.
     pub registers: Vec<Option<u8>>,
-    /// Nothing of it is measured.
+    /// What the display should show. A capture has no measurement of it.
     pub picture: Picture,
 }

@@ -2,21 +2,22 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::measurement::{Measurement, Spread};
+use super::measurement::Measurement;
 use super::picture::Picture;
+use super::soak::{Soak, Spread};
 use crate::base::text::file_name;
-use crate::base::units::rounded;
 
+/// The folder, within a report folder, for the scenarios that reproduce a failure of `explore`.
 pub(crate) const SHRUNK: &str = "shrunk";
-/// It tells our files from those that a user has put beside them.
+/// The end of those files' names, which tells them from files that a user has put beside them.
 pub(crate) const SHRUNK_ENDING: &str = ".hil.yaml";
 
-/// The most that a case keeps. A loop could otherwise fill the report.
+// The most items of each kind that a case keeps. A loop could otherwise fill the report.
 const NOTES: usize = 100;
 const MOMENTS: usize = 500;
 const OUTPUTS: usize = 20;
 const PICTURES: usize = 4;
-/// The bytes kept of the end of each.
+/// How many bytes are kept from the end of a hook's output.
 const OUTPUT_SIZE: usize = 4096;
 
 fn keep<T>(items: &mut Vec<T>, item: T, limit: usize, left_out: &mut usize) {
@@ -27,37 +28,44 @@ fn keep<T>(items: &mut Vec<T>, item: T, limit: usize, left_out: &mut usize) {
     }
 }
 
-/// From best to worst.
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
-)]
+/// A case's result. Only [`crate::results::verdict`] decides it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Verdict {
     Skip,
     Pass,
-    /// The chip's fault.
+    /// The chip did something wrong.
     Fail,
-    /// The rig's fault.
+    /// The rig did something wrong, so the case says nothing about the chip.
     #[default]
     Error,
 }
 
+impl Verdict {
+    pub fn is_fail_or_error(self) -> bool {
+        matches!(self, Self::Fail | Self::Error)
+    }
+}
+
+/// Why a case's verdict is `skip`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum SkipKind {
-    /// The part has nothing of the kind, so no rig could run it.
+    /// The part lacks the feature, so no rig could run the case.
     NotApplicable,
+    /// The rig lacks a wire, a hook, a permit, an operator or newer firmware.
     RigLacks,
-    /// It rests on an assumption, and the user has left those out.
+    /// The case assumes more than the data sheet states, and the user gave `--skip-assumed`.
     Assumed,
     /// An earlier case met a rig error that ended the run.
     RigBroken,
-    /// It ran, and failed as was expected.
+    /// The case ran, and failed as its `known_failure` expects.
     KnownFailure,
-    /// An earlier case failed, and the user asked to stop at that.
+    /// An earlier case failed, and the user gave `--fail-fast`.
     FailFast,
 }
 
+/// A case's verdict, measurements and evidence.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct CaseRecord {
     pub id: String,
@@ -72,15 +80,21 @@ pub(crate) struct CaseRecord {
     /// What went wrong, in words that are the same for each case with that cause.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cause: Option<String>,
-    /// The file and line of the step that ended it.
+    /// The file and line of the step that ended the case.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub place: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub skip: Option<SkipKind>,
-    /// Planned, but with no result.
+    pub(in crate::results) skip: Option<SkipKind>,
+    /// Whether the case was planned but did not finish.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub unfinished: bool,
-    /// Why each earlier attempt was tried again.
+    pub(in crate::results) unfinished: bool,
+    /// Whether the result is from the run before `--rerun-failed`, and the case has not run again.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(in crate::results) carried_over: bool,
+    /// A rig error that is not the verdict. Adding the case to a record makes it the run's error.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(in crate::results) rig_error: Option<String>,
+    /// The message of each attempt that was followed by a retry.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub retried: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -88,10 +102,10 @@ pub(crate) struct CaseRecord {
     /// The registers after a failure.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub registers: Vec<RegisterDiff>,
-    /// Whether those are from the moment of an upset, before any recovery.
+    /// Whether `registers` were read at the moment of an upset, before any recovery.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub registers_at_upset: bool,
-    /// What its hooks wrote.
+    /// What the case's hooks printed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub outputs: Vec<HookOutput>,
     /// The last operations up to a failure, decoded.
@@ -99,28 +113,28 @@ pub(crate) struct CaseRecord {
     pub traffic: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub waveforms: Vec<Waveform>,
-    /// The first few that were measured, and one that failed.
+    /// The first few pictures that were measured, and one that failed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub pictures: Vec<Picture>,
     /// What happened during a watch.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub timeline: Vec<Moment>,
-    /// Relative to the report's folder.
+    /// The path of the case's VCD file, relative to the report folder.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub vcd: Option<String>,
-    /// What its `explore` steps were drawn from.
+    /// The random seed of its `explore` steps.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub seed: Option<u64>,
-    /// The text of a scenario that shows what `explore` found.
+    /// The text of a scenario that reproduces the failure that `explore` found.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reproduction: Option<String>,
-    /// Present if it ran more than once. The fields above are then of its first failure, or else
-    /// its first error, but for the rig time and the round trips, which are totals.
+    /// Present if the case ran in several rounds. The rig time and the round trips are then totals.
+    /// The other fields are those of the first failure, or else of the first error.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub soak: Option<Soak>,
-    /// How many notes, moments and outputs were over their limits, until a note has said so.
+    /// How many notes, moments and outputs did not fit, and have not been noted yet.
     #[serde(skip)]
-    pub left_out: [usize; 3],
+    left_out: [usize; 3],
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -129,15 +143,17 @@ pub(crate) struct HookOutput {
     pub text: String,
 }
 
+/// A register's expected value beside the value that was read.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct RegisterDiff {
     pub name: String,
     pub expected: u8,
     pub seen: u8,
-    /// Empty if they agree in the defined bits.
+    /// The difference in words. It is empty if the values agree in the defined bits.
     pub meaning: String,
 }
 
+/// The voltages on some LCD outputs over time.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Waveform {
     pub label: String,
@@ -146,13 +162,15 @@ pub(crate) struct Waveform {
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
+// RENAME: WaveformChannel
 pub(crate) struct Trace {
     pub name: String,
-    /// Each step: when, as a fraction of the waveform's length, and to what fraction of VLCD.
+    /// Each change: its time as a fraction of the waveform's length, and the new fraction of VLCD.
     pub steps: Vec<(f64, f64)>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
+// RENAME: TimelineEvent
 pub(crate) struct Moment {
     /// Rig time since the case began.
     pub seconds: f64,
@@ -162,6 +180,7 @@ pub(crate) struct Moment {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+// RENAME: TimelineEventKind
 pub(crate) enum MomentKind {
     Watch,
     Hook,
@@ -169,32 +188,31 @@ pub(crate) enum MomentKind {
     Remedy,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Soak {
-    pub runs: u64,
-    pub failures: u64,
-    pub errors: u64,
-    /// Failures for each run.
-    pub failure_rate: f64,
-    /// One for each measurement, in the order that the case takes them.
-    pub spreads: Vec<Spread>,
-}
-
 impl CaseRecord {
-    /// What stands for a case until it has a result.
-    pub fn unfinished(id: String, scenario: String) -> Self {
-        let message = Some("the run ended before this case finished".to_owned());
+    /// Makes an empty record, which collects the evidence of an attempt.
+    pub fn new(id: impl Into<String>, scenario: impl Into<String>) -> Self {
         Self {
-            id,
-            scenario,
-            message,
-            unfinished: true,
+            id: id.into(),
+            scenario: scenario.into(),
             ..Self::default()
         }
     }
 
-    /// Where its reproduction is, relative to the report's folder.
-    pub fn shrunk(&self) -> Option<String> {
+    /// Makes the record that a planned case has until it finishes.
+    pub fn unfinished(id: impl Into<String>, scenario: impl Into<String>) -> Self {
+        Self {
+            message: Some("the run ended before this case finished".to_owned()),
+            unfinished: true,
+            ..Self::new(id, scenario)
+        }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// Returns the path of the case's reproduction, relative to the report folder.
+    pub fn reproduction_path(&self) -> Option<String> {
         let name = || format!("{SHRUNK}/{}{SHRUNK_ENDING}", file_name(&self.id));
         self.reproduction.as_ref().map(|_| name())
     }
@@ -235,18 +253,18 @@ impl CaseRecord {
         self.pictures.len() < PICTURES
     }
 
-    /// Whether the chip did wrong, expectedly or not.
+    /// Returns whether the chip did something wrong, even if that was expected.
     pub fn has_failed(&self) -> bool {
         self.verdict == Verdict::Fail || self.skip == Some(SkipKind::KnownFailure)
     }
 
-    /// Whether it has a result from the rig.
+    /// Returns whether the case has a result from the rig.
     pub fn has_run(&self) -> bool {
         !self.unfinished && (self.verdict != Verdict::Skip || self.has_failed())
     }
 
-    /// Notes what there was no room for.
-    pub fn close(&mut self) {
+    /// Adds a note on each kind of evidence that did not fit.
+    pub(in crate::results) fn note_what_was_left_out(&mut self) {
         let counts = std::mem::take(&mut self.left_out).into_iter();
         for (count, what) in counts.zip(["notes", "moments of the timeline", "outputs of hooks"]) {
             self.notes
@@ -254,7 +272,7 @@ impl CaseRecord {
         }
     }
 
-    /// What there is to say beside the verdict: retries, notes, and the figures of a soak.
+    /// Returns the lines that reports show below the verdict: retries, notes and a soak's figures.
     pub fn remarks(&self) -> Vec<String> {
         let retry = |(attempt, why): (usize, &String)| {
             format!("retried after attempt {}: {why}", attempt + 1)
@@ -262,119 +280,27 @@ impl CaseRecord {
         let mut remarks: Vec<_> = self.retried.iter().enumerate().map(retry).collect();
         remarks.extend(self.notes.iter().cloned());
         remarks.extend(
-            self.shrunk()
+            self.reproduction_path()
                 .map(|path| format!("saved as {path} in the rig's report folder")),
         );
-        if let Some(Soak {
-            runs,
-            failures,
-            errors,
-            failure_rate,
-            spreads,
-        }) = &self.soak
-        {
-            let percent = rounded(failure_rate * 100.0);
-            remarks.push(format!(
-                "{runs} runs, {failures} failed ({percent} %), {errors} errors"
-            ));
-            remarks.extend(spreads.iter().map(Spread::to_string));
+        if let Some(soak) = &self.soak {
+            remarks.push(soak.to_string());
+            remarks.extend(soak.spreads.iter().map(Spread::to_string));
+        }
+        if self.carried_over {
+            remarks.push("this is the earlier run's result; the case has not run again".to_owned());
         }
         remarks
     }
 
-    /// Folds in another run of the same case.
-    pub(super) fn absorb(&mut self, mut other: Self) {
-        if !self.has_run() || !other.has_run() {
-            if self.unfinished || other.has_run() {
-                *self = other;
-            }
-            return;
-        }
-        let (mut soak, more) = (self.take_soak(), other.take_soak());
-        soak.runs += more.runs;
-        soak.failures += more.failures;
-        soak.errors += more.errors;
-        soak.failure_rate = soak.failures as f64 / soak.runs as f64;
-        for (index, spread) in more.spreads.into_iter().enumerate() {
-            match soak.spreads.get_mut(index) {
-                Some(known) if known.name == spread.name => known.pool(&spread),
-                Some(_) => {}
-                None => soak.spreads.push(spread),
-            }
-        }
-        let totals = (
-            self.rig_seconds + other.rig_seconds,
-            self.round_trips + other.round_trips,
-        );
-        let badness = |case: &Self| {
-            (
-                case.verdict == Verdict::Fail,
-                case.verdict == Verdict::Error,
-                case.has_failed(),
-                !case.retried.is_empty(),
-            )
-        };
-        if badness(&other) > badness(self) {
-            *self = other;
-        }
-        (self.rig_seconds, self.round_trips) = totals;
-        self.soak = Some(soak);
-    }
-
-    fn take_soak(&mut self) -> Soak {
-        let spread = |m: &Measurement| Spread {
-            name: m.name.clone(),
-            unit: m.unit.clone(),
-            count: 1,
-            min: m.value,
-            max: m.value,
-            mean: m.value,
-            deviation: 0.0,
-        };
+    /// Takes the case's statistics. A case that ran only once gives those of that one run.
+    pub(in crate::results) fn take_soak(&mut self) -> Soak {
         self.soak.take().unwrap_or_else(|| Soak {
             runs: 1,
             failures: self.has_failed().into(),
             errors: (self.verdict == Verdict::Error).into(),
-            spreads: self.measurements.iter().map(spread).collect(),
+            spreads: self.measurements.iter().map(Spread::from).collect(),
             ..Soak::default()
         })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn repeated_runs_fold_into_a_spread_and_keep_the_first_failure() {
-        let mut case = CaseRecord::unfinished("a".into(), "a".into());
-        // The textbook set with a mean of 5 and a deviation of 2.
-        for (run, value) in [2.0, 4.0, 4.0, 4.0, 5.0, 5.0, 7.0, 9.0]
-            .into_iter()
-            .enumerate()
-        {
-            case.absorb(CaseRecord {
-                verdict: if run % 4 == 2 {
-                    Verdict::Fail
-                } else {
-                    Verdict::Pass
-                },
-                message: Some(format!("run {run}")),
-                round_trips: 3,
-                measurements: vec![Measurement::new("x", value, "Hz", None)],
-                ..CaseRecord::default()
-            });
-        }
-        let soak = case.soak.unwrap();
-        assert_eq!((soak.runs, soak.failures, soak.failure_rate), (8, 2, 0.25));
-        assert_eq!(
-            soak.spreads[0].to_string(),
-            "x: 2..9 Hz, mean 5, deviation 2"
-        );
-        assert_eq!(
-            (case.verdict, case.message.as_deref()),
-            (Verdict::Fail, Some("run 2"))
-        );
-        assert_eq!(case.round_trips, 24);
     }
 }

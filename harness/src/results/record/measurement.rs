@@ -1,4 +1,4 @@
-//! A measured value with its limits, and its spread over many runs.
+//! A measured value with its limits.
 
 use serde::{Deserialize, Serialize};
 
@@ -11,18 +11,6 @@ pub(crate) struct Measurement {
     pub unit: String,
     pub min: Option<f64>,
     pub max: Option<f64>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Spread {
-    pub name: String,
-    pub unit: String,
-    pub count: u64,
-    pub min: f64,
-    pub max: f64,
-    pub mean: f64,
-    /// The standard deviation.
-    pub deviation: f64,
 }
 
 impl Measurement {
@@ -42,7 +30,7 @@ impl Measurement {
         self.min.is_none_or(|min| self.value >= min) && self.max.is_none_or(|max| self.value <= max)
     }
 
-    /// Where `value` lies, in per cent of a scale on which the limits are at 20 and 80.
+    /// Returns where `value` lies, in per cent of a scale on which the limits are at 20 and 80.
     pub fn position(&self, value: f64) -> Option<f64> {
         let (min, max) = self.min.zip(self.max).filter(|(min, max)| min < max)?;
         Some(
@@ -52,7 +40,8 @@ impl Measurement {
         )
     }
 
-    /// A hook may report amperes, which three decimals would show as nothing.
+    /// Formats a number of this measurement. Small ones get an exponent, because a hook may report
+    /// amperes, which three decimals would show as 0.
     pub fn number(&self, number: f64) -> String {
         let sizes = [Some(self.value), self.min, self.max].into_iter().flatten();
         match sizes.map(f64::abs).fold(0.0, f64::max) {
@@ -61,14 +50,14 @@ impl Measurement {
         }
     }
 
-    /// `511.9 Hz`
+    /// Returns the value with its unit, such as `511.9 Hz`.
     pub fn amount(&self) -> String {
         format!("{} {}", self.number(self.value), self.unit)
             .trim_end()
             .to_owned()
     }
 
-    /// `486.4..537.6 Hz`
+    /// Returns the limits with their unit, such as `486.4..537.6 Hz`.
     pub fn limits(&self) -> Option<String> {
         let (min, max) = self.min.zip(self.max)?;
         Some(format!(
@@ -86,34 +75,5 @@ impl std::fmt::Display for Measurement {
         write!(f, "{} = {}", self.name, self.amount())?;
         self.limits()
             .map_or(Ok(()), |limits| write!(f, " ({})", limits.trim_end()))
-    }
-}
-
-impl std::fmt::Display for Spread {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let [min, max, mean, deviation] =
-            [self.min, self.max, self.mean, self.deviation].map(rounded);
-        let range = format!("{min}..{max} {}", self.unit);
-        write!(
-            f,
-            "{}: {}, mean {mean}, deviation {deviation}",
-            self.name,
-            range.trim_end()
-        )
-    }
-}
-
-impl Spread {
-    pub(super) fn pool(&mut self, other: &Spread) {
-        let (a, b) = (self.count as f64, other.count as f64);
-        let shift = other.mean - self.mean;
-        let squares = a * self.deviation.powi(2)
-            + b * other.deviation.powi(2)
-            + shift.powi(2) * a * b / (a + b);
-        self.count += other.count;
-        self.min = self.min.min(other.min);
-        self.max = self.max.max(other.max);
-        self.mean += shift * b / (a + b);
-        self.deviation = (squares / (a + b)).sqrt();
     }
 }

@@ -4,8 +4,10 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+/// The state of one element. The values are its characters in a record.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
+// RENAME: ElementState
 pub(crate) enum Shade {
     On = b'#',
     Off = b'.',
@@ -13,7 +15,8 @@ pub(crate) enum Shade {
     Unknown = b'?',
 }
 
-/// A text for each backplane pin, with a [`Shade`] for each segment.
+/// The expected and the measured state of every element. Each has a string for each backplane,
+/// with one character for each segment.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Picture {
     pub label: String,

@@ -110,9 +110,13 @@ impl Comparison {
         let side = |record: &Record| {
             let error = record.error.as_ref().map(|error| format!("error: {error}"));
             join(
-                [Some(record.rig.describe()), record.run.subject(), error]
-                    .into_iter()
-                    .flatten(),
+                [
+                    Some(record.rig.describe()),
+                    record.run.dut_and_labels(),
+                    error,
+                ]
+                .into_iter()
+                .flatten(),
                 ", ",
             )
         };

@@ -2,19 +2,21 @@
 
 use std::collections::HashSet;
 use std::fmt::Display;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::Path;
-use std::sync::LazyLock;
 use std::sync::Mutex;
 
-use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::base::input::Diagnostic;
 use crate::base::text::{join, printable, some_of};
 use crate::results::record::coverage::{self, Status};
-use crate::results::record::{CaseRecord, Finding, Record, SkipKind, UNEXPECTED_PASS, Verdict};
+use crate::results::record::{
+    CaseRecord, FailureGroup, Record, SkipKind, UNEXPECTED_PASS, Verdict,
+};
+use crate::results::verdict;
+use crate::system::stdio;
 
 pub(crate) const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub(crate) const BAD: Style = AnsiColor::Red.on_default().bold();
@@ -23,35 +25,32 @@ const INDENT: &str = "\n     ";
 /// Findings named in a summary.
 const LISTED: usize = 10;
 
-/// Prints a line, in colour only where that is wanted. A closed pipe stops no run.
+/// Prints a line to standard output, in colour only where that is wanted.
+// RENAME: print_line
 pub(crate) fn say(line: impl Display) {
-    // Asking whether it is a terminal takes a system call.
-    static COLOUR: LazyLock<ColorChoice> = LazyLock::new(|| AutoStream::choice(&std::io::stdout()));
-    let _ = AutoStream::new(std::io::stdout(), *COLOUR).write_all(format!("{line}\n").as_bytes());
+    stdio::stdout(format!("{line}\n"));
 }
 
+// RENAME: print_error
 pub(crate) fn complain(error: impl Display) {
-    let _ = writeln!(
-        anstream::stderr(),
-        "{BAD}error{BAD:#}: {}",
-        printable(&error.to_string())
-    );
+    let error = error.to_string();
+    stdio::stderr(format!("{BAD}error{BAD:#}: {}\n", printable(&error)));
 }
 
+// RENAME: print_note
 pub(crate) fn note(text: impl Display) {
-    let _ = writeln!(
-        anstream::stderr(),
-        "{ODD}note{ODD:#}: {}",
-        printable(&text.to_string())
-    );
+    let text = text.to_string();
+    stdio::stderr(format!("{ODD}note{ODD:#}: {}\n", printable(&text)));
 }
 
+// RENAME: print_diagnostics
 pub(crate) fn diagnose(diagnostics: &[Diagnostic]) {
     for diagnostic in diagnostics {
-        let _ = writeln!(anstream::stderr(), "{}\n", diagnostic.render());
+        stdio::stderr(format!("{}\n\n", diagnostic.render()));
     }
 }
 
+/// Shows the progress of a run, case by case.
 pub(crate) struct Console {
     bar: Option<ProgressBar>,
     /// What has been printed above the bar, so that a soak does not repeat it every round.
@@ -158,8 +157,8 @@ pub(crate) fn summary(record: &Record, folder: &Path) {
     }
     let soaked = record.cases.iter().filter(|case| case.soak.is_some());
     lines.extend(soaked.map(|case| entry("", case)));
-    let bad = |case: &&CaseRecord| case.verdict >= Verdict::Fail && !case.unfinished;
-    let mut findings = record.findings();
+    let bad = |case: &&CaseRecord| case.verdict.is_fail_or_error() && !case.unfinished;
+    let mut findings = record.failure_groups();
     findings.retain(|finding| !finding.cases[0].unfinished);
     lines.extend(findings.iter().take(LISTED).map(finding));
     let unnamed: usize = findings
@@ -172,7 +171,7 @@ pub(crate) fn summary(record: &Record, folder: &Path) {
         .cases
         .iter()
         .filter(bad)
-        .min_by_key(|case| case.verdict);
+        .min_by_key(|case| case.verdict != Verdict::Fail);
     let row = |label: &str, text: String| format!("{label:<13} {}", printable(&text));
     let surprises = record
         .warnings
@@ -191,7 +190,12 @@ pub(crate) fn summary(record: &Record, folder: &Path) {
             .iter()
             .map(|(role, name)| row(role, name.clone())),
     );
-    lines.extend(record.run.subject().map(|subject| row("about", subject)));
+    lines.extend(
+        record
+            .run
+            .dut_and_labels()
+            .map(|subject| row("about", subject)),
+    );
     lines.extend(
         record
             .capture
@@ -202,7 +206,7 @@ pub(crate) fn summary(record: &Record, folder: &Path) {
         "reports",
         folder.join("report.html").display().to_string(),
     ));
-    lines.extend(worst.map(|case| row("rerun", record.rerun(case))));
+    lines.extend(worst.map(|case| row("rerun", record.rerun_command(case))));
     lines.extend(record.error.clone().map(|error| row("error", error)));
     let totals = record.totals();
     let retried = record
@@ -228,8 +232,7 @@ pub(crate) fn summary(record: &Record, folder: &Path) {
         .iter()
         .filter(|(count, _)| *count > 0)
         .map(|(count, what)| format!(", {count} {what}"));
-    let is_green =
-        Record::status(std::slice::from_ref(record)) == crate::results::record::Status::Passed;
+    let is_green = Record::status(std::slice::from_ref(record)) == verdict::Status::Passed;
     let style = if is_green { GOOD } else { BAD };
     let seconds: f64 = record.cases.iter().map(|case| case.rig_seconds).sum();
     let kind = if record.rig.simulated {
@@ -250,7 +253,7 @@ pub(crate) fn summary(record: &Record, folder: &Path) {
     say(lines.join("\n"));
 }
 
-fn finding(Finding { cause, cases }: &Finding) -> String {
+fn finding(FailureGroup { cause, cases }: &FailureGroup) -> String {
     const NAMED: usize = 3;
     let word = if cases[0].verdict == Verdict::Fail {
         "failed"

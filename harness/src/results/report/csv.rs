@@ -24,7 +24,7 @@ const COLUMNS: [&str; 11] = [
 /// Without it, Excel reads the file in the system's code page.
 const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 
-pub(super) fn write(records: &[Record], out: &mut dyn Write) -> io::Result<()> {
+pub(in crate::results) fn write(records: &[Record], out: &mut dyn Write) -> io::Result<()> {
     out.write_all(BYTE_ORDER_MARK.as_bytes())?;
     let mut table = WriterBuilder::new()
         .terminator(Terminator::CRLF)

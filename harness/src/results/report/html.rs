@@ -14,8 +14,9 @@ use super::sweep::{Grid, Sweep};
 use crate::base::text::{join, printable, some_of};
 use crate::base::units::rounded;
 use crate::results::record::{
-    CaseRecord, Finding, Record, SkipKind, State, Status, Verdict, Waveform, coverage,
+    CaseRecord, FailureGroup, Record, SkipKind, State, Verdict, Waveform, coverage,
 };
+use crate::results::verdict::Status;
 
 const TEMPLATES: [(&str, &str); 4] = [
     ("page.html", include_str!("../../../templates/page.html")),
@@ -35,8 +36,8 @@ const DETAILED: usize = 200;
 const GALLERY: usize = 48;
 const GALLERY_SHARE: usize = 8;
 
-pub(super) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
-    let mut findings = record.findings();
+pub(in crate::results) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
+    let mut findings = record.failure_groups();
     findings.sort_by_key(|finding| {
         (
             finding.cases[0].unfinished,
@@ -46,7 +47,7 @@ pub(super) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
     let spoken = record
         .cases
         .iter()
-        .filter(|case| !case.outputs.is_empty() && case.verdict < Verdict::Fail);
+        .filter(|case| !case.outputs.is_empty() && !case.verdict.is_fail_or_error());
     let groups = groups(record);
     let has_plot =
         |case: &&&CaseRecord| case.verdict == Verdict::Pass && !case.waveforms.is_empty();
@@ -87,7 +88,7 @@ pub(super) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
         totals => Serde(record.totals()),
         started => started.strftime("%F %T UTC").to_string(),
         seconds => rounded(record.cases.iter().map(|case| case.rig_seconds).sum()),
-        subject => Serde(record.run.subject()),
+        subject => Serde(record.run.dut_and_labels()),
         finding_count => findings.len(),
         findings => Serde(Vec::from_iter(findings.iter().take(DETAILED).map(|finding| Card::new(finding, record)))),
         spoken_count => spoken.clone().count(),
@@ -106,7 +107,10 @@ pub(super) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
     render("report.html", page, out)
 }
 
-pub(super) fn write_comparison(comparisons: &[Comparison], out: &mut dyn Write) -> io::Result<()> {
+pub(in crate::results) fn write_comparison(
+    comparisons: &[Comparison],
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let has_regression = comparisons.iter().any(Comparison::has_regression);
     render(
         "compare.html",
@@ -180,7 +184,7 @@ struct Card<'a> {
 }
 
 impl<'a> Card<'a> {
-    fn new(Finding { cause, cases }: &Finding<'a>, record: &Record) -> Self {
+    fn new(FailureGroup { cause, cases }: &FailureGroup<'a>, record: &Record) -> Self {
         const OTHERS: usize = 50;
         let line =
             |case: &&'a CaseRecord| (&*case.id, case.place.as_deref(), case.message.as_deref());
@@ -228,7 +232,7 @@ impl<'a> Detail<'a> {
             case,
             badge: badge(case),
             remarks: case.remarks(),
-            rerun: record.rerun(case),
+            rerun: record.rerun_command(case),
             registers: registers.collect(),
             plots: shown.map(Plot::new).into_iter().collect(),
             figures: case

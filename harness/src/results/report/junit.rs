@@ -1,4 +1,8 @@
 //! `junit.xml`, in the form that both Jenkins and GitLab read.
+//!
+//! The file is made in two passes. The junit-report crate, which the product is specified to use,
+//! writes the first. It cannot write properties, retries or the number of skips, so a second pass
+//! reads its XML and adds those.
 
 use std::collections::HashMap;
 use std::io::{self, Write};
@@ -10,9 +14,13 @@ use quick_xml::{Reader, Writer};
 
 use crate::base::text::{join, printable};
 use crate::results::record::{CaseRecord, Record, Verdict};
+use crate::results::verdict::{Attempt, Outcome};
 
 /// Each rig's record is a test suite; its folder is where its attachments are.
-pub(super) fn write(rigs: &[(&Record, PathBuf)], out: &mut dyn Write) -> io::Result<()> {
+pub(in crate::results) fn write(
+    rigs: &[(&Record, PathBuf)],
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let mut report = Report::new();
     for (record, folder) in rigs {
         // GitLab drops cases with the same name, so among several rigs the name has the rig's.
@@ -154,14 +162,11 @@ fn suite(record: &Record, folder: &Path, prefix: &str) -> TestSuite {
     suite.system_out = Some(remarks(
         [rig.describe()]
             .into_iter()
-            .chain(record.run.subject())
+            .chain(record.run.dut_and_labels())
             .chain(warnings),
     ));
-    let whole_run = record.error.clone().map(|error| CaseRecord {
-        id: "(the run)".to_owned(),
-        scenario: "run".to_owned(),
-        message: Some(error),
-        ..CaseRecord::default()
+    let whole_run = record.error.clone().map(|error| {
+        Attempt::from(Outcome::RigError(error)).conclude(CaseRecord::new("(the run)", "run"))
     });
     let assumptions: HashMap<_, _> = record
         .scenarios
@@ -207,7 +212,7 @@ fn result(case: &CaseRecord, record: &Record) -> TestResult {
         },
         Verdict::Fail => {
             let more = [
-                vec![format!("rerun: {}", record.rerun(case))],
+                vec![format!("rerun: {}", record.rerun_command(case))],
                 case.traffic.clone(),
             ]
             .concat();

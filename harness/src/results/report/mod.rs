@@ -1,17 +1,15 @@
-//! The outputs of a run. Each is a function of the record and of nothing else.
+//! The reports of a run: console text, `junit.xml`, `results.json`, `measurements.csv` and HTML.
+//!
+//! Each report is a function of a [`Record`](super::record::Record) and of nothing else, and writes
+//! to any `Write`. [`ReportDir`](super::folder::ReportDir) calls these functions and owns the
+//! files. [`comparison`] finds the differences between two records for `hil compare`.
 
 pub(crate) mod comparison;
 pub(crate) mod console;
-mod csv;
+pub(super) mod csv;
 mod curve;
 mod figure;
-mod files;
-mod html;
-mod junit;
-mod results;
+pub(super) mod html;
+pub(super) mod json;
+pub(super) mod junit;
 mod sweep;
-
-pub(crate) use files::{
-    DEFAULT_FOLDER, clear, clear_own, clear_reports, clear_stale, copy_vcds, hold, read,
-    rig_folder, write, write_comparison, write_merged, write_vcd,
-};

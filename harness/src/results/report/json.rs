@@ -1,11 +1,12 @@
-//! `results.json`: the record, with what follows from it.
+//! `results.json`: the record, with its totals and the status of each requirement.
 
 use std::io::{self, Write};
 
 use serde::Serialize;
 
+use crate::results::record::Record;
 use crate::results::record::coverage::{self, Coverage};
-use crate::results::record::{Record, Totals};
+use crate::results::verdict::Totals;
 
 #[derive(Serialize)]
 struct Results<'a> {
@@ -15,13 +16,13 @@ struct Results<'a> {
     requirements: Vec<Coverage>,
 }
 
-pub(super) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
+pub(in crate::results) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
     let results = Results {
         record,
         totals: record.totals(),
         requirements: coverage::of(record),
     };
-    // In memory first, since serde_json makes a call to the writer for every token.
+    // Serialising to memory is faster, because serde_json calls the writer for every token.
     out.write_all(&serde_json::to_vec(&results)?)?;
     writeln!(out)
 }

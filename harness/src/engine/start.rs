@@ -1,0 +1,263 @@
+//! Starts a run, in the same way for `hil run` and for `cargo test`.
+//!
+//! [`RunPlan::new`] reads and plans everything, and touches no rig. [`RunPlan::start`] then takes
+//! the report folder and returns a [`Runner`] for each rig. If either refuses the run, the old
+//! reports are set aside, unless `--rerun-failed` needs them.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::PathBuf;
+
+use super::filter::CaseFilter;
+use super::job::{self, Access, Job};
+use super::plan::Case;
+use super::rerun::EarlierRun;
+use super::run::{RunOptions, Runner, header};
+use crate::base::input::Diagnostic;
+use crate::results::folder::{ReportDir, StoreError};
+use crate::results::record::{Record, RunRecord, Warning};
+use crate::results::report::console;
+use crate::results::verdict::Status;
+use crate::system::interrupt;
+
+/// What the user has asked to run, on which rigs, and how it is to be recorded.
+#[derive(Debug, Clone)]
+pub(crate) struct RunRequest {
+    /// Scenario files and folders. If there are none, the built-in suite runs.
+    pub paths: Vec<PathBuf>,
+    /// The names or files of the rigs.
+    pub rigs: Vec<String>,
+    pub access: Access,
+    pub filter: CaseFilter,
+    pub skip_assumed: bool,
+    /// Whether warnings are errors.
+    pub strict: bool,
+    pub rerun_failed: bool,
+    /// The report folder.
+    pub out: PathBuf,
+    /// No DUT, one for all the rigs, or one for each rig.
+    pub duts: Vec<String>,
+    pub labels: BTreeMap<String, String>,
+    pub one_junit: bool,
+    /// The id of the cargo-nextest run, whose processes share the report folder.
+    pub shared_id: Option<String>,
+    pub options: RunOptions,
+}
+
+/// Why a run did not start.
+#[derive(Debug)]
+pub(crate) enum StartError {
+    /// The files have mistakes, or `--strict` has made their warnings errors.
+    Files(Vec<Diagnostic>),
+    /// The filters select no case.
+    NoCases,
+    Other(String),
+}
+
+impl From<StoreError> for StartError {
+    fn from(error: StoreError) -> Self {
+        Self::Other(error.to_string())
+    }
+}
+
+/// The cases of a run, planned for each of its rigs.
+pub(crate) struct RunPlan {
+    request: RunRequest,
+    jobs: Vec<Job>,
+}
+
+pub(crate) enum Start {
+    Started(StartedRun),
+    /// `--rerun-failed` found no case to run. The status is that of the earlier run.
+    NothingToRerun(Status),
+}
+
+/// A run whose journals have been started.
+pub(crate) struct StartedRun {
+    /// Each rig's runner, and the cases to run on it.
+    pub rigs: Vec<(Runner, Vec<Case>)>,
+    pub dir: ReportDir,
+    /// Defers signals. It comes last, because dropping it after a signal ends the process.
+    _signals: interrupt::Guard,
+}
+
+impl RunPlan {
+    pub fn new(request: RunRequest) -> Result<Self, StartError> {
+        let jobs = plan(&request).inspect_err(|_| {
+            if !request.rerun_failed {
+                ReportDir::set_aside_if_idle(&request.out);
+            }
+        })?;
+        Ok(Self { request, jobs })
+    }
+
+    /// Returns the cases that the request's filter matches, on every rig.
+    pub fn cases(&self) -> impl Iterator<Item = &Case> {
+        let cases = self.jobs.iter().flat_map(|job| &job.cases);
+        cases.filter(|case| self.request.filter.matches(case))
+    }
+
+    /// Starts the run of those selected cases that the caller also wants.
+    pub fn start(mut self, is_wanted: impl Fn(&Case) -> bool) -> Result<Start, StartError> {
+        let out = self.request.out.clone();
+        let mut dir = ReportDir::lock(&out, self.request.access.patience())?;
+        let shared_id = self.request.shared_id.clone();
+        let is_joining = shared_id.as_ref().is_some_and(|id| dir.has_journal_of(id));
+        let mut headers = self.headers();
+        if self.request.rerun_failed {
+            let earlier = EarlierRun::read(&out, &headers).map_err(StartError::Other)?;
+            let failed = earlier.failed_ids();
+            if failed.is_empty() {
+                let out = out.display();
+                console::say(format!("no case failed in {out}, so none is run"));
+                return Ok(Start::NothingToRerun(earlier.status()));
+            }
+            self.request.filter.failed = Some(failed);
+            earlier.carry_into(&mut headers);
+        } else if !is_joining {
+            dir.set_aside()?;
+        }
+        let is_empty = !self.cases().any(&is_wanted);
+        let warnings = self.add_warnings();
+        if is_empty {
+            console::diagnose(&warnings);
+            return Err(StartError::NoCases);
+        }
+        job::show_warnings(&warnings, self.request.strict).map_err(StartError::Files)?;
+
+        let is_several = headers.len() > 1;
+        let rig_dir = |header: &Record| dir.for_rig(&header.rig.name, is_several);
+        let rig_dirs = Vec::from_iter(headers.iter().map(rig_dir));
+        let signals = interrupt::Guard::new();
+        if !is_joining {
+            clear(&mut dir, &rig_dirs, &headers)?;
+        }
+        let Self { request, jobs } = self;
+        let mut rigs = Vec::new();
+        for ((job, mut header), rig_dir) in jobs.into_iter().zip(headers).zip(rig_dirs) {
+            header.run.filters = request.filter.describe();
+            header.warnings = job.warnings.iter().map(Warning::from).collect();
+            let sync = job.session.site.is_lasting();
+            let journal = match is_joining {
+                true => rig_dir.join_journal(header, sync)?,
+                false => rig_dir.start_journal(header, sync)?,
+            };
+            let selected = request.filter.select(&job.cases).into_iter();
+            let wanted = selected.filter(|case| is_wanted(case));
+            let ids = HashSet::<String>::from_iter(wanted.map(|case| case.id.clone()));
+            let (cases, others): (Vec<_>, Vec<_>) = job
+                .cases
+                .into_iter()
+                .partition(|case| ids.contains(&case.id));
+            let mut runner = Runner::new(job.session, journal, &cases, request.options)?;
+            if shared_id.is_some() {
+                // cargo-nextest starts no process for a skipped case, so the first one logs them.
+                runner.share_folder(if is_joining { &[] } else { &others })?;
+                dir.share();
+            }
+            rigs.push((runner, cases));
+        }
+        Ok(Start::Started(StartedRun {
+            rigs,
+            dir,
+            _signals: signals,
+        }))
+    }
+
+    /// Returns each rig's record as it is before any case has run.
+    fn headers(&self) -> Vec<Record> {
+        let request = &self.request;
+        let header = |(number, job): (usize, &Job)| {
+            let run = RunRecord {
+                dut: request.duts.get(number).or(request.duts.first()).cloned(),
+                labels: request.labels.clone(),
+                id: request.shared_id.clone(),
+                shards: (request.filter.shard).map(|(number, count)| (vec![number], count)),
+                one_junit: request.one_junit && self.jobs.len() > 1,
+                ..RunRecord::starting_now(job.command.clone())
+            };
+            header(&job.session, &job.cases, run)
+        };
+        self.jobs.iter().enumerate().map(header).collect()
+    }
+
+    /// Gives each job the warnings about the choice of cases and rigs. Returns all jobs' warnings.
+    fn add_warnings(&mut self) -> Vec<Diagnostic> {
+        let filter = &self.request.filter;
+        let unmatched = filter.unmatched(self.jobs.iter().flat_map(|job| &job.cases));
+        let is_several = self.jobs.len() > 1;
+        let mut warnings = Vec::new();
+        for job in &mut self.jobs {
+            job.warnings.extend(unmatched.clone());
+            let can_run = |case: &Case| case.skip.is_none() && filter.matches(case);
+            if is_several && !job.cases.iter().any(can_run) {
+                let rig = &job.session.rig;
+                let name = &rig.name;
+                let message =
+                    format!("the rig {name} can run none of the cases; `hil list` says why");
+                job.warnings
+                    .push(Diagnostic::about(&rig.origin, message).into_warning("idle-rig"));
+            }
+            add_new(&mut warnings, &job.warnings);
+        }
+        warnings
+    }
+}
+
+/// Plans the scenarios for every rig. Rigs with the same name get a number after it.
+fn plan(request: &RunRequest) -> Result<Vec<Job>, StartError> {
+    if request.duts.len() > 1 && request.duts.len() != request.rigs.len() {
+        let advice = "give `--dut` once, or once for each `--rig`";
+        return Err(StartError::Other(advice.to_owned()));
+    }
+    let (mut jobs, mut diagnostics) = (Vec::new(), Vec::new());
+    let mut names = HashSet::new();
+    for name in &request.rigs {
+        let rig = request.access.find(name).map(|mut rig| {
+            let stem = rig.name.clone();
+            for number in 2.. {
+                if names.insert(rig.name.clone()) {
+                    break;
+                }
+                rig.name = format!("{stem}-{number}");
+            }
+            rig
+        });
+        match Job::new(rig, &request.paths, request.skip_assumed) {
+            Ok(job) => {
+                add_new(&mut diagnostics, &job.warnings);
+                jobs.push(job);
+            }
+            Err(mistakes) => add_new(&mut diagnostics, &mistakes),
+        }
+    }
+    match jobs.len() == request.rigs.len() {
+        true => Ok(jobs),
+        false => Err(StartError::Files(diagnostics)),
+    }
+}
+
+/// Adds the diagnostics that are not known yet. Several rigs often give the same ones.
+fn add_new(known: &mut Vec<Diagnostic>, found: &[Diagnostic]) {
+    let new = Vec::from_iter(found.iter().filter(|found| !known.contains(found)).cloned());
+    known.extend(new);
+}
+
+/// Deletes the earlier run's files, unless a file of the user's is in the way of the new reports.
+fn clear(
+    dir: &mut ReportDir,
+    rig_dirs: &[ReportDir],
+    headers: &[Record],
+) -> Result<(), StoreError> {
+    dir.check_names_are_free()?;
+    rig_dirs
+        .iter()
+        .try_for_each(ReportDir::check_names_are_free)?;
+    // The failures that a rerun has carried over keep their VCDs.
+    let mut carried_over = Vec::new();
+    for (rig_dir, header) in rig_dirs.iter().zip(headers) {
+        let vcds = header.cases.iter().filter_map(|case| case.vcd.as_ref());
+        carried_over.extend(vcds.map(|vcd| rig_dir.path().join(vcd)));
+    }
+    dir.clear()?;
+    dir.remove_vcds(&carried_over)
+}
