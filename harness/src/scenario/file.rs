@@ -11,9 +11,9 @@ use super::known_failure;
 use super::step::Step;
 use crate::base::input::shape::{Many, ShortOr};
 use crate::base::parse::quantity::Time;
-use crate::base::parse::{Count, Flag, Format, Scalar, choose, scalar, words};
+use crate::base::parse::{Count, Flag, Format, Scalar, choose, scalar};
 use crate::base::wire::Bus;
-use crate::chip::device::{Hazard, Permit};
+use crate::chip::device::{Permit, Violation};
 use crate::chip::part::Part;
 use crate::chip::part::requirements::Requirement;
 use crate::chip::part::straps::Level;
@@ -194,11 +194,7 @@ scalar!(PartName);
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Lint {
     NoChecks,
-    ResetValue,
-    ReservedBits,
-    PastEnd,
-    NoClock,
-    ClockContention,
+    Violation(Violation),
     ClockChange,
     UnusedVariable,
     HiddenVariable,
@@ -207,33 +203,60 @@ pub(crate) enum Lint {
     UnmatchedFilter,
 }
 
-words!(Lint, "something that can be allowed", {
-    NoChecks => "no-checks",
-    ResetValue => "reset-value",
-    ReservedBits => "reserved-bits",
-    PastEnd => "past-end",
-    NoClock => "no-clock",
-    ClockContention => "clock-contention",
-    ClockChange => "clock-change",
-    UnusedVariable => "unused-variable",
-    HiddenVariable => "hidden-variable",
-    UncheckedBits => "unchecked-bits",
-    UnknownHook => "unknown-hook",
-    UnmatchedFilter => "unmatched-filter",
-});
-
 impl Lint {
-    /// Returns the hazard that a scenario causes on purpose if it allows this lint.
-    pub fn hazard(self) -> Option<Hazard> {
+    const ALL: [Self; 12] = [
+        Self::NoChecks,
+        Self::Violation(Violation::ResetValue),
+        Self::Violation(Violation::ReservedBits),
+        Self::Violation(Violation::PastEnd),
+        Self::Violation(Violation::NoClock),
+        Self::Violation(Violation::ClockContention),
+        Self::ClockChange,
+        Self::UnusedVariable,
+        Self::HiddenVariable,
+        Self::UncheckedBits,
+        Self::UnknownHook,
+        Self::UnmatchedFilter,
+    ];
+
+    pub fn violation(self) -> Option<Violation> {
         match self {
-            Self::NoClock => Some(Hazard::NoClock),
-            Self::ClockContention => Some(Hazard::ClockContention),
+            Self::Violation(violation) => Some(violation),
             _ => None,
         }
     }
 
-    /// Returns the name that `allow` takes.
-    pub fn name(self) -> &'static str {
-        Self::EXAMPLES[self as usize]
+    /// Returns the name that users see in a warning and type under `allow`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::NoChecks => "no-checks",
+            Self::Violation(violation) => violation.name(),
+            Self::ClockChange => "clock-change",
+            Self::UnusedVariable => "unused-variable",
+            Self::HiddenVariable => "hidden-variable",
+            Self::UncheckedBits => "unchecked-bits",
+            Self::UnknownHook => "unknown-hook",
+            Self::UnmatchedFilter => "unmatched-filter",
+        }
     }
 }
+
+impl Scalar for Lint {
+    const WHAT: &'static str = "something that can be allowed";
+    const EXAMPLES: &'static [&'static str] = &{
+        let mut names = [""; Self::ALL.len()];
+        let mut index = 0;
+        while index < names.len() {
+            names[index] = Self::ALL[index].name();
+            index += 1;
+        }
+        names
+    };
+    const CLOSED: bool = true;
+
+    fn parse(text: &str) -> Result<Self, String> {
+        Ok(Self::ALL[choose(text, Self::EXAMPLES)?])
+    }
+}
+
+scalar!(Lint);

@@ -32,7 +32,12 @@ impl Scenario {
     /// Parses `source`, and loads its shared files from the folder that its name gives.
     pub fn read(id: String, source: Source) -> Result<Self, Diagnostic> {
         let path = Path::new(&*source.name).to_owned();
-        Self::read_from(Origin::Disk, FoundFile { id, path, source })
+        Self::read_file(FoundFile { id, path, source })
+    }
+
+    /// Parses a file from disk, and loads its shared files.
+    pub fn read_file(file: FoundFile) -> Result<Self, Diagnostic> {
+        Self::read_from(Origin::Disk, file)
     }
 
     pub(super) fn read_from(origin: Origin, file: FoundFile) -> Result<Self, Diagnostic> {

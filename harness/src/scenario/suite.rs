@@ -16,7 +16,7 @@ use crate::base::input::{Diagnostic, Source};
 pub(crate) fn load(paths: &[PathBuf]) -> (Vec<Scenario>, Vec<Diagnostic>) {
     let (origin, sources) = match paths {
         [] => (Origin::BuiltIn, built_in()),
-        _ => (Origin::Disk, find_files(paths)),
+        _ => (Origin::Disk, find(paths)),
     };
     let (mut scenarios, mut errors) = (Vec::new(), Vec::new());
     for found in sources {
@@ -43,14 +43,8 @@ fn built_in() -> Vec<FindResult> {
     built_in_files().into_iter().map(read).collect()
 }
 
-/// Returns the id and the text of each file that [`find_files`] finds.
-pub(crate) fn find(paths: &[PathBuf]) -> Vec<Result<(String, Source), Diagnostic>> {
-    let without_path = |found: FindResult| found.map(|file| (file.id, file.source));
-    find_files(paths).into_iter().map(without_path).collect()
-}
-
 /// Reads the YAML files in `paths`. A file that is reached by several paths is returned once.
-fn find_files(paths: &[PathBuf]) -> Vec<FindResult> {
+pub(crate) fn find(paths: &[PathBuf]) -> Vec<FindResult> {
     let mut found: Vec<Result<(&Path, PathBuf), Diagnostic>> = Vec::new();
     let mut seen = HashMap::new();
     for given in paths {

@@ -64,6 +64,9 @@ impl Scenario {
             scope: ScopeChecker::default(),
         };
         builder.scope.enter(&matrix.declarations);
+        if let Some(reason) = self.root.get("known_failure") {
+            builder.scope.mark_used(reason);
+        }
         let [steps, finally] = STEP_LISTS.map(|key| {
             let read = |steps| builder.read_steps(steps, matrix.count(), matrix.max_value_weight);
             self.root.get(key).map_or(Ok(Vec::new()), read)

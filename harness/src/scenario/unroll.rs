@@ -86,10 +86,6 @@ impl ScenarioTree<'_> {
 
     /// Returns why `case` is expected to fail. If `known_failure` names one of the case's
     /// variables, the reason is that variable's value.
-    #[expect(
-        dead_code,
-        reason = "the planner still reads the header's literal text"
-    )]
     pub fn known_failure(&self, case: &Bindings) -> Option<String> {
         let text = self.scenario.header.known_failure.as_ref()?;
         match parse_reference(text).and_then(|(name, _)| case.get(&name)) {

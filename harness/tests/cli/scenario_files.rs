@@ -57,10 +57,22 @@ fn an_empty_blank_or_null_reason_is_no_known_failure() {
     assert_eq!(run.ids("skip"), ["with-reason"]);
 }
 
+#[test]
+fn a_reason_from_a_variable_applies_only_where_it_is_not_empty() {
+    let reasons = "matrix: {why: ['', erratum]}\nknown_failure: $why\n";
+    let project = Project::new();
+    project.write("s.yaml", format!("{FAILING}{reasons}"));
+    let run = project.hil("run s.yaml --strict").exits(1);
+    assert_eq!(run.ids("fail"), ["s[why=]"]);
+    assert_eq!(run.ids("skip"), ["s[why=erratum]"]);
+}
+
 // macOS and Windows do not allow such names.
 #[cfg(target_os = "linux")]
 #[rstest]
-fn shared_files_are_found_in_a_folder_whose_name_is_not_utf8(#[values("run")] command: &str) {
+fn shared_files_are_found_in_a_folder_whose_name_is_not_utf8(
+    #[values("run", "check")] command: &str,
+) {
     use std::os::unix::ffi::OsStrExt;
 
     let project = Project::new();

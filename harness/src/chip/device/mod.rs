@@ -11,8 +11,7 @@ mod written;
 
 pub(crate) use cascade::{REGISTERS as CASCADE_REGISTERS, SUBADDRESSES, subaddress_of};
 pub(crate) use chip::Chip;
-// `Hazard` remains for the callers that do not yet say `Violation`.
-pub(crate) use harm::{Permit, Violation, Violation as Hazard};
+pub(crate) use harm::{Permit, Violation};
 pub(crate) use memory::{Memory, Prediction, Unsupported};
 pub(crate) use register_file::RegisterFile;
 pub(crate) use written::Written;

@@ -4,7 +4,7 @@ mod corners;
 pub(crate) mod drive;
 mod package;
 pub(crate) mod register_map;
-pub(crate) mod registers;
+mod registers;
 pub(crate) mod requirements;
 pub(crate) mod settings;
 pub(crate) mod straps;

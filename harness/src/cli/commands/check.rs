@@ -39,17 +39,17 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let found = scenario::find(&arguments.paths);
     let files = found.len();
     for file in found {
-        let read = file.and_then(|(id, source)| match input::parse(&source.text) {
+        let read = file.and_then(|file| match input::parse(&file.source.text) {
             // Whether it fits a part is checked with the rig file that names it.
             Ok(root) if is_glass(&root) => Part::all()
                 .iter()
                 .max_by_key(|part| part.segments)
-                .map_or(Ok(()), |part| Glass::read(&source, part).map(drop)),
-            Ok(root) if is_model(&root) => Model::read(&source).map(drop),
-            Ok(root) if scenario::is_rig_file(&root) => Rig::read(source)
+                .map_or(Ok(()), |part| Glass::read(&file.source, part).map(drop)),
+            Ok(root) if is_model(&root) => Model::read(&file.source).map(drop),
+            Ok(root) if scenario::is_rig_file(&root) => Rig::read(file.source)
                 .and_then(job::session)
                 .map(|session| diagnostics.extend(session.rig.warnings.clone())),
-            _ => scenario::Scenario::read(id, source).map(|scenario| scenarios.push(scenario)),
+            _ => scenario::Scenario::read_file(file).map(|scenario| scenarios.push(scenario)),
         });
         diagnostics.extend(read.err().filter(|mistake| !diagnostics.contains(mistake)));
     }

@@ -152,8 +152,8 @@ fn note_unnamed_scenarios() {
         .flatten();
     let own = Vec::from_iter(
         found
-            .filter(|(_, source)| !built_in.contains(&source.sha256))
-            .map(|(_, source)| source.name),
+            .filter(|file| !built_in.contains(&file.source.sha256))
+            .map(|file| file.source.name),
     );
     if !own.is_empty() {
         console::note(format!(

@@ -13,6 +13,7 @@ use crate::base::wire::{Bus, MAX_TRANSFER, Op, SPI_READ};
 use crate::chip::device::{CASCADE_REGISTERS, Memory, SUBADDRESSES, Unsupported, Violation};
 use crate::chip::part::register_map::MAX_REGISTERS;
 use crate::chip::part::settings::{Mux, Setting};
+use crate::scenario::file::Lint;
 use crate::scenario::step::{BusSpeed, Load, Read, Write};
 
 pub(super) fn bytes(listed: &Many<Byte>) -> Vec<u8> {
@@ -153,7 +154,7 @@ impl Compiler<'_> {
                      compared",
                     self.map().last()
                 );
-                self.warn(Violation::PastEnd.into(), &message);
+                self.warn(Lint::Violation(Violation::PastEnd), &message);
             }
         }
         Ok(cells)

@@ -5,22 +5,10 @@ use super::compiler::Compiler;
 use crate::chip::device::{Prediction, Violation};
 use crate::scenario::file::Lint;
 
-impl From<Violation> for Lint {
-    fn from(violation: Violation) -> Self {
-        match violation {
-            Violation::ResetValue => Self::ResetValue,
-            Violation::ReservedBits => Self::ReservedBits,
-            Violation::PastEnd => Self::PastEnd,
-            Violation::NoClock => Self::NoClock,
-            Violation::ClockContention => Self::ClockContention,
-        }
-    }
-}
-
 impl Compiler<'_> {
     pub fn lint_writes(&mut self, prediction: &Prediction) {
         for (violation, message) in prediction.violations(self.rig.chip.part) {
-            self.warn(violation.into(), &message);
+            self.warn(Lint::Violation(violation), &message);
         }
     }
 
@@ -69,6 +57,6 @@ impl Compiler<'_> {
             Violation::NoClock => "the display is on with no clock, which puts DC on the glass",
             _ => "the chip and the rig both drive CLK",
         };
-        self.warn(violation.into(), message);
+        self.warn(Lint::Violation(violation), message);
     }
 }

@@ -181,7 +181,7 @@ impl Plan {
                 .allow
                 .0
                 .iter()
-                .filter_map(|lint| lint.hazard())
+                .filter_map(|lint| lint.violation())
                 .collect(),
             timeout: header.timeout.map(|time| time.0),
         });
@@ -222,7 +222,7 @@ impl Plan {
                 scenario: about.clone(),
                 skip,
                 finally: finally.min(actions.len()),
-                known_failure: header.known_failure.as_deref().and_then(known::reason),
+                known_failure: outline.known_failure(&parameters),
                 actions,
                 gaps: findings.gaps.iter().copied().collect(),
             });
