@@ -10,7 +10,6 @@ use crate::base::wire::{Bus, DEVICE_ADDRESSES, Op, Reply};
 use crate::chip::device::{Chip, Memory};
 use crate::chip::measure::clock::{self, Clock};
 use crate::chip::part::Family;
-use crate::chip::part::registers::{COE, DE, DEFAULTS, RAM};
 use crate::chip::part::settings::Setting;
 use crate::equipment::adapter::{AdapterError, LineFault, scan};
 use crate::equipment::instrument::Role;
@@ -123,6 +122,14 @@ fn speed(link: &mut Link) -> Result<(), RigError> {
     Ok(())
 }
 
+fn write_pattern(chip: &Chip) -> Op {
+    chip.write(chip.part.map.ram().start, &TEST_PATTERN)
+}
+
+fn read_pattern(chip: &Chip) -> Op {
+    chip.read(chip.part.map.ram().start, TEST_PATTERN.len())
+}
+
 /// Returns whether the chip acknowledges its reset and, if it can be read, returns what was
 /// written.
 fn carries_data(link: &mut Link) -> Result<bool, RigError> {
@@ -138,9 +145,9 @@ fn carries_data(link: &mut Link) -> Result<bool, RigError> {
         let pause = Op::Wait(Duration::from_micros(200));
         ops.extend([
             pause.clone(),
-            chip.write(RAM, &TEST_PATTERN),
+            write_pattern(chip),
             pause,
-            chip.read(RAM, TEST_PATTERN.len()),
+            read_pattern(chip),
         ]);
     }
     let answers = link.transfers(ops)?;
@@ -160,7 +167,7 @@ fn presence(link: &mut Link) -> Result<(), RigError> {
     };
     if chip.bus == Bus::Spi {
         // SPI has no acknowledge, but an open SDIO reads as all ones or all zeros.
-        let probe = vec![chip.write(RAM, &TEST_PATTERN), chip.read_all()];
+        let probe = vec![write_pattern(chip), chip.read_all()];
         return match link.transfer([chip.reset(), probe].concat())?.flat_level() {
             Some(_) => Err(no_answer),
             None => Ok(()),
@@ -204,12 +211,10 @@ fn start_clock(link: &mut Link) -> Result<(bool, Hertz), RigError> {
         enable.unwrap_or_default(),
         vec![chip.read_all()],
     ];
-    let image = link
-        .transfer(ops.concat())?
-        .data
-        .try_into()
-        .unwrap_or(DEFAULTS);
-    let took_setting = COE.get(&image) == 1 && DE.get(&image) == 1;
+    let (image, map) = (link.transfer(ops.concat())?.data, chip.part.map);
+    let took_setting = image.len() == usize::from(map.end())
+        && map.coe.get(&image) == 1
+        && map.de.get(&image) == 1;
     Ok((took_setting, memory.mode(chip.part).nominal_clock()))
 }
 
@@ -274,11 +279,11 @@ fn power_switch(link: &mut Link) -> Result<(), RigError> {
     let chip = &rig.chip;
     let is_readable = chip.part.family == Family::Registers;
     let mut ops = vec![chip.blank()];
-    ops.extend(is_readable.then(|| chip.write(RAM, &TEST_PATTERN)));
+    ops.extend(is_readable.then(|| write_pattern(chip)));
     ops.extend([Op::Power(false), Op::SenseRail]);
     let rail_is_up = link.execute(ops)?.contains(&Reply::Level(true));
     let mut ops = chip.power_on();
-    ops.extend(is_readable.then(|| chip.read(RAM, TEST_PATTERN.len())));
+    ops.extend(is_readable.then(|| read_pattern(chip)));
     ops.extend(chip.reset());
     let data_survived = link
         .transfers(ops)?
