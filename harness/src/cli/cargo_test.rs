@@ -8,10 +8,10 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
 
-use super::options::{self, FilterArgs, RunArgs};
+use super::options::{self, FilterArgs, RigArgs, RunArgs};
 use crate::base::text::printable;
-use crate::engine::job::{self, OneRig};
 use crate::engine::plan::Case;
+use crate::engine::rig_policy::is_set;
 use crate::engine::run::Runner;
 use crate::engine::start::{RunPlan, RunRequest, Start, StartError};
 use crate::results::folder::ReportDir;
@@ -45,7 +45,7 @@ fn run(paths: &[&str]) -> Result<ExitCode, StartError> {
         ..Arguments::from_args()
     };
     let request = request(paths).map_err(|error| {
-        if !options::is_rerun_by_variable() {
+        if !is_set("HIL_RERUN_FAILED") {
             ReportDir::set_aside_if_idle(&options::default_folder());
         }
         StartError::Other(error)
@@ -92,10 +92,11 @@ fn run(paths: &[&str]) -> Result<ExitCode, StartError> {
 }
 
 fn request(paths: &[&str]) -> Result<RunRequest, String> {
-    let OneRig { rig, access } = job::from_environment()?;
+    let RigArgs { rig, policy } = options::from_environment()?;
     let paths = paths.iter().map(PathBuf::from).collect();
-    let filter = job::from_environment::<FilterArgs>()?;
-    let request = job::from_environment::<RunArgs>()?.request(paths, vec![rig], access, &filter);
+    let filter = options::from_environment::<FilterArgs>()?;
+    let request =
+        options::from_environment::<RunArgs>()?.request(paths, vec![rig], policy.policy(), &filter);
     if request.rerun_failed && std::env::var_os("NEXTEST").is_some() {
         return Err("HIL_RERUN_FAILED needs one process, so use `cargo test`".to_owned());
     }

@@ -1,17 +1,58 @@
 //! The options that `hil` and `cargo test` share. Each can also come from a `HIL_` variable.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::path::PathBuf;
 
 use clap::builder::{FalseyValueParser, NonEmptyStringValueParser, PossibleValue};
 use clap::{Args, ValueEnum};
 
 use crate::base::input::Diagnostic;
+use crate::base::parse::Scalar;
+use crate::base::parse::quantity::Time;
 use crate::engine::filter::CaseFilter;
-use crate::engine::job::{self, Access};
+use crate::engine::job;
+use crate::engine::rig_policy::{DEFAULT_RIG, RigPolicy};
 use crate::engine::run::{DEFAULT_SEED, RunOptions, SaveVcd};
 use crate::engine::start::RunRequest;
 use crate::results::folder::DEFAULT_FOLDER;
+use crate::rig::config::Rig;
+
+/// The options that apply to every rig of a command.
+#[derive(Debug, Clone, Args)]
+pub(super) struct RigPolicyArgs {
+    /// Refuse a simulated rig
+    #[arg(long, env = "HIL_REQUIRE_HARDWARE", value_parser = FalseyValueParser::new())]
+    require_hardware: bool,
+    /// How long to wait for another user of the rig, such as 30s
+    #[arg(long, env = "HIL_LOCK_TIMEOUT", value_name = "TIME", value_parser = Time::read)]
+    lock_timeout: Option<Time>,
+}
+
+impl RigPolicyArgs {
+    pub fn policy(&self) -> RigPolicy {
+        RigPolicy {
+            require_hardware: self.require_hardware,
+            lock_timeout: self.lock_timeout.map(|time| time.0),
+        }
+    }
+}
+
+/// The options of a command that works on one rig.
+#[derive(Debug, Args)]
+pub(super) struct RigArgs {
+    /// A rig file, the name of one in rigs/, or a built-in rig: sim, sim-ftdi or sim-lab
+    #[arg(long, env = "HIL_RIG", default_value = DEFAULT_RIG, value_name = "NAME|FILE")]
+    pub rig: String,
+    #[command(flatten)]
+    pub policy: RigPolicyArgs,
+}
+
+impl RigArgs {
+    pub fn find(&self) -> Result<Rig, Diagnostic> {
+        self.policy.policy().find(&self.rig)
+    }
+}
 
 /// The options that select cases and have a variable.
 #[derive(Debug, Clone, Args)]
@@ -89,13 +130,13 @@ impl RunArgs {
         &self,
         paths: Vec<PathBuf>,
         rigs: Vec<String>,
-        access: Access,
+        policy: RigPolicy,
         filter: &FilterArgs,
     ) -> RunRequest {
         RunRequest {
             paths,
             rigs,
-            access,
+            policy,
             filter: filter.filter(),
             skip_assumed: filter.skip_assumed,
             strict: self.strict.strict,
@@ -152,8 +193,35 @@ pub(super) fn default_folder() -> PathBuf {
     named.map_or(DEFAULT_FOLDER.into(), PathBuf::from)
 }
 
-/// Returns whether the environment asks for `--rerun-failed`, even if other options are bad.
-pub(super) fn is_rerun_by_variable() -> bool {
-    let value = std::env::var("HIL_RERUN_FAILED").unwrap_or_default();
-    job::is_true(&value)
+/// Makes `command` treat an empty variable as one that is not set. `HIL_RIG` is the exception: a CI
+/// variable that was meant to name a rig must not lead to simulation.
+pub(super) fn without_empty_variables(command: clap::Command) -> clap::Command {
+    let is_empty = |name: &OsStr| {
+        name != "HIL_RIG" && std::env::var_os(name).is_some_and(|value| value.is_empty())
+    };
+    command
+        .mut_args(|arg| match arg.get_env().is_some_and(is_empty) {
+            true => arg.env(None),
+            false => arg,
+        })
+        .mut_subcommands(without_empty_variables)
+}
+
+/// Reads the options of `T` from the environment alone, as `cargo test` has its own command line.
+pub(super) fn from_environment<T: Args>() -> Result<T, String> {
+    let command = without_empty_variables(T::augment_args(clap::Command::new("hil")));
+    let matches = command.try_get_matches_from(["hil"]);
+    matches
+        .and_then(|matches| T::from_arg_matches(&matches))
+        .map_err(|error| {
+            let error = error.to_string();
+            format!(
+                "in a HIL_ variable: {}",
+                error
+                    .lines()
+                    .next()
+                    .unwrap_or_default()
+                    .trim_start_matches("error: ")
+            )
+        })
 }

@@ -2,7 +2,7 @@
 //!
 //! - [`plan`] turns scenarios into [`plan::Case`]s: lists of actions with their expected results. It
 //!   decides every skip and warning, and touches no hardware.
-//! - [`job`] loads a rig and plans scenarios for it, and [`filter`] selects among the cases.
+//! - [`rig_policy`] finds a rig, [`job`] plans scenarios for it, and [`filter`] selects cases.
 //! - [`start`] begins a run for `hil run` and for `cargo test`, and gives a [`run::Runner`] for each
 //!   rig.
 //! - [`run`] performs a case's actions and reports what happened. The verdict is decided in
@@ -16,6 +16,7 @@ pub(crate) mod filter;
 pub(crate) mod job;
 pub(crate) mod plan;
 mod rerun;
+pub(crate) mod rig_policy;
 pub(crate) mod run;
 pub(crate) mod selftest;
 pub(crate) mod start;

@@ -8,9 +8,10 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 
 use super::filter::CaseFilter;
-use super::job::{self, Access, Job};
+use super::job::{self, Job};
 use super::plan::Case;
 use super::rerun::EarlierRun;
+use super::rig_policy::RigPolicy;
 use super::run::{RunOptions, Runner, header};
 use crate::base::input::Diagnostic;
 use crate::results::folder::{ReportDir, StoreError};
@@ -26,7 +27,7 @@ pub(crate) struct RunRequest {
     pub paths: Vec<PathBuf>,
     /// The names or files of the rigs.
     pub rigs: Vec<String>,
-    pub access: Access,
+    pub policy: RigPolicy,
     pub filter: CaseFilter,
     pub skip_assumed: bool,
     /// Whether warnings are errors.
@@ -99,7 +100,7 @@ impl RunPlan {
     /// Starts the run of those selected cases that the caller also wants.
     pub fn start(mut self, is_wanted: impl Fn(&Case) -> bool) -> Result<Start, StartError> {
         let out = self.request.out.clone();
-        let mut dir = ReportDir::lock(&out, self.request.access.patience())?;
+        let mut dir = ReportDir::lock(&out, self.request.policy.lock_timeout)?;
         let shared_id = self.request.shared_id.clone();
         let is_joining = shared_id.as_ref().is_some_and(|id| dir.has_journal_of(id));
         let mut headers = self.headers();
@@ -212,7 +213,7 @@ fn plan(request: &RunRequest) -> Result<Vec<Job>, StartError> {
     let (mut jobs, mut diagnostics) = (Vec::new(), Vec::new());
     let mut names = HashSet::new();
     for name in &request.rigs {
-        let rig = request.access.find(name).map(|mut rig| {
+        let rig = request.policy.find(name).map(|mut rig| {
             let stem = rig.name.clone();
             for number in 2.. {
                 if names.insert(rig.name.clone()) {

@@ -5,7 +5,6 @@ use super::judge::{Account, Judge, duration};
 use super::rules::{About, Score};
 use crate::chip::device::{Memory, words};
 use crate::chip::part::Part;
-use crate::chip::part::registers::DISPLAY_CTRL_1;
 use crate::results::record::{
     CaptureRecord, CaseRecord, Picture, Record, ScenarioRecord, Shade, SkipKind, State, Warning,
 };
@@ -177,11 +176,13 @@ impl Story {
 
 fn state(at: Picos, memory: &Memory, part: &Part) -> State {
     let (registers, mode) = (memory.values(), memory.mode(part));
-    let control = memory.registers().map(|file| file.value(DISPLAY_CTRL_1));
+    let control = memory
+        .registers()
+        .map(|file| file.value(part.map.de.register));
     let label = match control {
         None => format!("MUX {}", mode.mux),
         Some(None) => "The display data, with the mode unknown".to_owned(),
-        Some(Some(byte)) => words::meaning(part, DISPLAY_CTRL_1, byte),
+        Some(Some(byte)) => words::meaning(part, part.map.de.register, byte),
     };
     let shade = |com, seg| match mode.row(com) {
         _ if control.flatten().is_some() && !mode.display => Shade::Off,

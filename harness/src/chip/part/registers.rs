@@ -1,19 +1,8 @@
 //! What the bits of a part's registers mean. The part's register map says where they are.
 
-use super::register_map::{Field, PCF8551, SOFTWARE_RESET};
+use super::register_map::{Field, SOFTWARE_RESET};
 use super::table::Part;
 use crate::base::text::join;
-
-// These PCF8551 values remain for the callers that do not yet take them from `Part::map`.
-pub(crate) const DISPLAY_CTRL_1: u8 = PCF8551.de.register;
-pub(crate) const RAM: u8 = PCF8551.controls.len() as u8;
-pub(crate) const COE: Field = PCF8551.coe;
-pub(crate) const DE: Field = PCF8551.de;
-pub(crate) const DEFAULTS: [u8; 0x18] = {
-    let mut image = [0; 0x18];
-    image[1] = PCF8551.controls[1].1;
-    image
-};
 
 impl Part {
     /// Returns the bits of a register whose value on reading the data sheet defines.

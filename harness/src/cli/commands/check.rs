@@ -10,8 +10,8 @@ use crate::base::text::printable;
 use crate::chip::glass::Glass;
 use crate::chip::glass::file::is_glass;
 use crate::chip::part::Part;
-use crate::cli::options::StrictArg;
-use crate::engine::job::{self, OneRig};
+use crate::cli::options::{RigArgs, StrictArg};
+use crate::engine::job;
 use crate::engine::plan::{Case, Plan};
 use crate::equipment::instrument::model::{Model, is_model};
 use crate::results::report::console;
@@ -25,7 +25,7 @@ pub(super) struct Arguments {
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
     #[command(flatten)]
-    rig: OneRig,
+    rig: RigArgs,
     #[command(flatten)]
     strict: StrictArg,
     /// The same as --strict

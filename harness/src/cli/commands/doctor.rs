@@ -8,12 +8,13 @@ use clap::Args;
 
 use super::{Failure, Outcome};
 use crate::base::text::{join, printable};
+use crate::cli::options::RigArgs;
 use crate::engine::characterise::Character;
-use crate::engine::job::{self, OneRig};
+use crate::engine::job;
 use crate::equipment::adapter::{self, AttachedDevice};
 use crate::equipment::instrument::Unit;
-use crate::results::record::Status;
 use crate::results::report::console::{self, BAD, GOOD, ODD, say};
+use crate::results::verdict::Status;
 use crate::rig::config::Rig;
 use crate::rig::session::{RigError, Session};
 use crate::system::{files, interrupt};
@@ -21,7 +22,7 @@ use crate::system::{files, interrupt};
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
-    rig: OneRig,
+    rig: RigArgs,
     /// Print the rig's wire list, and touch no hardware
     #[arg(long, conflicts_with = "characterise")]
     wiring: bool,

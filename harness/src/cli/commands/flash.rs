@@ -6,10 +6,12 @@ use std::{fs, io};
 use clap::Args;
 
 use super::{Failure, Outcome};
-use crate::engine::job::{self, OneRig};
+use crate::cli::options::RigArgs;
+use crate::engine::job;
 use crate::equipment::adapter::flash::{self, Firmware, Flashed};
-use crate::results::record::{Status, StoreError};
+use crate::results::folder::StoreError;
 use crate::results::report::console::say;
+use crate::results::verdict::Status;
 use crate::rig::session::RigError;
 use crate::system::files;
 
@@ -27,7 +29,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE", conflicts_with = "probe")]
     uf2: Option<PathBuf>,
     #[command(flatten)]
-    rig: OneRig,
+    rig: RigArgs,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {

@@ -6,8 +6,7 @@ use super::Outcome;
 use super::select::SelectionArgs;
 use crate::base::text::{join, printable};
 use crate::chip::part::requirements::{Requirement, Scope};
-use crate::cli::options::StrictArg;
-use crate::engine::job::OneRig;
+use crate::cli::options::{RigArgs, StrictArg};
 use crate::engine::plan::Case;
 use crate::results::record::SkipKind;
 use crate::results::report::console::{ODD, say};
@@ -19,7 +18,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     selection: SelectionArgs,
     #[command(flatten)]
-    rig: OneRig,
+    rig: RigArgs,
     #[command(flatten)]
     strict: StrictArg,
     /// Show the part's requirements instead, each with the scenarios that cover it

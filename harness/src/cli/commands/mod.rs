@@ -22,7 +22,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::options;
-use crate::engine::job;
+use crate::engine::rig_policy::is_set;
 use crate::results::folder::ReportDir;
 use crate::results::report::console;
 use crate::results::verdict::Status;
@@ -85,7 +85,7 @@ enum Command {
 
 /// The `main` of `hil`.
 pub fn main() -> ExitCode {
-    let matches = job::without_empty_variables(Cli::command()).try_get_matches();
+    let matches = options::without_empty_variables(Cli::command()).try_get_matches();
     let (status, only_prints) = match matches.and_then(|matches| Cli::from_arg_matches(&matches)) {
         Ok(Cli { command }) => {
             let status = command.run().unwrap_or_else(|error| error.report());
@@ -155,7 +155,7 @@ fn set_aside_old_reports(words: &[OsString]) {
     let has = |option: &str| words.iter().any(|word| word == option);
     let replaces_reports = match command.map(clap::Command::get_name) {
         // A rerun needs the old record.
-        Some("run") => !has("--rerun-failed") && !options::is_rerun_by_variable(),
+        Some("run") => !has("--rerun-failed") && !is_set("HIL_RERUN_FAILED"),
         Some("trace") => !has("--decode"),
         _ => false,
     };

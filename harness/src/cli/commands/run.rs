@@ -12,9 +12,9 @@ use super::select::SelectionArgs;
 use crate::base::parse::Scalar;
 use crate::base::parse::quantity::Time;
 use crate::base::text::{sha256, some_of};
-use crate::cli::options::RunArgs;
-use crate::engine::job::{Access, DEFAULT_RIG};
+use crate::cli::options::{RigPolicyArgs, RunArgs};
 use crate::engine::plan::Case;
+use crate::engine::rig_policy::DEFAULT_RIG;
 use crate::engine::run::Runner;
 use crate::engine::start::{RunPlan, RunRequest, Start};
 use crate::results::folder::StoreError;
@@ -32,7 +32,7 @@ pub(super) struct Arguments {
     #[arg(long, env = "HIL_RIG", default_value = DEFAULT_RIG, value_name = "NAME|FILE")]
     rig: Vec<String>,
     #[command(flatten)]
-    access: Access,
+    policy: RigPolicyArgs,
     #[command(flatten)]
     run: RunArgs,
     /// With several rigs, write only their combined junit.xml, so that `**/*.xml` finds each case once
@@ -48,11 +48,11 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let Arguments { selection, rig, .. } = arguments;
-    let (paths, access) = (selection.paths.clone(), arguments.access.clone());
+    let (paths, policy) = (selection.paths.clone(), arguments.policy.policy());
     let request = RunRequest {
         filter: selection.filter(),
         one_junit: arguments.one_junit,
-        ..(arguments.run).request(paths, rig.clone(), access, &selection.common)
+        ..(arguments.run).request(paths, rig.clone(), policy, &selection.common)
     };
     let run = match RunPlan::new(request)?.start(|_| true)? {
         Start::Started(run) => run,

@@ -6,7 +6,7 @@ use super::select::SelectionArgs;
 use super::{Failure, Outcome};
 use crate::base::text::printable;
 use crate::chip::part::Family;
-use crate::engine::job::OneRig;
+use crate::cli::options::RigArgs;
 use crate::engine::plan::Case;
 use crate::engine::selftest;
 use crate::results::report::console;
@@ -18,7 +18,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     selection: SelectionArgs,
     #[command(flatten)]
-    rig: OneRig,
+    rig: RigArgs,
     /// Name every case, survivor and missing wire
     #[arg(long, short)]
     verbose: bool,

@@ -4,15 +4,16 @@ use clap::Args;
 
 use super::Outcome;
 use super::schema::{self, Kind};
+use crate::cli::options::RigArgs;
 use crate::cli::shell;
-use crate::engine::job::{self, OneRig};
+use crate::engine::job;
 use crate::results::report::console;
 use crate::system::interrupt;
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
-    rig: OneRig,
+    rig: RigArgs,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {

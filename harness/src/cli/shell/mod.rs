@@ -19,8 +19,9 @@ use crate::engine::explore;
 use crate::engine::plan::action::{Action, Kind};
 use crate::engine::plan::{Case, Plan};
 use crate::engine::run::Executor;
-use crate::results::record::{CaseRecord, Status, Verdict};
+use crate::results::record::{CaseRecord, Verdict};
 use crate::results::report::console::{self, BAD, GOOD, ODD, say};
+use crate::results::verdict::Status;
 use crate::rig::session::{RigError, Session};
 use crate::scenario::file::Lint;
 
@@ -123,7 +124,7 @@ impl Shell {
         if let Some(step) = self
             .steps
             .last_mut()
-            .filter(|_| record.verdict != Verdict::Pass)
+            .filter(|_| record.verdict() != Verdict::Pass)
         {
             *step += "   # this did not pass";
         }
@@ -248,7 +249,7 @@ fn show(record: &CaseRecord, has_fields: bool) -> Status {
     ) {
         say(format!("  {}", printable(&line)));
     }
-    let (style, word, status) = match record.verdict {
+    let (style, word, status) = match record.verdict() {
         Verdict::Pass => (GOOD, "ok", Status::Passed),
         Verdict::Fail => (BAD, "FAIL ", Status::Failed),
         Verdict::Error => (BAD, "ERROR ", Status::RigError),

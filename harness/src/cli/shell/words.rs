@@ -9,8 +9,8 @@ use rustyline::validate::Validator;
 use rustyline::{Context, Helper};
 use serde_json::Value;
 
-use crate::results::record::Status;
 use crate::results::report::console::say;
+use crate::results::verdict::Status;
 
 #[derive(Clone, Default)]
 pub(super) struct Words {

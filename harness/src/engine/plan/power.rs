@@ -10,7 +10,6 @@ use crate::base::parse::quantity::Time;
 use crate::base::wire::Op;
 use crate::chip::device::{Chip, Memory, Permit};
 use crate::chip::part::straps::Level;
-use crate::equipment::adapter::wiring::Model;
 use crate::scenario::file::Lint;
 use crate::scenario::step::{DriveClock, Power, Pulses, Reset};
 
@@ -97,7 +96,7 @@ impl Compiler<'_> {
                 high: Time(high),
             }) if high >= SHORTEST_PULSE && high + SHORTEST_PULSE <= clock.periods(1.0) => {
                 self.needs(
-                    self.rig.wiring.model == Model::Pico,
+                    self.rig.capabilities.sets_clock_duty,
                     "a bridge to set the duty of CLK",
                 );
                 (Some(clock), Op::DrivePulses(clock, high))
@@ -112,7 +111,11 @@ impl Compiler<'_> {
             .driven_clock
             .zip(clock)
             .is_some_and(|(old, new)| old != new);
-        if changes && mode.display && mode.external_clock && self.rig.wiring.model != Model::Pico {
+        if changes
+            && mode.display
+            && mode.external_clock
+            && !self.rig.capabilities.changes_clock_cleanly
+        {
             self.warn(
                 Lint::ClockChange,
                 "an FTDI adapter stops CLK in any phase to change its frequency, which can give the \

@@ -41,7 +41,7 @@ fn run(chip: &str, adapter: &str, simulate: &str) -> (Vec<Verdict>, u64) {
     let verdicts = plan
         .cases
         .iter()
-        .map(|case| executor.run(case).0.verdict)
+        .map(|case| executor.run(case).0.verdict())
         .collect();
     let _ = executor.session.close();
     (verdicts, executor.session.usage().round_trips)

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use super::board::Board;
-pub(crate) use super::model::Model;
+use super::model::Model;
 use super::pin::{Channel, Pin, PinLabel};
 use super::scan::{self, Scan};
 use crate::base::units::Hertz;

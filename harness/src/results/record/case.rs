@@ -69,7 +69,7 @@ pub(crate) enum SkipKind {
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct CaseRecord {
     pub id: String,
-    pub verdict: Verdict,
+    pub(in crate::results) verdict: Verdict,
     pub message: Option<String>,
     pub rig_seconds: f64,
     pub round_trips: u64,

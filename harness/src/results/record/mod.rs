@@ -11,12 +11,12 @@ mod capture;
 pub(super) mod case;
 pub(crate) mod coverage;
 mod failure_groups;
+mod gaps;
 mod header;
 mod journal;
 mod measurement;
 mod merge;
 mod picture;
-mod reach;
 mod rig;
 mod run;
 mod soak;
@@ -35,7 +35,3 @@ pub(crate) use picture::{Picture, Shade};
 pub(crate) use rig::{ANALYSER, RigRecord};
 pub(crate) use run::{FORMAT, Record};
 pub(crate) use warning::{UNEXPECTED_PASS, Warning};
-
-// Until their users import them from where they are now.
-pub(crate) use crate::results::folder::StoreError;
-pub(crate) use crate::results::verdict::Status;

@@ -4,8 +4,8 @@ use rstest::rstest;
 
 use super::*;
 use crate::base::wire::{Bus, ClockCapture};
+use crate::equipment::adapter::Model;
 use crate::equipment::adapter::ftdi::tests::{Plan, Rig};
-use crate::equipment::adapter::wiring::Model;
 
 /// 2 · 64 Hz · 4 backplanes, after a reset.
 const NOMINAL: f64 = 512.0;
