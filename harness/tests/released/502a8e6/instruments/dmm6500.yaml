@@ -1,0 +1,16 @@
+# docs/instruments.md explains the keys, and says which commands are unconfirmed.
+instrument: Keithley DMM6500
+identity: KEITHLEY INSTRUMENTS,MODEL DMM6500
+port: 5025
+setup: "*LANG? = SCPI"
+meter:
+  setup: [':SENS:FUNC "CURR:DC"', ":SENS:FUNC? = CURR:DC", ":SENS:CURR:NPLC 10", ":SENS:CURR:NPLC? = 10"]
+  range: [":SENS:CURR:RANG {value}", ":SENS:CURR:RANG? = {value}"]
+  read: ":READ?"
+  time: 500 ms
+  ranges:
+    - {up_to: 10 µA, error: 3 nA}
+    - {up_to: 100 µA, error: 30 nA}
+    - {up_to: 1 mA, error: 100 nA}
+    - {up_to: 10 mA, error: 2 µA}
+    - {up_to: 100 mA, error: 6 µA}

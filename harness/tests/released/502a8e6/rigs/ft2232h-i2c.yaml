@@ -1,0 +1,16 @@
+# A PCF8551A on an FT2232H. docs/ftdi.md has the diagram; check it with `hil doctor --rig FILE`.
+#   AD0        SCL, with 2.2 kΩ to the chip's VDD
+#   AD1        SDA, with 2.2 kΩ to the chip's VDD
+#   AD2        SDA, through 470 Ω
+part: PCF8551A
+adapter: ft2232h
+# board: ft2232h-mini-module   # for its pin names
+# serial: FT6ABCDE        # needed when several are attached
+wired:                    # leave out what you have not wired
+  clk: BD2                # through 1 kΩ
+  clk_drive: BD0          # through 1 kΩ
+  power: AC0              # the enable of a load switch, with 4.7 kΩ to ground
+pore: high
+# speed: 100 kHz          # for long wires
+# hooks:
+#   disturb: [./fire-burst, --level, 2]   # for scenarios/emc/
