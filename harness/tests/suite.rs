@@ -1,3 +1,3 @@
-//! The built-in suite, a test for each case, on the rig that `HIL_RIG` names.
+//! Runs each case of the built-in suite as a test, on the rig that `HIL_RIG` names.
 
 pcf8551_hil::scenario_tests!();

@@ -1,4 +1,4 @@
-//! The fixture's rig and its embedded-hal buses.
+//! The Rust API: the fixture's `Rig` and its embedded-hal buses.
 
 use embedded_hal::delay::DelayNs;
 use embedded_hal::i2c::{self, Error as _, I2c, NoAcknowledgeSource};
@@ -7,7 +7,7 @@ use pcf8551_hil::fixture::{Error, Pointer, Rig};
 use pcf8551_hil::{Bank, FrameFrequency, Oscillator, Setting};
 use rstest::rstest;
 
-use crate::support::{Project, rig};
+use crate::support::{Project, rig, snapshot};
 
 fn open(part: &str, bus: &str, adapter: &str) -> Rig {
     let project = Project::new();
@@ -18,7 +18,7 @@ fn open(part: &str, bus: &str, adapter: &str) -> Rig {
 }
 
 #[rstest]
-fn i2c_joins_neighbouring_operations_and_names_what_was_refused(
+fn i2c_joins_adjacent_operations_and_reports_typed_errors(
     #[values("ft232h", "pico")] adapter: &str,
 ) {
     use i2c::Operation::{Read, Write};
@@ -50,7 +50,7 @@ fn i2c_joins_neighbouring_operations_and_names_what_was_refused(
 }
 
 #[rstest]
-fn spi_turns_round_after_a_read_pointer(#[values("ft232h", "pico")] adapter: &str) {
+fn spi_reads_data_after_a_read_command(#[values("ft232h", "pico")] adapter: &str) {
     let rig = open("PCF8551B", "spi", adapter);
     let mut chip = rig.spi().unwrap();
     chip.write(&[0x04, 0xA5, 0x3C]).unwrap();
@@ -89,7 +89,7 @@ fn a_write_only_part_refuses_data_for_an_absent_device() {
 }
 
 #[test]
-fn the_bench_objects_to_a_driver_that_leaves_the_display_without_a_clock() {
+fn a_display_without_a_clock_is_a_rig_error() {
     let rig = open("PCF8551A", "i2c", "pico");
     rig.configure(&[
         Setting::Oscillator(Oscillator::External),
@@ -97,5 +97,8 @@ fn the_bench_objects_to_a_driver_that_leaves_the_display_without_a_clock() {
     ])
     .unwrap();
     rig.delay().delay_ms(500);
-    assert!(matches!(rig.reset(), Err(Error::Rig(message)) if message.contains("bench objects")));
+    let Err(Error::Rig(message)) = rig.reset() else {
+        panic!("there was no rig error");
+    };
+    snapshot!(message);
 }

@@ -2,7 +2,7 @@
 
 use rstest::rstest;
 
-use crate::support::{Project, ROOT};
+use crate::support::{Project, ROOT, snapshot, table};
 
 #[test]
 fn a_new_project_runs_and_then_fails_with_a_reason() {
@@ -19,7 +19,7 @@ fn a_new_project_runs_and_then_fails_with_a_reason() {
         .write("scenarios/example.yaml", edited)
         .hil("run scenarios --rig bench")
         .exits(1);
-    run.says("FAIL example[mux=static]   scenarios/example.yaml:8\n     COM0 data (04h) read 0xA5, expected 0xA4: SEG0 is 1, not 0\n");
+    snapshot!(Vec::from_iter(run.text.lines().take(2)).join("\n"));
     assert!(
         project
             .read(".gitlab/hil.yml")
@@ -40,11 +40,11 @@ fn a_new_project_runs_and_then_fails_with_a_reason() {
 #[test]
 fn init_overwrites_nothing() {
     let project = Project::new();
-    project
+    let run = project
         .write("rigs/bench.yaml", "mine")
         .hil("init")
-        .exits(0)
-        .says("kept   rigs/bench.yaml");
+        .exits(0);
+    snapshot!(run.lines_starting(&["kept"]));
     assert_eq!(project.read("rigs/bench.yaml"), "mine");
 }
 
@@ -58,67 +58,71 @@ fn check_reports_every_file_at_once_with_snippets() {
     project
         .write("b.yaml", "name: [b\n")
         .write("rig.yaml", "part: PCF8551A\nadapter: ft4232h\n");
-    let run = project
-        .hil("check .")
-        .exits(2)
-        .says("checked 3 files")
-        .says("4 errors");
-    run.says("3 |   - wait: 10\n  |           ^^\n")
-        .says("a.yaml:4:13")
-        .says("b.yaml:")
-        .says("rig.yaml:2:10");
-}
-
-#[rstest]
-#[case("write: {at: 4, data: [1]}", "no-checks")]
-#[case("write: {at: 0, data: [0x2D]}\n  - verify: all", "reset-value")]
-#[case("write: {at: 1, data: [0x14]}\n  - verify: all", "reserved-bits")]
-#[case("write: {at: 0x17, data: [1, 2]}\n  - verify: all", "past-end")]
-#[case("i2c: {write: [0x17, 1, 2]}", "past-end")]
-#[case("read: {at: 0x18, expect: [0x55]}\n  - verify: all", "past-end")]
-#[case(
-    "show: canary\n  - watch: {for: 1 ms}\n  - read: {expect: [0x11]}",
-    "past-end"
-)]
-#[case("read: {at: 0x17, expect: [0, 0]}", "past-end")]
-#[case(
-    "configure: {oscillator: external, display: true}\n  - wait: 1 s\n  - verify: all",
-    "no-clock"
-)]
-#[case(
-    "drive_clock: 1 kHz\n  - configure: {clock_out: true}\n  - verify: all",
-    "clock-contention"
-)]
-fn odd_traffic_is_warned_of_unless_it_is_meant(#[case] steps: &str, #[case] lint: &str) {
-    let project = Project::new();
-    let scenario = format!("name: s\nsteps:\n  - {steps}\n");
-    project
-        .write("s.yaml", &scenario)
-        .hil("check s.yaml")
-        .exits(0)
-        .says(&format!("allow: [{lint}]"));
-    project.hil("check s.yaml --deny-warnings").exits(2);
-    project
-        .write("s.yaml", format!("{scenario}allow: [{lint}]"))
-        .hil("check s.yaml")
-        .says("0 warnings");
-    project.hil("run s.yaml").exits(0);
+    snapshot!(project.hil("check .").exits(2).text);
 }
 
 #[test]
-fn the_bench_objects_to_a_display_left_without_a_clock() {
+fn suspicious_steps_get_a_warning_unless_it_is_allowed() {
+    let rows = [
+        ("write: {at: 4, data: [1]}", "no-checks"),
+        (
+            "write: {at: 0, data: [0x2D]}\n  - verify: all",
+            "reset-value",
+        ),
+        (
+            "write: {at: 1, data: [0x14]}\n  - verify: all",
+            "reserved-bits",
+        ),
+        (
+            "write: {at: 0x17, data: [1, 2]}\n  - verify: all",
+            "past-end",
+        ),
+        ("i2c: {write: [0x17, 1, 2]}", "past-end"),
+        (
+            "read: {at: 0x18, expect: [0x55]}\n  - verify: all",
+            "past-end",
+        ),
+        (
+            "show: canary\n  - watch: {for: 1 ms}\n  - read: {expect: [0x11]}",
+            "past-end",
+        ),
+        ("read: {at: 0x17, expect: [0, 0]}", "past-end"),
+        (
+            "configure: {oscillator: external, display: true}\n  - wait: 1 s\n  - verify: all",
+            "no-clock",
+        ),
+        (
+            "drive_clock: 1 kHz\n  - configure: {clock_out: true}\n  - verify: all",
+            "clock-contention",
+        ),
+    ];
+    let messages = table(rows, |(steps, lint)| {
+        let project = Project::new();
+        let scenario = format!("name: s\nsteps:\n  - {steps}\n");
+        let warned = project
+            .write("s.yaml", &scenario)
+            .hil("check s.yaml")
+            .exits(0);
+        project.hil("check s.yaml --deny-warnings").exits(2);
+        project.write("s.yaml", format!("{scenario}allow: [{lint}]"));
+        project.hil("check s.yaml --deny-warnings").exits(0);
+        project.hil("run s.yaml").exits(0);
+        warned.diagnostics()
+    });
+    snapshot!(messages);
+}
+
+#[test]
+fn a_display_without_a_clock_is_a_rig_error() {
     let project = Project::new();
     let steps =
         "  - configure: {oscillator: external, display: true}\n  - wait: 1 s\n  - verify: all\n";
-    project
-        .write("s.yaml", format!("name: s\nsteps:\n{steps}"))
-        .hil("run s.yaml")
-        .exits(3)
-        .says("bench objects");
+    project.write("s.yaml", format!("name: s\nsteps:\n{steps}"));
+    snapshot!(project.hil("run s.yaml").exits(3).first_problem());
 }
 
 #[test]
-fn every_shipped_file_is_clean() {
+fn every_shipped_file_passes_the_check() {
     Project::new()
         .hil(&format!(
             "check '{ROOT}/scenarios' '{ROOT}/rigs' --deny-warnings"

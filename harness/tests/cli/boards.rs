@@ -1,8 +1,9 @@
-//! Boards, channels and the wire list. Pin names are the vendors', and pin numbers the data sheets'.
+//! Boards, channels and the wire list. The expected pin names come from the boards' vendors, and
+//! the pin numbers from the data sheets.
 
 use rstest::rstest;
 
-use crate::support::{Project, Run};
+use crate::support::{Project, Run, built_in, snapshot, table};
 
 fn hil(rig: &str, command: &str) -> Run {
     Project::new()
@@ -20,103 +21,72 @@ fn hil(rig: &str, command: &str) -> Run {
 #[case("adapter: ft2232h\nchannel: b\nwired: {clk: AD2, power: BD6, reset: BC2}")]
 fn each_board_runs_its_cases(#[case] lines: &str, #[values("i2c", "spi")] bus: &str) {
     let rig = format!("part: PCF8553\nbus: {bus}\nsimulate: {{}}\n{lines}");
-    let command = "run --strict --filter por/ --filter reset/pin --filter clock/limits --filter clock/external";
-    hil(&rig, command).exits(0).says("clock/limits");
-}
-
-#[rstest]
-#[case("board: tigard", "2:8", "one-way level shifters")]
-#[case("board: c232hm", "2:8", "c232hm-ddhsl, c232hm-edhsl")]
-#[case(
-    "board: cjmcu-ft232h\nadapter: ft2232h",
-    "3:10",
-    "the CJMCU FT232H has an ft232h"
-)]
-#[case(
-    "board: cjmcu-ft232h\nwired: {power: AC3}",
-    "3:9",
-    "cannot be on AC3 of the CJMCU"
-)]
-#[case(
-    "board: c232hm-ddhsl\nwired: {power: AC0}",
-    "3:9",
-    "use white (AD6), grey (AD4)"
-)]
-#[case(
-    "board: c232hm-ddhsl\nwired: {power: red}",
-    "3:16",
-    "no usable pin `red`; it has orange"
-)]
-#[case(
-    "board: c232hm-ddhsl\nwired: {clk: blue, power: AD7}",
-    "3:20",
-    "blue (AD7) already carries"
-)]
-#[case(
-    "board: c232hm-ddhsl\nwired: {power: grey}",
-    "3:16",
-    "grey (AD4) is the UART's DTR#"
-)]
-#[case(
-    "board: adafruit-ft232h\nwired: [clk_drive]",
-    "3:9",
-    "cannot carry `clk_drive`"
-)]
-#[case("board: adafruit-ft232h\nchannel: B", "3:10", "only channel A")]
-#[case(
-    "board: ft2232h-mini-module\nwired: [power]\npower: {active: low}",
-    "3:8",
-    "CN2-18 (AC0) is the UART's TXDEN"
-)]
-#[case(
-    "adapter: ft2232h\nchannel: B\nwired: {power: AC0}",
-    "4:9",
-    "use BC0, BD6"
-)]
-#[case("adapter: ft232h\nwired: {power: D6}", "3:16", "`D6` is not a pin")]
-#[case("adapter: ft232h\nusb_id: 0403-6014", "3:9", "like 0403:6010")]
-#[case("adapter: ft232h\nusb_position: 4", "3:15", "like 1-4.2")]
-#[case("adapter: pico\nusb_position: 1-4", "3:1", "for FTDI adapters only")]
-#[case("pore: high", "1:1", "`adapter` is missing")]
-fn what_a_board_cannot_do_is_refused(
-    #[case] lines: &str,
-    #[case] place: &str,
-    #[case] cause: &str,
-) {
-    let run = hil(&format!("part: PCF8551A\n{lines}"), "doctor --wiring");
-    run.exits(2).says(&format!("rig.yaml:{place}")).says(cause);
-}
-
-/// The first release took these files.
-#[rstest]
-#[case("adapter: ft2232h\nwired: [power]\npower: {active: low}")]
-#[case("adapter: ft232h\nwired: {power: AD4}")]
-#[case("adapter: ft232h\nwired: {clk: AD4, power: AC0}")]
-#[case("adapter: ft2232h\nwired: {reset: AC3, power: AC0}")]
-fn without_a_board_a_pin_that_is_not_at_rest_is_a_warning(#[case] lines: &str) {
-    let project = Project::new();
-    project.write(
-        "rig.yaml",
-        format!("part: PCA8551A\nsimulate: {{}}\n{lines}"),
-    );
-    let command = "run --rig rig.yaml --filter por/";
-    assert_eq!(
-        project.hil(command).exits(0).warnings(),
-        ["pin-not-at-rest"]
-    );
-    project
-        .hil(&format!("{command} --strict"))
-        .exits(2)
-        .says("until the adapter is opened");
+    let scenarios = built_in("por/ reset/pin clock/limits clock/external");
+    let run = hil(&rig, &format!("run --strict {scenarios}")).exits(0);
+    assert_eq!(run.case("clock/limits")["verdict"], "pass");
 }
 
 #[test]
-fn a_fault_is_told_in_the_boards_names() {
+fn what_a_board_cannot_do_is_refused() {
+    let rows = [
+        "board: tigard",
+        "board: c232hm",
+        "board: cjmcu-ft232h\nadapter: ft2232h",
+        "board: cjmcu-ft232h\nwired: {power: AC3}",
+        "board: c232hm-ddhsl\nwired: {power: AC0}",
+        "board: c232hm-ddhsl\nwired: {power: red}",
+        "board: c232hm-ddhsl\nwired: {clk: blue, power: AD7}",
+        "board: c232hm-ddhsl\nwired: {power: grey}",
+        "board: adafruit-ft232h\nwired: [clk_drive]",
+        "board: adafruit-ft232h\nchannel: B",
+        "board: ft2232h-mini-module\nwired: [power]\npower: {active: low}",
+        "adapter: ft2232h\nchannel: B\nwired: {power: AC0}",
+        "adapter: ft232h\nwired: {power: D6}",
+        "adapter: ft232h\nusb_id: 0403-6014",
+        "adapter: ft232h\nusb_position: 4",
+        "adapter: pico\nusb_position: 1-4",
+        "pore: high",
+    ];
+    let messages = table(rows, |lines| {
+        let run = hil(&format!("part: PCF8551A\n{lines}"), "doctor --wiring");
+        run.exits(2).diagnostics()
+    });
+    snapshot!(messages);
+}
+
+/// Release 0cc59e0 accepted these files, so they cannot be errors.
+#[test]
+fn without_a_board_an_unsafe_idle_level_is_a_warning() {
+    let rows = [
+        "adapter: ft2232h\nwired: [power]\npower: {active: low}",
+        "adapter: ft232h\nwired: {power: AD4}",
+        "adapter: ft232h\nwired: {clk: AD4, power: AC0}",
+        "adapter: ft2232h\nwired: {reset: AC3, power: AC0}",
+    ];
+    let messages = table(rows, |lines| {
+        let project = Project::new();
+        project.write(
+            "rig.yaml",
+            format!("part: PCA8551A\nsimulate: {{}}\n{lines}"),
+        );
+        let run = project.run_built_in("por/", "").exits(0);
+        assert_eq!(run.warnings(), ["pin-not-at-rest"]);
+        project
+            .run_built_in("por/", "--strict")
+            .exits(2)
+            .diagnostics()
+    });
+    snapshot!(messages);
+}
+
+#[test]
+fn a_wiring_fault_uses_the_pin_names_of_the_board() {
     let rig = "part: PCF8551A\nboard: c232hm-ddhsl\nsimulate: {wiring_faults: ad1-ad2-open}";
-    hil(rig, "doctor")
-        .exits(3)
-        .says("on C232HM-DDHSL cable")
-        .says("yellow (AD1) and green (AD2) are not joined");
+    snapshot!(
+        hil(rig, "doctor")
+            .exits(3)
+            .lines_starting(&["Rig ", "fault"])
+    );
 }
 
 #[rstest]
@@ -150,7 +120,10 @@ fn a_fault_is_told_in_the_boards_names() {
     &["GP26 (pin 31) a buffer BP2 (pin 34)", "GP27 (pin 32) a buffer S1 (pin 32)", "GP28 (pin 34) a buffer S32 (pin 1)",
       "the rail 1 MΩ A0/OSC (pin 37)", "ground A1 (pin 36)"]
 )]
-fn the_wire_list_is_the_rigs_own_and_needs_no_hardware(#[case] rig: &str, #[case] wires: &[&str]) {
+fn the_wire_list_follows_the_rig_file_and_needs_no_hardware(
+    #[case] rig: &str,
+    #[case] wires: &[&str],
+) {
     let text = hil(rig, "doctor --wiring").exits(0).text.replace('─', " ");
     let lines = Vec::from_iter(
         text.lines()

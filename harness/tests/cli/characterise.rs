@@ -1,18 +1,19 @@
-//! `hil doctor --characterise` recovers what a simulated chip was given.
+//! `hil doctor --characterise` measures the quirks and the oscillator that a simulated chip was
+//! given, and writes them as a twin: a rig file that simulates the same chip.
 
 use std::collections::BTreeSet;
 
 use rstest::rstest;
 use serde_yaml::Value;
 
-use crate::support::{Project, rig};
+use crate::support::{Project, rig, snapshot, table};
 
 const ON_THE_BUS: &str =
     "ones-past-end garbage-past-end bad-pointer-keeps-old reserved-bits-stored slow-ramp";
 const ON_CLK: &str = "jitter slow-start duty-47 duty-53 clk-rests-high";
 const ON_TAPS: &str = "bias-levels-high bias-levels-low bias-levels-apart blinks-to-vss";
 
-/// The twin's text, which must also be in its file, and be a rig that runs.
+/// Returns the printed twin, after checking that it was also saved and that it is a working rig.
 fn twin(rig: &str) -> String {
     let project = Project::new();
     project.write("rig.yaml", rig);
@@ -38,6 +39,12 @@ fn keys(twin: &str) -> Value {
     serde_yaml::from_str(twin).unwrap()
 }
 
+/// Returns the lines of a twin that contain one of `words`.
+fn lines_with(twin: &str, words: &[&str]) -> String {
+    let has_word = |line: &&str| words.iter().any(|word| line.contains(word));
+    Vec::from_iter(twin.lines().filter(has_word)).join("\n")
+}
+
 #[track_caller]
 fn assert_recovers(rig: impl Fn(&str) -> String, oscillator: f64, quirks: &[&str]) {
     let text = twin(&rig(&format!(
@@ -55,22 +62,16 @@ fn assert_recovers(rig: impl Fn(&str) -> String, oscillator: f64, quirks: &[&str
 
 #[rstest]
 #[case(
-    "PCF8551A",
-    "i2c",
-    "unused-bits-stored first-access-nacked sends-after-nack"
-)]
-#[case("PCA8551B", "spi", "unused-bits-stored")]
-#[case(
     "PCF8553",
     "i2c",
-    "reset-register-stored needs-nine-clocks first-access-nacked sends-after-nack"
+    "reset-register-stored needs-nine-clocks first-access-nacked sends-after-nack",
+    "pico"
 )]
-#[case("PCF8553", "spi", "reset-register-stored needs-nine-clocks")]
 fn each_quirk_is_found_alone_and_among_the_others(
     #[case] part: &str,
     #[case] bus: &str,
     #[case] own: &str,
-    #[values("ft232h", "ft2232h", "pico")] adapter: &str,
+    #[case] adapter: &str,
 ) {
     let taps = if adapter == "pico" { ON_TAPS } else { "" };
     let all = [own, ON_THE_BUS, ON_CLK, taps].join(" ");
@@ -92,6 +93,29 @@ fn each_quirk_is_found_alone_and_among_the_others(
 
 #[rstest]
 #[case(
+    "PCF8551A",
+    "i2c",
+    "unused-bits-stored first-access-nacked sends-after-nack"
+)]
+#[case("PCA8551B", "spi", "unused-bits-stored")]
+#[case(
+    "PCF8553",
+    "i2c",
+    "reset-register-stored needs-nine-clocks first-access-nacked sends-after-nack"
+)]
+#[case("PCF8553", "spi", "reset-register-stored needs-nine-clocks")]
+#[ignore = "exhaustive: run by `.ci/run sweeps`"]
+fn each_quirk_is_found_on_every_part_and_adapter(
+    #[case] part: &str,
+    #[case] bus: &str,
+    #[case] own: &str,
+    #[values("ft232h", "ft2232h", "pico")] adapter: &str,
+) {
+    each_quirk_is_found_alone_and_among_the_others(part, bus, own, adapter);
+}
+
+#[rstest]
+#[case(
     "part: PCF8577C, wired: [power, com1, com0]",
     "acks-read-address jitter slow-start"
 )]
@@ -103,7 +127,7 @@ fn each_quirk_is_found_alone_and_among_the_others(
     "part: PCF8551B, wired: [power, clk], pore: low",
     "resets-with-pore-low"
 )]
-fn other_wires_show_them_too(
+fn quirks_are_found_with_other_wirings(
     #[case] keys: &str,
     #[case] quirks: &str,
     #[values(0.74, 1.3)] oscillator: f64,
@@ -115,53 +139,45 @@ fn other_wires_show_them_too(
     }
 }
 
-#[rstest]
-#[case("pico", "2 for 1126.4 Hz, by the outputs")]
-#[case("ft2232h", "2 for 1126.4 Hz, assumed")]
-fn a_doubled_clk_gets_its_factor_and_its_twin_passes(#[case] adapter: &str, #[case] words: &str) {
-    let simulate = "faults: clock-doubled, oscillator: 1.1";
-    let text = twin(&(rig("PCF8551A", "i2c", adapter, simulate) + "limits: {duty: 40 %..60 %}"));
-    assert!(
-        text.contains(words) && text.contains("limits: {duty: 40 %..60 %, clock_factor: 2}"),
-        "{text}"
-    );
-    let project = Project::new();
-    project.write("twin.yaml", text);
-    project.hil("run --rig twin.yaml --filter modes/").exits(0);
+#[test]
+fn a_doubled_clk_gets_its_factor_and_its_twin_passes() {
+    let rows = ["pico", "ft2232h"];
+    let messages = table(rows, |adapter| {
+        let simulate = "faults: clock-doubled, oscillator: 1.1";
+        let text =
+            twin(&(rig("PCF8551A", "i2c", adapter, simulate) + "limits: {duty: 40 %..60 %}"));
+        let project = Project::new();
+        project
+            .write("rig.yaml", &text)
+            .run_built_in("modes/", "")
+            .exits(0);
+        lines_with(&text, &["CLK factor", "limits:"])
+    });
+    snapshot!(messages);
 }
 
 #[test]
-fn it_does_not_judge_and_says_what_it_could_not_try() {
+fn a_chip_outside_its_limits_gets_a_twin_that_lists_what_was_not_tried() {
     let text = twin(
         "{part: PCF8551A, adapter: ft232h, wired: clk, serial: FT1, hooks: {x: [./secret]}, simulate: {oscillator: 0.5}}",
     );
     assert_eq!(keys(&text)["simulate"]["oscillator"], 0.5);
-    for words in [
-        "a simulated PCF8551A",
-        "not tried: it needs `power`",
-        "not tried: it needs a tap",
-    ] {
-        assert!(text.contains(words), "{text}");
-    }
+    snapshot!(lines_with(&text, &["PCF8551A", "not tried"]));
     assert!(!text.contains("secret") && !text.contains("FT1"), "{text}");
 }
 
 #[test]
-fn an_earlier_twin_is_kept_and_bad_wiring_gives_none() {
+fn an_earlier_twin_is_kept_and_bad_wiring_writes_none() {
     let project = Project::new();
     project.write("twin-PCF8551A-1.yaml", "earlier");
-    project
-        .hil("doctor --characterise")
-        .exits(0)
-        .says("twin-PCF8551A-2.yaml");
+    let saved = project.hil("doctor --characterise").exits(0);
+    snapshot!(saved.lines_about("twin-PCF8551A-2.yaml"));
     assert_eq!(project.read("twin-PCF8551A-1.yaml"), "earlier");
     project.write(
         "rig.yaml",
         rig("PCF8551A", "i2c", "pico", "wiring_faults: clk-open"),
     );
-    project
-        .hil("doctor --characterise --rig rig.yaml")
-        .exits(3)
-        .says("CLK is not connected");
+    let refused = project.hil("doctor --characterise --rig rig.yaml").exits(3);
+    snapshot!(refused.lines_about("CLK"));
     assert!(!project.path("twin-PCF8551A-3.yaml").exists());
 }

@@ -1,8 +1,6 @@
-//! Telling upsets apart, recovering from them, and hooks.
+//! The `watch` step, which classifies upsets and recovers from them, and the hooks that it starts.
 
-use rstest::rstest;
-
-use crate::support::{Project, rig, with_rig};
+use crate::support::{Project, pairs, rig, snapshot, table, wait_for, with_rig};
 
 fn watch(options: &str) -> String {
     format!(
@@ -11,37 +9,37 @@ fn watch(options: &str) -> String {
     )
 }
 
-#[rstest]
-#[case("emc-resets", "reset", "bus-clear")]
-#[case("emc-flips-bit", "corruption", "bus-clear")]
-#[case("emc-holds-sda", "no-response", "bus-clear")]
-#[case("emc-stops-clock", "clock-stopped", "software-reset")]
-#[case("emc-hangs", "no-response", "reset-pin")]
-#[case("emc-latches-up", "no-response", "power-cycle")]
-fn an_upset_is_named_with_the_remedy_that_it_took(
-    #[case] fault: &str,
-    #[case] upset: &str,
-    #[case] remedy: &str,
-    #[values("ft2232h", "pico")] adapter: &str,
-) {
-    let project = Project::new();
-    project.write(
-        "rig.yaml",
-        rig("PCA8551A", "i2c", adapter, &format!("faults: [{fault}]")),
+#[test]
+fn an_upset_is_reported_with_the_remedy_that_worked() {
+    let rows = [
+        ("emc-resets", "reset", "bus-clear"),
+        ("emc-flips-bit", "corruption", "bus-clear"),
+        ("emc-holds-sda", "no-response", "bus-clear"),
+        ("emc-stops-clock", "clock-stopped", "software-reset"),
+        ("emc-hangs", "no-response", "reset-pin"),
+        ("emc-latches-up", "no-response", "power-cycle"),
+    ];
+    let messages = table(
+        pairs(&rows, &["ft2232h", "pico"]),
+        |((fault, upset, remedy), adapter)| {
+            let project = Project::new();
+            project.write(
+                "rig.yaml",
+                rig("PCA8551A", "i2c", adapter, &format!("faults: [{fault}]")),
+            );
+            let run = |options: &str| {
+                project
+                    .write("w.yaml", watch(options))
+                    .hil("run w.yaml --rig rig.yaml")
+            };
+            let failure = run("").exits(1).message("w");
+            let tolerated = run(&format!("tolerate: {upset}, recover_by: {remedy}")).exits(0);
+            run(&format!("tolerate: {upset}, recover_by: bus-clear"))
+                .exits((remedy != "bus-clear").into());
+            format!("{failure}\nif tolerated: {}", tolerated.lines_about(remedy))
+        },
     );
-    let run = |options: &str| {
-        project
-            .write("w.yaml", watch(options))
-            .hil("run w.yaml --rig rig.yaml")
-    };
-    run("")
-        .exits(1)
-        .says(&format!("upset `{upset}`"))
-        .says(&format!("recovered by {remedy}"));
-    run(&format!("tolerate: {upset}, recover_by: {remedy}"))
-        .exits(0)
-        .says(&format!("recovered by {remedy}"));
-    run(&format!("tolerate: {upset}, recover_by: bus-clear")).exits((remedy != "bus-clear").into());
+    snapshot!(messages);
 }
 
 #[test]
@@ -52,10 +50,12 @@ fn a_chip_that_cannot_be_recovered_fails_and_is_not_a_rig_error() {
         "part: PCF8551A\nadapter: ft232h\nsimulate: {faults: [emc-latches-up]}",
     );
     project.write("w.yaml", watch("tolerate: no-response"));
-    project
-        .hil("run w.yaml --rig rig.yaml")
-        .exits(1)
-        .says("nothing that this rig can do recovered it");
+    snapshot!(
+        project
+            .hil("run w.yaml --rig rig.yaml")
+            .exits(1)
+            .message("w")
+    );
 }
 
 fn with_hook(hook: &str) -> Project {
@@ -82,21 +82,20 @@ fn a_hook_gets_its_arguments_as_typed_and_starts_beside_the_rig_file() {
     );
 }
 
-#[rstest]
-#[case(
-    "[sh, -c, 'echo no spark >&2; exit 4']",
-    "ended with exit status: 4: no spark"
-)]
-#[case("[./absent]", "could not start `./absent`")]
-fn a_hook_that_fails_is_a_rig_error(#[case] hook: &str, #[case] cause: &str) {
-    with_hook(hook)
-        .hil("run h.yaml --rig lab/rig.yaml")
-        .exits(3)
-        .says(cause);
+#[test]
+fn a_hook_that_fails_is_a_rig_error() {
+    let rows = ["[sh, -c, 'echo no spark >&2; exit 4']", "[./absent]"];
+    let messages = table(rows, |hook| {
+        with_hook(hook)
+            .hil("run h.yaml --rig lab/rig.yaml")
+            .exits(3)
+            .first_problem()
+    });
+    snapshot!(messages);
 }
 
 #[test]
-fn a_simulated_watch_keeps_pace_with_its_hook() {
+fn a_simulated_watch_waits_for_its_hook_in_real_time() {
     let project = with_rig("pico", "");
     project.write(
         "rig.yaml",
@@ -108,26 +107,26 @@ fn a_simulated_watch_keeps_pace_with_its_hook() {
         .exits(0);
 }
 
-#[rstest]
-#[case("wait", "past its deadline of 2s")]
-#[case("exit 1", "ended with")]
-fn a_hook_that_ends_badly_is_killed_with_its_children(#[case] ending: &str, #[case] cause: &str) {
-    let project = with_hook(&format!("[sh, -c, 'sleep 600 & echo $! > pid; {ending}']"));
-    project
-        .hil("run h.yaml --rig lab/rig.yaml")
-        .exits(3)
-        .says(cause);
-    let pid = project.read("lab/pid");
-    crate::support::wait_for("the hook's child to die", || {
-        let state = project
-            .run(
-                project
-                    .command("ps")
-                    .args(["-o", "stat=", "-p", pid.trim()]),
-            )
-            .text;
-        state.trim().is_empty() || state.trim().starts_with('Z')
+#[test]
+fn the_children_of_a_failed_hook_are_killed() {
+    let rows = ["wait", "exit 1"];
+    let messages = table(rows, |ending| {
+        let project = with_hook(&format!("[sh, -c, 'sleep 600 & echo $! > pid; {ending}']"));
+        let run = project.hil("run h.yaml --rig lab/rig.yaml").exits(3);
+        let pid = project.read("lab/pid");
+        wait_for("the hook's child to die", || {
+            let state = project
+                .run(
+                    project
+                        .command("ps")
+                        .args(["-o", "stat=", "-p", pid.trim()]),
+                )
+                .text;
+            state.trim().is_empty() || state.trim().starts_with('Z')
+        });
+        run.first_problem()
     });
+    snapshot!(messages);
 }
 
 #[test]
@@ -136,7 +135,9 @@ fn a_real_rig_without_the_hook_skips() {
     project
         .write("rig.yaml", "part: PCF8551A\nadapter: ft232h\n")
         .write("w.yaml", watch(""));
-    project
-        .hil("list w.yaml --rig rig.yaml")
-        .says("the rig lacks a hook named `disturb`");
+    snapshot!(
+        project
+            .hil("list w.yaml --rig rig.yaml")
+            .lines_starting(&["w "])
+    );
 }

@@ -1,13 +1,14 @@
-//! Random operations, generated faults, and faults that only time or chance brings out.
+//! The `explore` step, generated faults, and faults that appear only after a while or by chance.
 
 use rstest::rstest;
 
-use crate::support::{Project, measured, rig, with_rig};
+use crate::support::{Project, built_in, measured, pairs, rig, snapshot, table, with_rig};
 
 #[rstest]
+#[case(("PCF8551A", "i2c", "pico"), 1)]
 fn a_fault_of_three_steps_is_found_shrunk_and_fails_again(
-    #[values(("PCF8551A", "i2c", "pico"), ("PCF8551B", "spi", "ft2232h"))] chip: (&str, &str, &str),
-    #[values(1, 2, 3)] seed: u64,
+    #[case] chip: (&str, &str, &str),
+    #[case] seed: u64,
 ) {
     let project = Project::new();
     project
@@ -20,34 +21,44 @@ fn a_fault_of_three_steps_is_found_shrunk_and_fails_again(
     let run = project
         .hil(&format!("run s.yaml --rig rig.yaml --seed {seed}"))
         .exits(1);
-    run.says(&format!("--filter=s --seed {seed}"))
-        .says("saved as shrunk/s.hil.yaml");
+    assert!(
+        run.lines_starting(&["rerun"])
+            .ends_with(&format!("--filter=s --seed {seed}"))
+    );
+    run.says("shrunk/s.hil.yaml");
     let shrunk = project.read("hil-report/shrunk/s.hil.yaml");
     assert!(shrunk.matches("\n  - ").count() <= 6, "{shrunk}");
     for step in ["inversion: frame", "mux: 1:2", "bias: 1/2"] {
         assert!(shrunk.contains(step), "{shrunk}");
     }
     let again = "run --strict hil-report/shrunk --rig";
-    project
+    let failure = project
         .hil(&format!("{again} rig.yaml"))
         .exits(1)
-        .says("SEG11");
+        .first_problem();
+    assert!(failure.contains("SEG11"), "{failure}");
     project.hil(&format!("{again} good.yaml")).exits(0);
     project.hil("run s.yaml --rig good.yaml").exits(0);
     assert!(!project.path("hil-report/shrunk/s.hil.yaml").exists());
 }
 
+#[rstest]
+#[ignore = "exhaustive: run by `.ci/run sweeps`"]
+fn a_fault_of_three_steps_is_found_with_other_seeds_and_buses(
+    #[values(("PCF8551A", "i2c", "pico"), ("PCF8551B", "spi", "ft2232h"))] chip: (&str, &str, &str),
+    #[values(1, 2, 3)] seed: u64,
+) {
+    a_fault_of_three_steps_is_found_shrunk_and_fails_again(chip, seed);
+}
+
 #[test]
 fn a_fault_of_the_clock_is_shrunk_too() {
     let project = with_rig("ft2232h", "faults: [boost-halves-clock]");
-    project
-        .hil("run --rig rig.yaml --filter explore/outputs")
-        .exits(1)
-        .says("shrunk to 2 steps");
-    project
+    let found = project.run_built_in("explore/outputs", "").exits(1);
+    let replayed = project
         .hil("run hil-report/shrunk --rig rig.yaml --out again")
-        .exits(1)
-        .says("CLK is");
+        .exits(1);
+    snapshot!(found.lines_about("shrunk") + "\n" + &replayed.first_problem());
 }
 
 #[test]
@@ -70,15 +81,16 @@ fn a_seed_fixes_the_steps_and_each_round_of_a_soak_takes_the_next() {
             })
             .collect::<Vec<_>>()
     };
-    assert_eq!(seconds("--seed 7"), seconds("--seed 7"));
-    assert_ne!(seconds("--seed 7")[0].1, seconds("--seed 8")[0].1);
+    let first = seconds("--seed 7");
+    assert_eq!(first, seconds("--seed 7"));
+    assert_ne!(first[0].1, seconds("--seed 8")[0].1);
     assert_eq!(
         Vec::from_iter(seconds("--seed 7 --repeat 3").iter().map(|round| round.0)),
         [7, 8, 9]
     );
 }
 
-/// A bench violation is an error, so this also shows that every step was legal.
+/// The simulator reports harmful steps as rig errors, so this also shows that there was none.
 #[rstest]
 #[case(
     "PCA8551A",
@@ -92,12 +104,14 @@ fn a_seed_fixes_the_steps_and_each_round_of_a_soak_takes_the_next() {
     "ft2232h",
     "oscillator: 1.33, quirks: [clk-rests-high, reserved-bits-stored]"
 )]
+#[ignore = "exhaustive: run by `.ci/run sweeps`"]
 #[case(
     "PCF8551A",
     "i2c",
     "ft232h",
     "quirks: [slow-start, sends-after-nack, duty-47]"
 )]
+#[ignore = "exhaustive: run by `.ci/run sweeps`"]
 #[case("PCF8577C", "i2c", "pico", "oscillator: 0.735")]
 fn a_conforming_chip_survives_exploring(
     #[case] part: &str,
@@ -108,75 +122,73 @@ fn a_conforming_chip_survives_exploring(
     let project = Project::new();
     project.write("rig.yaml", rig(part, bus, adapter, simulate));
     project
-        .hil("run --rig rig.yaml --filter explore/outputs --repeat 8 --seed 100")
+        .run_built_in("explore/outputs", "--repeat 8 --seed 100")
         .exits(0);
 }
 
-#[rstest]
-#[case("boost-halves-clock", "independence/clock", "CLK is")]
-#[case("clk-drops-pulses", "clock/steady", "a pulse is missing")]
-#[case("clock-drifts", "clock/steady", "the drift of CLK is 4.")]
-#[case("frame-latched", "independence/clock-by-change", "for FF 96 Hz")]
-#[case("foreign-byte-selects", "bus/foreign-payload", "byte 1 (0x70)")]
-#[case(
-    "ram-bit-leaks",
-    "readback/long-retention[display=false]",
-    "SEG11 is 0, not 1"
-)]
-#[case("cut-read-desyncs", "bus/cut-read-i2c", "not acknowledged")]
-fn a_subtle_fault_is_named_on_every_adapter(
-    #[case] fault: &str,
-    #[case] id: &str,
-    #[case] message: &str,
-    #[values("ft232h", "ft2232h", "pico")] adapter: &str,
-) {
-    let project = with_rig(adapter, &format!("faults: [{fault}]"));
-    project
-        .hil(&format!("run --rig rig.yaml --exact --filter {id}"))
-        .exits(1)
-        .says(message);
+#[test]
+fn a_subtle_fault_is_named_on_every_adapter() {
+    let rows = [
+        ("boost-halves-clock", "independence/clock"),
+        ("clk-drops-pulses", "clock/steady"),
+        ("clock-drifts", "clock/steady"),
+        ("frame-latched", "independence/clock-by-change"),
+        ("foreign-byte-selects", "bus/foreign-payload"),
+        ("ram-bit-leaks", "readback/long-retention[display=false]"),
+        ("cut-read-desyncs", "bus/cut-read-i2c"),
+    ];
+    let messages = table(
+        pairs(&rows, &["ft232h", "ft2232h", "pico"]),
+        |((fault, id), adapter)| {
+            let project = with_rig(adapter, &format!("faults: [{fault}]"));
+            let scenario = id.split('[').next().unwrap();
+            project
+                .run_built_in(scenario, &format!("--exact --filter {id}"))
+                .exits(1)
+                .first_problem()
+        },
+    );
+    snapshot!(messages);
 }
 
-#[rstest]
-#[case("clk-has-runts", "clock/steady", "a runt pulse of 0.03")]
-#[case(
-    "clk-driven-high",
-    "clock/three-state",
-    "does not follow `clk_drive` down"
-)]
-fn some_need_a_finer_adapter(
-    #[case] fault: &str,
-    #[case] id: &str,
-    #[case] message: &str,
-    #[values("ft2232h", "pico")] adapter: &str,
-) {
-    let project = with_rig(adapter, &format!("faults: [{fault}]"));
-    project
-        .hil(&format!("run --rig rig.yaml --filter {id}"))
-        .exits(1)
-        .says(message);
+#[test]
+fn some_faults_are_named_only_by_the_ft2232h_and_the_pico() {
+    let rows = [
+        ("clk-has-runts", "clock/steady"),
+        ("clk-driven-high", "clock/three-state"),
+    ];
+    let messages = table(
+        pairs(&rows, &["ft2232h", "pico"]),
+        |((fault, id), adapter)| {
+            with_rig(adapter, &format!("faults: [{fault}]"))
+                .run_built_in(id, "")
+                .exits(1)
+                .first_problem()
+        },
+    );
+    snapshot!(messages);
 }
 
-#[rstest]
-fn a_capture_with_a_missing_pulse_is_not_quietly_taken_again(
-    #[values("ft232h", "ft2232h", "pico")] adapter: &str,
-) {
-    let project = with_rig(adapter, "faults: [clk-drops-pulses]");
-    let steps = "configure: {frame: 128 Hz, clock_out: true, display: true}, wait: 43 ms, measure_clock: datasheet";
-    project.write("s.yaml", format!("name: s\nsteps: [{steps}]"));
-    project
-        .hil("run s.yaml --rig rig.yaml")
-        .exits(1)
-        .says("a pulse is missing");
+#[test]
+fn a_capture_with_a_missing_pulse_is_not_silently_retried() {
+    let steps = "configure: {frame: 128 Hz, clock_out: true, display: true}, wait: 43 ms, \
+                 measure_clock: datasheet";
+    let messages = table(["ft232h", "ft2232h", "pico"], |adapter| {
+        let project = with_rig(adapter, "faults: [clk-drops-pulses]");
+        project.write("s.yaml", format!("name: s\nsteps: [{steps}]"));
+        project
+            .hil("run s.yaml --rig rig.yaml")
+            .exits(1)
+            .message("s")
+    });
+    snapshot!(messages);
 }
 
 #[rstest]
 fn the_start_up_time_is_recorded(#[values("ft232h", "ft2232h", "pico")] adapter: &str) {
     let time = |simulate| {
         let project = with_rig(adapter, simulate);
-        let run = project
-            .hil("run --rig rig.yaml --filter clock/start-up")
-            .exits(0);
+        let run = project.run_built_in("clock/start-up", "").exits(0);
         measured(&run.case("clock/start-up"), "clk.start_up")[0]
     };
     let (quick, slow) = (time(""), time("quirks: [slow-start]"));
@@ -187,12 +199,13 @@ fn the_start_up_time_is_recorded(#[values("ft232h", "ft2232h", "pico")] adapter:
 }
 
 #[test]
-fn generated_chips_are_counted_and_each_survivor_can_be_fitted() {
+fn generated_faults_are_counted_and_a_survivor_can_be_simulated() {
     let project = Project::new();
+    let scenario = built_in("readback/patterns");
     let run = project
-        .hil("selftest --generated 30 --seed 5 --filter readback/patterns")
+        .hil(&format!("selftest {scenario} --generated 30 --seed 5"))
         .exits(1);
-    let run = run.says("% caught of 30 generated from seed 5");
+    snapshot!(run.lines_about("seed 5"));
     let survivors: Vec<_> = run
         .text
         .split_whitespace()
@@ -201,10 +214,10 @@ fn generated_chips_are_counted_and_each_survivor_can_be_fitted() {
     assert!(run.text.contains(&format!(" {} survived", survivors.len())) && survivors.len() > 15);
     let fault = survivors[0].trim_end_matches(':');
     let project = with_rig("pico", &format!("faults: ['{fault}']"));
+    project.run_built_in("readback/patterns", "").exits(0);
     project
-        .hil("run --rig rig.yaml --filter readback/patterns")
-        .exits(0);
-    project.hil("run --rig rig.yaml --vcd none").exits(1);
+        .hil("run --rig rig.yaml --vcd none --fail-fast")
+        .exits(1);
 }
 
 #[test]

@@ -2,9 +2,9 @@
 
 use rstest::rstest;
 
-use crate::support::{Project, rig, scanning};
+use crate::support::{Project, built_in, rig, scanning, snapshot, table};
 
-/// Two digits on one backplane, each with `a` to `g` and `dp` in a byte of its own.
+/// Returns a glass with two digits on one backplane, each with `a` to `g` and `dp` in its own byte.
 fn glass() -> String {
     let digit = |first: usize| {
         let segments = "a b c d e f g dp".split(' ').zip(first..);
@@ -25,7 +25,7 @@ fn showing(part: &str, keys: &str, steps: &str) -> Project {
     project
 }
 
-/// The bytes are the usual codes of seven segments, with `a` in bit 0.
+/// The expected bytes are the usual seven-segment codes, with `a` in bit 0.
 #[rstest]
 #[case("text: '4.2'", "0xE6, 0x5B, 0")]
 #[case("text: 7", "0, 0x07, 0")]
@@ -42,7 +42,7 @@ fn text_lights_its_segments(#[case] shown: &str, #[case] bytes: &str) {
 #[rstest]
 #[case("PCF8551A", "mux: static, display: on")]
 #[case("PCF8577C", "bank: b")]
-fn the_report_has_what_was_meant_beside_what_was_measured(#[case] part: &str, #[case] mode: &str) {
+fn the_report_shows_the_expected_and_the_measured_picture(#[case] part: &str, #[case] mode: &str) {
     let steps = format!("- configure: {{{mode}}}\n- show: {{text: '1'}}\n- measure_lcd: datasheet");
     let project = showing(part, "simulate: {faults: [outputs-swapped@seg10]}", &steps);
     let picture = &project.hil("run s.yaml --rig rig.yaml").exits(1).case("s")["pictures"][0];
@@ -71,64 +71,63 @@ fn fourteen_segments_spell_letters() {
         Vec::from_iter(rows.map(|row| &row.as_str().unwrap()[..4])),
         ["..#.", ".#..", "....", ".#.."]
     );
-    assert_eq!(
-        project.hil("run s.yaml").exits(2).case("s")["message"],
-        "the rig lacks `glass`"
-    );
-}
-
-#[rstest]
-#[case("text: '123'", "it takes 3 digits, and the glass has 2")]
-#[case("text: 'W'", "digit 2 of the glass has no shape for `W`")]
-#[case("symbols: [batery]", "did you mean `battery`?")]
-#[case("code: 8", "is 0 to 7")]
-fn what_cannot_be_shown_is_refused(#[case] shown: &str, #[case] cause: &str) {
-    let project = showing(
-        "PCF8551A",
-        "",
-        &format!("- show: {{{shown}}}\n- verify: all"),
-    );
-    project
-        .hil("run s.yaml --rig rig.yaml")
-        .exits(2)
-        .says(cause)
-        .says("s.yaml:3");
-}
-
-#[rstest]
-#[case("seg16", "seg3", "my.yaml:4", "used twice")]
-#[case("seg16", "seg36", "my.yaml:4", "has up to com3 and seg35")]
-#[case("dp: com0/seg7", "h: com0/seg7", "my.yaml:2", "in place of `g`")]
-#[case("dp: com0/seg7", "dot: com0/seg7", "my.yaml:2", "has no segment `dot`")]
-#[case("com0/seg16", "16", "my.yaml:4", "write it like com0/seg17")]
-fn a_bad_glass_gets_its_place_and_cause(
-    #[case] good: &str,
-    #[case] bad: &str,
-    #[case] place: &str,
-    #[case] cause: &str,
-) {
-    let project = showing("PCF8551A", "", "- verify: all");
-    project.hil("check . --rig rig.yaml").exits(0);
-    project
-        .write("my.yaml", glass().replace(good, bad))
-        .hil("check rig.yaml")
-        .exits(2)
-        .says(place)
-        .says(cause);
+    let skipped = project.hil("run s.yaml").exits(2);
+    assert_eq!(skipped.case("s")["skip"], "rig-lacks");
+    snapshot!(skipped.message("s"));
 }
 
 #[test]
-fn an_operator_is_walked_through_the_pictures() {
+fn what_cannot_be_shown_is_refused() {
+    let rows = ["text: '123'", "text: 'W'", "symbols: [batery]", "code: 8"];
+    let messages = table(rows, |shown| {
+        let project = showing(
+            "PCF8551A",
+            "",
+            &format!("- show: {{{shown}}}\n- verify: all"),
+        );
+        project
+            .hil("run s.yaml --rig rig.yaml")
+            .exits(2)
+            .diagnostics()
+    });
+    snapshot!(messages);
+}
+
+#[test]
+fn a_bad_glass_gets_its_place_and_cause() {
+    let rows = [
+        ("seg16", "seg3"),
+        ("seg16", "seg36"),
+        ("dp: com0/seg7", "h: com0/seg7"),
+        ("dp: com0/seg7", "dot: com0/seg7"),
+        ("com0/seg16", "16"),
+    ];
+    let project = showing("PCF8551A", "", "- verify: all");
+    project.hil("check . --rig rig.yaml").exits(0);
+    let messages = table(rows, |(good, bad)| {
+        project.write("my.yaml", glass().replace(good, bad));
+        project.hil("check rig.yaml").exits(2).diagnostics()
+    });
+    snapshot!(messages);
+}
+
+#[test]
+fn an_operator_is_asked_about_each_picture() {
     let project = Project::new();
     project.write("my.yaml", glass()).write(
         "rig.yaml",
         rig("PCF8551A", "i2c", "ft232h", "") + "operator: true\nglass: my.yaml",
     );
-    let run = |answers: &str| project.hil_fed("run --rig rig.yaml --tag operator", answers);
+    let command = format!(
+        "run {} --rig rig.yaml --tag operator",
+        built_in("lcd/operator")
+    );
+    let run = |answers: &str| project.hil_fed(&command, answers);
     let eights = "     ---    ---   \n    |   |  |   |  \n     ---    ---   \n    |   |  |   |  \n     --- .  --- . \n    symbols: battery";
     run(&"y\n".repeat(10)).exits(0).says(eights);
-    run(&"y\n".repeat(9)).exits(2).says("no operator answered");
-    let failed = run("y\ny\nno, b is dark\n").exits(1).says("b is dark");
-    // Static drive, as the glass has one backplane, and the display on.
+    let unanswered = run(&"y\n".repeat(9)).exits(2).message("lcd/operator");
+    let failed = run("y\ny\nno, b is dark\n").exits(1);
+    snapshot!(unanswered + "\n" + &failed.message("lcd/operator"));
+    // 0Dh is static drive, because the glass has one backplane, with the display on.
     assert_eq!(failed.case("lcd/operator")["registers"][2]["seen"], 0x0D);
 }

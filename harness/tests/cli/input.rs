@@ -1,8 +1,8 @@
-//! Files as people type them, and the messages for those that are wrong.
+//! Encodings and notations of input files, and the messages for invalid ones.
 
 use rstest::rstest;
 
-use crate::support::{Project, ROOT, SMALL};
+use crate::support::{Project, ROOT, SMALL, json, snapshot, table};
 
 const SCENARIO: &str = "\
 name: 10 µs
@@ -48,7 +48,7 @@ fn replaced(text: &str, pairs: &[(&str, &str)]) -> Vec<u8> {
     ("read: {at: 0x04,", "read: {<<: [*ram, {at: 9, expect: 1}],"),
     ("  oscillator: 1.02", "  oscillator: 1.02\n  <<: {oscillator: 2}"),
 ]))]
-fn a_variant_reads_as_the_clean_file(#[case] vary: fn(&str) -> Vec<u8>) {
+fn another_encoding_or_notation_gives_the_same_cases(#[case] vary: fn(&str) -> Vec<u8>) {
     let cases = |scenario: &[u8], rig: &[u8], name: &str| {
         let project = Project::new();
         project
@@ -67,177 +67,103 @@ fn a_variant_reads_as_the_clean_file(#[case] vary: fn(&str) -> Vec<u8>) {
     assert_eq!(cases(&vary(SCENARIO), &vary(RIG), "a.YML"), clean);
 }
 
-#[rstest]
-#[case("write: {at: 0x04, data: [1}", "3:31", "invalid YAML")]
-#[case(
-    "wirte: {at: 4, data: []}",
-    "3:5",
-    "unknown step `wirte`: did you mean `write`?"
-)]
-#[case("foreach: {}", "3:5", "did you mean `for_each`?")]
-#[case(
-    "write: {at: 4, dta: []}",
-    "3:20",
-    "unknown key `dta`: did you mean `data`?"
-)]
-#[case("write: {data: []}", "3:5", "`at` is missing")]
-#[case("write: {at: 08, data: []}", "3:17", "leading zero")]
-#[case("write: {at: 4, data: [1, 00101100]}", "3:30", "binary or decimal")]
-#[case("write: {at: 4, data: [1], AT: 5}", "3:31", "duplicate key `at`")]
-#[case("write: {at: $where, data: []}", "3:17", "unknown variable `$where`")]
-#[case("read: {at: 4, expect: }", "3:19", "found nothing")]
-#[case("read: {at: 4, expect: [1, 2], mask: [1, 2, 3]}", "3:41", "one mask")]
-#[case(
-    "read: {at: 0x17, length: 30, no_wrap: true}",
-    "3:43",
-    "four different bytes"
-)]
-#[case("read: {at: 4, expect: [0], length: 4}", "3:27", "4 bytes are read")]
-#[case("measure_lcd: {dc: 0 +- 50}", "3:23", "a fraction of VLCD")]
-#[case("wait:\u{A0}1 s", "3:10", "no-break space")]
-#[case("write: {at: 4, data:[1]}", "3:24", "put a space after the colon")]
-#[case("wait: 1 s\ncovers: ram-readback", "4:9", "covers nothing")]
-#[case("wait: 10", "3:11", "it has no unit")]
-#[case(
-    "configure: {frame: 160 Hz}",
-    "3:24",
-    "the PCF8551A has no frame 160 Hz"
-)]
-#[case("configure: {mux: 1:5}", "3:22", "is not a multiplex mode")]
-#[case("i2c: {address: 0x70, write: []}", "3:20", "the 8-bit form of 0x38")]
-#[case("measure_clock: {frequency: 512 Hz}", "3:32", "give a tolerance")]
-#[case(
-    "measure_clock: {frequncy: datasheet}",
-    "3:21",
-    "did you mean `frequency`?"
-)]
-#[case("measure_clock: datasheet", "3:5", "CLK is stopped here")]
-#[case("measure_lcd: datasheet", "3:5", "the display is off here")]
-#[case("watch: {for: 1 s}", "3:5", "a reset could not be seen")]
-#[case("power: off\n  - verify: all", "4:5", "the power is off here")]
-#[case("write:\n    at: 4", "4:5", "indent this under `write`")]
-#[case(
-    "verify: all\ncovers: [clock-frequncy]",
-    "4:10",
-    "did you mean `clock-frequency`?"
-)]
-#[case("verify: all\nformat: 2", "4:9", "it reads format 1")]
-#[case(
-    "verify: all\nmatrix: {x: [2Ch, 0x2C]}",
-    "4:9",
-    "two cases are `s[x=0x2C]`"
-)]
-#[case("verify: all\n---\nname: t", "5:1", "a second YAML document")]
-#[case("verify: all\n\0  - wait: 1 s", "4:1", "control character U+0000")]
-fn a_bad_scenario_gets_its_place_and_cause(
-    #[case] step: &str,
-    #[case] place: &str,
-    #[case] cause: &str,
-) {
-    let project = Project::new();
-    project
-        .write("s.yaml", format!("name: s\nsteps:\n  - {step}\n"))
-        .write("a.yaml", SMALL);
-    let run = project
-        .hil("run a.yaml s.yaml")
-        .exits(2)
-        .says(&format!("s.yaml:{place}"))
-        .says(cause);
-    assert!(
-        !run.text.contains("PASS"),
-        "a case ran before the mistake was found"
-    );
+#[test]
+fn a_bad_scenario_gets_its_place_and_cause() {
+    let rows = [
+        "write: {at: 0x04, data: [1}",
+        "wirte: {at: 4, data: []}",
+        "foreach: {}",
+        "write: {at: 4, dta: []}",
+        "write: {data: []}",
+        "write: {at: 08, data: []}",
+        "write: {at: 4, data: [1, 00101100]}",
+        "write: {at: 4, data: [1], AT: 5}",
+        "write: {at: $where, data: []}",
+        "read: {at: 4, expect: }",
+        "read: {at: 4, expect: [1, 2], mask: [1, 2, 3]}",
+        "read: {at: 0x17, length: 30, no_wrap: true}",
+        "read: {at: 4, expect: [0], length: 4}",
+        "measure_lcd: {dc: 0 +- 50}",
+        "wait:\u{A0}1 s",
+        "write: {at: 4, data:[1]}",
+        "wait: 1 s\ncovers: ram-readback",
+        "wait: 10",
+        "configure: {frame: 160 Hz}",
+        "configure: {mux: 1:5}",
+        "i2c: {address: 0x70, write: []}",
+        "measure_clock: {frequency: 512 Hz}",
+        "measure_clock: {frequncy: datasheet}",
+        "measure_clock: datasheet",
+        "measure_lcd: datasheet",
+        "watch: {for: 1 s}",
+        "power: off\n  - verify: all",
+        "write:\n    at: 4",
+        "verify: all\ncovers: [clock-frequncy]",
+        "verify: all\nformat: 2",
+        "verify: all\nmatrix: {x: [2Ch, 0x2C]}",
+        "verify: all\n---\nname: t",
+        "verify: all\n\0  - wait: 1 s",
+    ];
+    let messages = table(rows, |step| {
+        let project = Project::new();
+        project
+            .write("s.yaml", format!("name: s\nsteps:\n  - {step}\n"))
+            .write("a.yaml", SMALL);
+        // No case runs before the mistake is found.
+        project
+            .hil("run a.yaml s.yaml")
+            .exits(2)
+            .omits("PASS")
+            .diagnostics()
+    });
+    snapshot!(messages);
 }
 
-#[rstest]
-#[case(
-    "part: PCF8551C\nadapter: pico",
-    "1:7",
-    "the supported ones are PCF8551A,"
-)]
-#[case("part: PCF8553\nadapter: pico", "1:7", "has both buses")]
-#[case("part: PCF8551A\nadapter: pico\nbus: spi", "3:6", "has no spi")]
-#[case(
-    "part: PCF8551A\nadapter: pico\naddress: 0x70",
-    "3:10",
-    "the 8-bit form of 0x38"
-)]
-#[case(
-    "part: PCF8551A\nadapter: pico\nsimulat: {}",
-    "3:1",
-    "did you mean `simulate`?"
-)]
-#[case(
-    "part: PCF8551A\nadapter: pico\nwired: [clk, reset]",
-    "3:14",
-    "no pin for `reset`"
-)]
-#[case(
-    "part: PCF8551A\nadapter: ft232h\nwired: [com0]",
-    "3:9",
-    "cannot carry `com0`"
-)]
-#[case(
-    "part: PCF8551A\nadapter: ft232h\nwired: {clk: AD5, power: AD5}",
-    "3:19",
-    "already carries `clk`"
-)]
-#[case(
-    "part: PCF8551A\nadapter: pico\nwired: [com0, com1, seg0, seg1]",
-    "3:27",
-    "no pin is left"
-)]
-#[case(
-    "part: PCF8551A\nadapter: pico\nwired: [com0]\nvlcd: 5 V",
-    "4:7",
-    "5.00 V on an ADC"
-)]
-#[case("part: PCF8577C\nadapter: pico\nspeed: 400 kHz", "3:8", "100000 Hz")]
-#[case(
-    "part: PCF8551A\nadapter: pico\nhooks: {x: ./fire --now}",
-    "3:12",
-    "expected a list"
-)]
-#[case(
-    "part: PCF8551A\nadapter: pico\nsimulate: {faults: [pointer-warps]}",
-    "3:21",
-    "did you mean `pointer-wraps`?"
-)]
-#[case(
-    "part: PCF8551A\nadapter: pico\nsimulate: {oscillator: 1000}",
-    "3:24",
-    "outside"
-)]
-#[case(
-    "part: PCF8551A\nadapter: pico\nlimits: {lcd_voltage: 4}",
-    "3:23",
-    "a fraction of VLCD"
-)]
-#[case(
-    "part: PCF8551A\nadapter: pico\nsimulate: {faults: clk-open}",
-    "3:20",
-    "belongs under `wiring_faults`"
-)]
-fn a_bad_rig_gets_its_place_and_cause(#[case] rig: &str, #[case] place: &str, #[case] cause: &str) {
-    let project = Project::new();
-    project
-        .write("r.yaml", rig)
-        .hil("run --rig r.yaml")
-        .exits(2)
-        .says(&format!("r.yaml:{place}"))
-        .says(cause);
+#[test]
+fn a_bad_rig_gets_its_place_and_cause() {
+    let rows = [
+        "part: PCF8551C\nadapter: pico",
+        "part: PCF8553\nadapter: pico",
+        "part: PCF8551A\nadapter: pico\nbus: spi",
+        "part: PCF8551A\nadapter: pico\naddress: 0x70",
+        "part: PCF8551A\nadapter: pico\nsimulat: {}",
+        "part: PCF8551A\nadapter: pico\nwired: [clk, reset]",
+        "part: PCF8551A\nadapter: ft232h\nwired: [com0]",
+        "part: PCF8551A\nadapter: ft232h\nwired: {clk: AD5, power: AD5}",
+        "part: PCF8551A\nadapter: pico\nwired: [com0, com1, seg0, seg1]",
+        "part: PCF8551A\nadapter: pico\nwired: [com0]\nvlcd: 5 V",
+        "part: PCF8577C\nadapter: pico\nspeed: 400 kHz",
+        "part: PCF8551A\nadapter: pico\nhooks: {x: ./fire --now}",
+        "part: PCF8551A\nadapter: pico\nsimulate: {faults: [pointer-warps]}",
+        "part: PCF8551A\nadapter: pico\nsimulate: {oscillator: 1000}",
+        "part: PCF8551A\nadapter: pico\nlimits: {lcd_voltage: 4}",
+        "part: PCF8551A\nadapter: pico\nsimulate: {faults: clk-open}",
+    ];
+    let messages = table(rows, |rig| {
+        Project::new()
+            .write("r.yaml", rig)
+            .hil("run --rig r.yaml")
+            .exits(2)
+            .diagnostics()
+    });
+    snapshot!(messages);
 }
 
-#[rstest]
-#[case("run absent.yaml", "cannot be read")]
-#[case("run --rig absent.yaml", "cannot be read")]
-#[case("run --rig simm", "did you mean `sim`?")]
-#[case("run --rig ''", "name is empty")]
-#[case("run --filter nothing", "no case is selected")]
-#[case("run --require-hardware", "hardware is required")]
-#[case("run .", "holds no .yaml")]
-fn what_is_missing_is_never_replaced(#[case] arguments: &str, #[case] cause: &str) {
-    Project::new().hil(arguments).exits(2).says(cause);
+#[test]
+fn missing_input_is_an_error_and_never_falls_back_to_a_default() {
+    let rows = [
+        "run absent.yaml",
+        "run --rig absent.yaml",
+        "run --rig simm",
+        "run --rig ''",
+        "run --filter nothing",
+        "run --require-hardware",
+        "run .",
+    ];
+    let messages = table(rows, |arguments| {
+        Project::new().hil(arguments).exits(2).diagnostics()
+    });
+    snapshot!(messages);
 }
 
 #[test]
@@ -258,11 +184,9 @@ fn the_environment_chooses_the_rig_and_the_folder() {
                 .env("HIL_REQUIRE_HARDWARE", "0"),
         )
         .exits(0);
-    assert!(
-        project
-            .read("there/results.json")
-            .contains(r#""name":"mine","part":"PCF8551B","simulated":true"#)
-    );
+    let rig = &json(&project.path("there/results.json"))["rig"];
+    assert_eq!([&rig["name"], &rig["part"]], ["mine", "PCF8551B"]);
+    assert_eq!(rig["simulated"], true);
     project
         .run(command.env("HIL_REQUIRE_HARDWARE", "1"))
         .exits(2);
@@ -295,21 +219,13 @@ fn a_case_keeps_its_id_when_its_file_is_run_alone() {
 #[test]
 fn two_files_cannot_share_an_id() {
     let project = Project::new();
-    project
-        .write("s/a.yaml", SMALL)
-        .write("s/a.yml", SMALL)
-        .hil("run s")
-        .exits(2)
-        .says("the same id");
+    project.write("s/a.yaml", SMALL).write("s/a.yml", SMALL);
+    snapshot!(project.hil("run s").exits(2).diagnostics());
 }
 
 #[test]
-fn a_stray_byte_in_utf8_is_named_where_it_stands() {
+fn an_invalid_byte_in_utf8_is_reported_with_its_place() {
     let project = Project::new();
     project.write("s.yaml", [SCENARIO.as_bytes(), b"# caf\xE9"].concat());
-    project
-        .hil("run s.yaml")
-        .exits(2)
-        .says("not valid UTF-8")
-        .says("s.yaml:12:6");
+    snapshot!(project.hil("run s.yaml").exits(2).diagnostics());
 }

@@ -1,8 +1,6 @@
-//! Shared steps, values that belong together, names, cleaning up and known failures.
+//! The scenario language: shared files, `cases`, descriptions, `finally` and known failures.
 
-use rstest::rstest;
-
-use crate::support::{FAILING, Project, SMALL, rig, with_rig};
+use crate::support::{FAILING, Project, SMALL, rig, snapshot, table, with_rig};
 
 const CHECK: &str =
     "shared: true\nsteps:\n  - write: {at: 4, data: [0x11]}\n  - read: {at: 4, expect: [$byte]}\n";
@@ -26,36 +24,36 @@ fn a_failure_in_a_shared_file_gives_both_places() {
     run.says("the first look");
 }
 
-#[rstest]
-#[case::cycle(
-    "use: b.yaml",
-    "shared: true\nsteps: [use: ./b.yaml]",
-    "this is a cycle: b.yaml uses b.yaml"
-)]
-#[case::absent("use: c.yaml", CHECK, "c.yaml cannot be read")]
-#[case::not_shared("use: b.yaml", SMALL, "give it `shared: true`")]
-#[case::not_given(
-    "for_each: {byte: [1], steps: [use: b.yaml, verify: $byte]}",
-    CHECK,
-    "`$byte`"
-)]
-#[case::bad_value("use: {file: b.yaml, with: {byte: 256}}", CHECK, "`256` is not a byte")]
-#[case::too_big(
-    "repeat: {times: 2000, steps: [use: b.yaml]}",
-    "shared: true\nsteps: [repeat: {times: 2000, steps: [verify: all]}]",
-    "over the limit"
-)]
-fn a_bad_use_is_one_error(#[case] step: &str, #[case] shared: &str, #[case] cause: &str) {
-    let project = Project::new();
-    project
-        .write("a.yaml", format!("name: a\nsteps: [{step}]"))
-        .write("b.yaml", shared);
-    let run = project.hil("check a.yaml").exits(2).says(cause);
-    assert_eq!(run.text.matches("error:").count(), 1, "{}", run.text);
+#[test]
+fn a_bad_use_is_one_error() {
+    let rows = [
+        ("use: b.yaml", "shared: true\nsteps: [use: ./b.yaml]"),
+        ("use: c.yaml", CHECK),
+        ("use: b.yaml", SMALL),
+        (
+            "for_each: {byte: [1], steps: [use: b.yaml, verify: $byte]}",
+            CHECK,
+        ),
+        ("use: {file: b.yaml, with: {byte: 256}}", CHECK),
+        (
+            "repeat: {times: 2000, steps: [use: b.yaml]}",
+            "shared: true\nsteps: [repeat: {times: 2000, steps: [verify: all]}]",
+        ),
+    ];
+    let messages = table(rows, |(step, shared)| {
+        let project = Project::new();
+        project
+            .write("a.yaml", format!("name: a\nsteps: [{step}]"))
+            .write("b.yaml", shared);
+        let run = project.hil("check a.yaml").exits(2);
+        assert_eq!(run.text.matches("error:").count(), 1, "{}", run.text);
+        run.diagnostics()
+    });
+    snapshot!(messages);
 }
 
 #[test]
-fn files_that_double_each_other_are_refused_before_they_are_written_out() {
+fn shared_files_that_expand_exponentially_are_refused_before_expansion() {
     let project = Project::new();
     for depth in 0..14 {
         let uses = format!("use: {}.yaml, ", depth + 1).repeat(8);
@@ -67,7 +65,7 @@ fn files_that_double_each_other_are_refused_before_they_are_written_out() {
     project
         .write("14.yaml", "shared: true\nsteps: [verify: all]")
         .write("a.yaml", "name: a\nsteps: [use: 0.yaml]");
-    project.hil("check a.yaml").exits(2).says("over the limit");
+    snapshot!(project.hil("check a.yaml").exits(2).diagnostics());
 }
 
 #[test]
@@ -91,7 +89,7 @@ fn cases_multiply_with_the_matrix_and_can_be_excluded() {
         "s.yaml",
         format!("{SMALL}cases: [{{a: 1, b: 2}}, {{a: 2}}]"),
     );
-    project.hil("check s.yaml").exits(2).says("`b` is missing");
+    snapshot!(project.hil("check s.yaml").exits(2).diagnostics());
 }
 
 #[test]
@@ -111,37 +109,33 @@ fn the_description_and_the_tags_are_reported() {
     project.hil("list s.yaml").exits(0).says("nightly");
 }
 
-#[rstest]
-#[case::after_a_pass("verify: all", "verify: all", 0, "1 passed")]
-#[case::after_a_failure("read: {at: 4, expect: 1}", "read: {at: 4, expect: 2}", 1, "s.yaml:2")]
-#[case::after_a_rig_error("hook: broken", "verify: all", 3, "`broken`")]
-#[case::a_failure_of_its_own("verify: all", "read: {at: 4, expect: 2}", 1, "s.yaml:3")]
-#[case::an_error_of_its_own("verify: all", "hook: broken", 3, "`broken`")]
-#[case::an_error_behind_a_failure(
-    "read: {at: 4, expect: 1}",
-    "hook: broken",
-    3,
-    "in the `finally` of s"
-)]
-fn every_step_of_finally_is_tried(
-    #[case] step: &str,
-    #[case] last: &str,
-    #[case] status: i32,
-    #[case] said: &str,
-) {
-    let project = Project::new();
-    let hooks = "hooks: {off: [touch, is-off], broken: ['false']}";
-    project
-        .write("rig.yaml", rig("PCF8551A", "i2c", "pico", "") + hooks)
-        .write(
-            "s.yaml",
-            format!("name: s\nsteps: [{step}]\nfinally: [{last}, hook: off]"),
-        );
-    project
-        .hil("run s.yaml --rig rig.yaml")
-        .exits(status)
-        .says(said);
-    assert!(project.path("is-off").exists());
+#[test]
+fn every_step_of_finally_is_tried() {
+    let rows = [
+        ("verify: all", "verify: all", 0),
+        ("read: {at: 4, expect: 1}", "read: {at: 4, expect: 2}", 1),
+        ("hook: broken", "verify: all", 3),
+        ("verify: all", "read: {at: 4, expect: 2}", 1),
+        ("verify: all", "hook: broken", 3),
+        ("read: {at: 4, expect: 1}", "hook: broken", 3),
+    ];
+    let messages = table(rows, |(step, last, status)| {
+        let project = Project::new();
+        let hooks = "hooks: {off: [touch, is-off], broken: ['false']}";
+        project
+            .write("rig.yaml", rig("PCF8551A", "i2c", "pico", "") + hooks)
+            .write(
+                "s.yaml",
+                format!("name: s\nsteps: [{step}]\nfinally: [{last}, hook: off]"),
+            );
+        let run = project.hil("run s.yaml --rig rig.yaml").exits(status);
+        assert!(project.path("is-off").exists());
+        match status {
+            0 => run.case("s")["verdict"].as_str().unwrap().to_owned(),
+            _ => format!("at {}\n{}", run.case("s")["place"], run.first_problem()),
+        }
+    });
+    snapshot!(messages);
 }
 
 #[test]
@@ -157,11 +151,7 @@ fn a_known_failure_is_a_skip_and_its_pass_a_warning() {
         (&case["verdict"], &case["skip"]),
         (&"skip".into(), &"known-failure".into())
     );
-    let message = case["message"].as_str().unwrap();
-    assert!(
-        message.contains("Erratum 3") && message.contains("expected 0xA4"),
-        "{message}"
-    );
+    snapshot!(run.message("a"));
     assert_eq!(run.warnings(), ["unexpected-pass"]);
     assert_eq!(
         project.hil("report").exits(0).warnings(),
@@ -170,22 +160,23 @@ fn a_known_failure_is_a_skip_and_its_pass_a_warning() {
 }
 
 #[test]
-fn a_rig_knows_the_failures_of_built_in_cases_and_they_verify_nothing() {
+fn a_rig_can_list_known_failures_and_their_requirement_stays_failed() {
     let project = with_rig("pico", "faults: [pointer-wraps]");
     let bench = project.read("rig.yaml");
     let run = |known: &str| {
         project
             .write("rig.yaml", format!("{bench}known_failure: {{{known}}}"))
-            .hil("run --rig rig.yaml --filter saturates")
+            .run_built_in("pointer/read-saturates pointer/write-saturates", "")
     };
     let all = run("pointer/read-saturates: It wraps, pointer/write-saturates: It wraps").exits(0);
     assert_eq!(all.requirement("pointer-saturates")["status"], "failed");
-    let slip = run("pointer/read-saturate: It wraps, pointer/write-saturates: It wraps").exits(1);
-    assert_eq!(slip.warnings(), ["unmatched-filter"]);
+    let mistyped =
+        run("pointer/read-saturate: It wraps, pointer/write-saturates: It wraps").exits(1);
+    assert_eq!(mistyped.warnings(), ["unmatched-filter"]);
 }
 
 #[test]
-fn false_is_no_reason_to_fail() {
+fn known_failure_false_does_not_excuse_a_failure() {
     Project::new()
         .write("s.yaml", format!("{FAILING}known_failure: false"))
         .hil("run s.yaml")

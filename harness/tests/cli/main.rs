@@ -1,26 +1,33 @@
-//! The `hil` program and the public API, used as a user would, on simulated hardware.
+//! End-to-end tests of the `hil` program and the public API, on simulated hardware.
+//!
+//! `support` has the helpers, and says how to update the snapshots of messages. Where a test covers
+//! many combinations, `cargo test` runs one or two of them. The others are ignored, and
+//! `cargo test --test cli -- --ignored` runs them.
 
 mod api;
 mod authoring;
 mod boards;
+mod bus_timing;
 mod characterise;
-mod choosing;
-mod comparing;
-mod corners;
+mod chip_protection;
+mod compare;
+mod concurrency;
+mod diagnosis;
+mod doc_examples;
 mod doctor;
 mod emc;
 mod explore;
 mod files;
-mod findings;
+mod ftdi_timing;
 mod glass;
-mod harm;
 mod hook_output;
 mod hooks;
 mod input;
+mod input_limits;
 mod language;
 mod layout;
-mod limits;
-mod manual;
+mod mistakes;
+mod notation;
 mod operator;
 mod released;
 mod reports;
@@ -29,14 +36,11 @@ mod safety;
 mod scale;
 mod scan;
 mod scenario_files;
-mod sharing;
+mod selection;
 mod shell;
-mod slips;
-mod spelling;
 mod suite;
 mod supply;
 mod support;
-mod timing;
 mod trace;
 mod uf2;
 mod verdicts;

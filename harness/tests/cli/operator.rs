@@ -1,10 +1,8 @@
-//! `ask`
+//! The `ask` step, which puts a question to an operator.
 
 use std::process::Stdio;
 
-use rstest::rstest;
-
-use crate::support::{Project, rig};
+use crate::support::{Project, rig, snapshot, table};
 
 fn asking(operator: bool) -> Project {
     let project = Project::new();
@@ -20,28 +18,21 @@ fn asking(operator: bool) -> Project {
     project
 }
 
-#[rstest]
-#[case(
-    "y\nYes, but faint\n",
-    0,
-    "Is it even The operator answered: Yes, but faint"
-)]
-#[case(
-    "perhaps\nyes\nno: SEG3 is dark",
-    1,
-    "Is it even The operator answered: no: SEG3 is dark"
-)]
-#[case("yes\n", 2, "no operator answered")]
-fn answers_are_judged_and_recorded(
-    #[case] typed: &str,
-    #[case] status: i32,
-    #[case] recorded: &str,
-) {
-    let project = asking(true);
-    project
-        .hil_fed("run s.yaml --rig rig.yaml", typed)
-        .exits(status);
-    assert!(project.read("hil-report/results.json").contains(recorded));
+#[test]
+fn answers_decide_the_verdict_and_are_recorded() {
+    let rows = [
+        ("y\nYes, but faint\n", 0),
+        ("perhaps\nyes\nno: SEG3 is dark", 1),
+        ("yes\n", 2),
+    ];
+    let messages = table(rows, |(typed, status)| {
+        let run = asking(true)
+            .hil_fed("run s.yaml --rig rig.yaml", typed)
+            .exits(status);
+        let case = run.case("s");
+        format!("message: {}\nnotes: {}", case["message"], case["notes"])
+    });
+    snapshot!(messages);
 }
 
 #[test]
@@ -54,15 +45,13 @@ fn a_rig_with_no_operator_takes_no_answer() {
 }
 
 #[test]
-fn a_pipe_that_stays_open_holds_up_no_job() {
+fn an_open_pipe_with_no_answer_times_out() {
     let project = asking(true);
     let (reader, _writer) = std::io::pipe().unwrap();
     let mut command = project.hil_command("run s.yaml --rig rig.yaml");
     let run = project
         .start_with(&mut command, Stdio::from(reader))
         .finish();
-    assert_eq!(
-        run.says("no operator answered within 1s").ids("skip"),
-        ["s"]
-    );
+    assert_eq!(run.ids("skip"), ["s"]);
+    snapshot!(run.message("s"));
 }

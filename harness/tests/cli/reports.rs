@@ -2,13 +2,17 @@
 
 use rstest::rstest;
 
-use crate::support::{FAILING, Project, SMALL, awkward_scenario, json, with_rig};
+use crate::support::{
+    FAILING, Project, SMALL, awkward_scenario, built_in, json, snapshot, table, with_rig,
+};
 
 #[test]
 fn results_have_the_promised_fields() {
     let id = "modes/sweep[mux=1:4,bias=1/3,frame=128Hz]";
     let project = Project::new();
-    let run = project.hil(&format!("run --filter '{id}'")).exits(0);
+    let run = project
+        .hil(&format!("run {} --filter '{id}'", built_in("modes/")))
+        .exits(0);
     let (results, case) = (run.results(), run.case(id));
     assert_eq!(results["format"], 1);
     assert_eq!(
@@ -30,11 +34,9 @@ fn results_have_the_promised_fields() {
 #[test]
 fn every_output_says_that_it_is_simulated() {
     let project = Project::new();
-    project
-        .write("s.yaml", SMALL)
-        .hil("run s.yaml")
-        .exits(0)
-        .says("SIMULATED");
+    let run = project.write("s.yaml", SMALL).hil("run s.yaml").exits(0);
+    // This is the one snapshot of all that a passing run prints.
+    snapshot!(run.text);
     for (file, mark) in [
         ("junit.xml", "(simulated)"),
         ("results.json", r#""simulated":true"#),
@@ -126,7 +128,7 @@ fn colour_is_used_only_where_it_is_wanted(
 }
 
 #[test]
-fn a_users_text_stays_text() {
+fn markup_and_control_characters_are_escaped() {
     let project = Project::new();
     project.write("in/s.yaml", awkward_scenario());
     let mut command = project.hil_command("run in --out a/b/out");
@@ -181,18 +183,20 @@ fn an_old_green_report_does_not_survive_bad_input() {
 #[test]
 fn an_unwritable_folder_is_a_clear_error() {
     let project = Project::new();
-    project
-        .write("file", "")
-        .hil("run --out file/out")
-        .exits(2)
-        .says("cannot write file/out");
+    project.write("file", "").write("s.yaml", SMALL);
+    snapshot!(
+        project
+            .hil("run s.yaml --out file/out")
+            .exits(2)
+            .diagnostics()
+    );
 }
 
 #[test]
 fn reports_are_rebuilt_from_results_alone() {
     let project = with_rig("pico", "faults: [pointer-wraps]");
     project
-        .hil("run --rig rig.yaml --filter pointer/ --filter lcd/levels --filter emc/ --out a")
+        .run_built_in("pointer/ lcd/levels emc/", "--out a")
         .exits(1);
     project.hil("report a/results.json --out b").exits(1);
     assert_eq!(
@@ -202,22 +206,22 @@ fn reports_are_rebuilt_from_results_alone() {
     assert_eq!(project.read("a/report.html"), project.read("b/report.html"));
 }
 
-#[rstest]
-#[case(r#"{"format":1,"rig":{"name":"sim","part":"PCF8551A","simulated":true},"cases":[{"id":"a","verdict":"pass","message":null,"rig_seconds":0.031,"round_trips":4,"measurements":[]}]}"#, 0, "1 passed")]
-#[case(
-    r#"{"format":2,"rig":{},"cases":[]}"#,
-    2,
-    "format 2 needs a newer release"
-)]
-#[case(r#"{"format":1,"rig":{},"cases":[{"#, 2, "line 1 column")]
-fn a_stored_record_opens_or_says_why_not(
-    #[case] record: &str,
-    #[case] status: i32,
-    #[case] text: &str,
-) {
-    Project::new()
-        .write("r.json", record)
-        .hil("report r.json")
-        .exits(status)
-        .says(text);
+#[test]
+fn a_stored_record_opens_or_says_why_not() {
+    let rows = [
+        (
+            r#"{"format":1,"rig":{"name":"sim","part":"PCF8551A","simulated":true},"cases":[{"id":"a","verdict":"pass","message":null,"rig_seconds":0.031,"round_trips":4,"measurements":[]}]}"#,
+            0,
+        ),
+        (r#"{"format":2,"rig":{},"cases":[]}"#, 2),
+        (r#"{"format":1,"rig":{},"cases":[{"#, 2),
+    ];
+    let messages = table(rows, |(record, status)| {
+        let run = Project::new()
+            .write("r.json", record)
+            .hil("report r.json")
+            .exits(status);
+        run.lines_starting(&["error:", "PASS", "1 passed"])
+    });
+    snapshot!(messages);
 }

@@ -1,57 +1,37 @@
-//! A requirement is verified only as far as it was judged, and says what it rests on.
+//! A requirement counts as verified only as far as the run checked it, and reports its assumptions.
 
 use rstest::rstest;
 
-use crate::support::{Project, rig, with_rig};
+use crate::support::{Project, built_in, measured, rig, snapshot, table, with_rig};
 
 #[test]
-fn a_green_run_says_what_it_left_out_and_what_it_assumed() {
+fn a_passing_run_reports_what_it_left_out_and_what_it_assumed() {
     let project = Project::new();
     project.write(
         "rig.yaml",
         rig("PCF8551B", "spi", "pico", "") + "pore: high\nstraps: [pore-resistor]",
     );
-    let run = project
-        .hil("run --rig rig.yaml")
-        .exits(0)
-        .says(" in part, ");
-    for (id, status, basis, why) in [
-        ("auto-increment", "verified", "stated", "cases passed"),
-        ("lcd-mapping", "in-part", "stated", "2 of 144 elements"),
-        ("reset-outputs", "in-part", "assumed", "3 of 40 outputs"),
-        ("bus-speed", "verified", "stated", "10 of 10"),
-        (
-            "spi-data-times",
-            "in-part",
-            "stated",
-            "a set-up time of 56 ns",
-        ),
-        (
-            "por-clock-silent",
-            "in-part",
-            "assumed",
-            "only the supply current",
-        ),
-        (
-            "straps",
-            "in-part",
-            "stated",
-            "with pore-resistor; not tried: pore-open",
-        ),
-        ("reset-code-only", "verified", "assumed", "1 of 1"),
-        ("ratings", "untestable", "stated", "destroy"),
-    ] {
+    let run = project.hil("run --rig rig.yaml").exits(0);
+    let rows = [
+        ("auto-increment", "verified", "stated"),
+        ("lcd-mapping", "in-part", "stated"),
+        ("reset-outputs", "in-part", "assumed"),
+        ("bus-speed", "verified", "stated"),
+        ("spi-data-times", "in-part", "stated"),
+        ("por-clock-silent", "in-part", "assumed"),
+        ("straps", "in-part", "stated"),
+        ("reset-code-only", "verified", "assumed"),
+        ("ratings", "untestable", "stated"),
+    ];
+    let reasons = table(rows, |(id, status, basis)| {
         let requirement = run.requirement(id);
         assert_eq!(
             [&requirement["status"], &requirement["basis"]],
-            [status, basis],
-            "{requirement}"
+            [status, basis]
         );
-        assert!(
-            requirement["why"].as_str().unwrap().contains(why),
-            "{requirement}"
-        );
-    }
+        requirement["why"].as_str().unwrap().to_owned()
+    });
+    snapshot!(run.lines_starting(&["requirements"]) + "\n\n" + &reasons);
     let html = project.read("hil-report/report.html");
     assert!(html.contains("2 of 144 elements") && html.contains("It assumes that"));
     assert!(
@@ -64,11 +44,9 @@ fn a_green_run_says_what_it_left_out_and_what_it_assumed() {
 #[test]
 fn assumed_cases_can_be_left_out() {
     let project = with_rig("pico", "quirks: [slow-ramp]");
-    project.hil("run --rig rig.yaml --filter por/").exits(1);
-    let run = project
-        .hil("run --rig rig.yaml --filter por/ --skip-assumed")
-        .exits(0)
-        .says("left out, as it assumes that the supply rises fast");
+    project.run_built_in("por/", "").exits(1);
+    let run = project.run_built_in("por/", "--skip-assumed").exits(0);
+    snapshot!(run.message("por/defaults"));
     assert_eq!(run.case("por/defaults")["skip"], "assumed");
     assert_eq!(run.requirement("por-defaults")["status"], "not-verified");
 }
@@ -100,7 +78,11 @@ const EXTERNAL_BLINK: &str = "show: ones, configure: {mux: static, oscillator: e
     "for_each: {at: 4..5, steps: [verify: all]}",
     "in-part"
 )]
-fn only_what_was_judged_verifies(#[case] id: &str, #[case] steps: &str, #[case] status: &str) {
+fn only_a_checked_measurement_verifies_a_requirement(
+    #[case] id: &str,
+    #[case] steps: &str,
+    #[case] status: &str,
+) {
     let project = Project::new();
     project.write(
         "s.yaml",
@@ -112,27 +94,29 @@ fn only_what_was_judged_verifies(#[case] id: &str, #[case] steps: &str, #[case] 
     );
 }
 
-#[rstest]
-fn a_reference_outside_its_limits_fails_each_case_that_leans_on_it(
-    #[values(
+#[test]
+fn a_reference_outside_its_limits_fails_each_case_that_uses_it() {
+    let project = with_rig("pico", "oscillator: 3");
+    let ids = [
         "clock/mode-change",
         "lcd/frame[mux=static,frame=32Hz]",
-        "lcd/blink[blink=2Hz]"
-    )]
-    id: &str,
-) {
-    let project = with_rig("pico", "oscillator: 3");
-    let run = project
-        .hil(&format!("run --rig rig.yaml --exact --filter {id}"))
-        .exits(1);
-    run.says("is itself outside the limits of 42..86 Hz");
+        "lcd/blink[blink=2Hz]",
+    ];
+    let messages = table(ids, |id| {
+        let scenario = id.split('[').next().unwrap();
+        project
+            .run_built_in(scenario, &format!("--exact --filter {id}"))
+            .exits(1)
+            .message(id)
+    });
+    snapshot!(messages);
 }
 
-/// Equation 5, and the column D of Table 12.
+/// The expected ratios come from Equation 5 and from column D of Table 12.
 #[test]
 fn the_contrast_matches_the_data_sheet() {
     let run = Project::new()
-        .hil("run --filter lcd/contrast")
+        .hil(&format!("run {}", built_in("lcd/contrast")))
         .exits(0)
         .cases();
     for (mode, ratio) in [
@@ -146,7 +130,7 @@ fn the_contrast_matches_the_data_sheet() {
             .iter()
             .find(|case| case["id"] == format!("lcd/contrast[mux={mode}]"))
             .unwrap();
-        let seen = crate::support::measured(case, "com0.seg0.contrast")[0];
+        let seen = measured(case, "com0.seg0.contrast")[0];
         assert!((seen / ratio - 1.0).abs() < 0.01, "{mode}: {seen}");
     }
 }
@@ -160,10 +144,6 @@ fn a_pcf8577c_that_follows_another_can_be_the_tapped_one() {
         .hil("check rig.yaml")
         .exits(2);
     project.write("rig.yaml", rig + "straps: [follower]");
-    let why = project
-        .hil("run --rig rig.yaml")
-        .exits(0)
-        .requirement("cascade-sync")["why"]
-        .to_string();
-    assert!(why.contains("at one device that follows"), "{why}");
+    let run = project.hil("run --rig rig.yaml").exits(0);
+    snapshot!(run.requirement("cascade-sync")["why"].as_str().unwrap());
 }

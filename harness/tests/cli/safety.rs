@@ -1,5 +1,10 @@
-//! A rig that is left alone: signals, kills, locks, deadlines and unplugs. The bench lives in the
-//! test, behind a pseudo-terminal, so `hil` takes its hardware path and the bench outlives it.
+//! An unattended rig is left safe after signals, kills, deadlines and unplugging, and is locked
+//! against other runs.
+//!
+//! The simulated bench runs in the test, behind a pseudo-terminal. So `hil` uses its code for real
+//! hardware, and the test can inspect the bench after `hil` has ended.
+
+#![cfg(unix)]
 
 use std::io::Write;
 use std::os::unix::process::CommandExt;
@@ -14,7 +19,7 @@ use pcf8551_hil_sim::{Bench, Net, Output, Setup, SharedBench};
 use rstest::rstest;
 use rustix::process::Signal;
 
-use crate::support::{Project, Running, SMALL, rig, wait_for, with_rig};
+use crate::support::{Project, Running, SMALL, rig, snapshot, wait_for, with_rig};
 
 struct Lab {
     project: Project,
@@ -23,8 +28,8 @@ struct Lab {
     server: Option<PtyServer>,
 }
 
-/// Turns the display on from the rig's clock, and then does `last`.
-fn lit(last: &str) -> String {
+/// Returns a scenario that turns the display on with an external clock, and then runs `last`.
+fn display_on_then(last: &str) -> String {
     let steps = "show: ones, configure: {oscillator: external}, drive_clock: 512 Hz, configure: {display: true}";
     format!("name: lit\nsteps: [{steps}, verify: all, {last}]")
 }
@@ -76,11 +81,11 @@ impl Lab {
         self.server = None;
     }
 
-    /// Starts three cases, and returns while the second is held with the display on.
+    /// Starts three cases, and returns while a hook blocks the second with the display on.
     fn start_and_hold(&self, options: &str) -> Running {
         self.project
             .write("s/a.yaml", SMALL)
-            .write("s/b.yaml", lit("hook: hold, verify: all"))
+            .write("s/b.yaml", display_on_then("hook: hold, verify: all"))
             .write("s/c.yaml", SMALL);
         let running = self.project.start(
             &mut self
@@ -96,7 +101,7 @@ impl Lab {
         std::fs::remove_file(self.project.path("held")).unwrap();
     }
 
-    /// Whether CLK or the display moves within a fifth of a second.
+    /// Returns whether CLK or the display changes within 200 ms.
     fn is_active(&self) -> bool {
         let mut bench = self.bench.lock().unwrap();
         let is_lit = (0..200).any(|_| {
@@ -106,7 +111,7 @@ impl Lab {
         is_lit || bench.next_clock_edge().is_some()
     }
 
-    /// The bench would have objected to a wrong order, or to a pin left high.
+    /// The bench records a violation if the shutdown had the wrong order or left a pin high.
     fn assert_safe(&self, switched: bool) {
         assert!(!self.is_active());
         let mut bench = self.bench.lock().unwrap();
@@ -120,9 +125,9 @@ impl Lab {
 }
 
 #[rstest]
-#[case::pass(lit("wait: 1 ms"), 0)]
-#[case::failure(lit("read: {at: 4, expect: 0}"), 1)]
-#[case::deadline(lit("wait: 1000 h") + "\ntimeout: 1 s", 3)]
+#[case::pass(display_on_then("wait: 1 ms"), 0)]
+#[case::failure(display_on_then("read: {at: 4, expect: 0}"), 1)]
+#[case::deadline(display_on_then("wait: 1000 h") + "\ntimeout: 1 s", 3)]
 fn the_rig_is_left_safe_after_any_verdict(
     #[case] scenario: String,
     #[case] status: i32,
@@ -136,7 +141,10 @@ fn the_rig_is_left_safe_after_any_verdict(
         .exits(status);
     lab.assert_safe(switched);
     assert_eq!(run.results()["rig"]["serial"], "SIM00001");
-    assert_eq!(run.text.contains("past its deadline of 1s"), status == 3);
+    if status == 3 {
+        let message = run.message("s");
+        assert!(message.contains("deadline of 1s"), "{message}");
+    }
 }
 
 #[rstest]
@@ -156,11 +164,12 @@ fn a_signal_leaves_the_rig_safe_and_the_reports_written(
         (run.ids("pass"), run.ids("error")),
         (vec!["a".into()], vec!["b".into(), "c".into()])
     );
+    let error = run.results()["error"].as_str().unwrap().to_owned();
     assert!(
-        lab.project
-            .read("hil-report/junit.xml")
-            .contains("interrupted by signal")
+        error.contains(&format!("signal {}", status - 128)),
+        "{error}"
     );
+    assert!(lab.project.read("hil-report/junit.xml").contains(&error));
 }
 
 #[rstest]
@@ -199,8 +208,13 @@ fn after_a_kill_the_results_are_rebuilt_and_the_next_run_recovers(
         .project
         .write("hil-report/journal.jsonl", journal)
         .hil("report")
-        .exits(3)
-        .says("killed");
+        .exits(3);
+    assert!(
+        rebuilt.results()["error"]
+            .as_str()
+            .unwrap()
+            .contains("killed")
+    );
     assert_eq!(
         (rebuilt.ids("pass"), rebuilt.ids("error")),
         (vec!["a".into()], vec!["b".into(), "c".into()])
@@ -213,7 +227,7 @@ fn after_a_kill_the_results_are_rebuilt_and_the_next_run_recovers(
 }
 
 #[test]
-fn a_waiter_is_told_who_holds_the_rig_under_any_name() {
+fn a_waiting_run_names_the_lock_holder_even_through_another_port_name() {
     let lab = Lab::new(true);
     let holder = lab.start_and_hold("");
     let port = lab.server.as_ref().unwrap().path().display();
@@ -223,23 +237,23 @@ fn a_waiter_is_told_who_holds_the_rig_under_any_name() {
     );
     let who = format!("held by process {} of user", holder.id());
     let waiter = "run s/a.yaml --rig other.yaml --out other";
-    lab.project
+    let timed_out = lab
+        .project
         .hil(&format!("{waiter} --lock-timeout 100ms"))
-        .exits(3)
-        .says("waiting for")
-        .says(&who);
-    let [cancelled, patient] = [1, 2].map(|n| {
+        .exits(3);
+    timed_out.says("waiting for").says(&who);
+    let [cancelled, waiting] = [1, 2].map(|n| {
         lab.project
             .start(&mut lab.project.hil_command(&format!("{waiter}{n}")))
     });
     wait_for("both to wait", || {
-        cancelled.text().contains(&who) && patient.text().contains(&who)
+        cancelled.text().contains(&who) && waiting.text().contains(&who)
     });
     cancelled.signal(Signal::TERM);
     cancelled.finish().exits(143);
     lab.release();
     holder.finish().exits(0);
-    patient.finish().exits(0);
+    waiting.finish().exits(0);
 }
 
 #[test]
@@ -313,7 +327,8 @@ fn a_wire_that_falls_off_is_not_blamed_on_the_chip() {
     bench.advance(now);
     drop(bench);
     lab.release();
-    let run = running.finish().exits(3).says("no chip answers");
+    let run = running.finish().exits(3);
+    snapshot!(run.first_problem());
     assert_eq!(
         (run.ids("error"), run.ids("fail")),
         (vec!["b".into()], vec![])
@@ -340,9 +355,9 @@ fn a_pass_on_a_retry_says_so() {
     project.hil("run s.yaml --rig rig.yaml").exits(3);
     let run = project
         .hil("run s.yaml --rig rig.yaml --retries 2")
-        .exits(0)
-        .says("passed on a retry");
+        .exits(0);
     assert_eq!(run.case("s")["retried"].as_array().unwrap().len(), 1);
+    snapshot!(run.lines_about("retry"));
     assert!(
         project
             .read("hil-report/junit.xml")
@@ -353,7 +368,7 @@ fn a_pass_on_a_retry_says_so() {
 #[test]
 fn a_disk_that_fills_up_is_a_clear_error_and_the_rig_is_left_safe() {
     let lab = Lab::new(true);
-    lab.project.write("s.yaml", lit("wait: 1 ms"));
+    lab.project.write("s.yaml", display_on_then("wait: 1 ms"));
     // A limit on file size makes writes fail as a full disk does. The pipe is not subject to it.
     let script = r#"(trap '' XFSZ; ulimit -f 8; "$0" run s.yaml --rig rig.yaml --repeat 500; echo "status $?") 2>&1 | cat"#;
     let run =
@@ -362,13 +377,12 @@ fn a_disk_that_fills_up_is_a_clear_error_and_the_rig_is_left_safe() {
                 .command("sh")
                 .args(["-c", script, env!("CARGO_BIN_EXE_hil")]),
         );
-    run.says("cannot write hil-report/journal.jsonl: File too large")
-        .says("status 3");
+    snapshot!(run.lines_starting(&["error", "status"]));
     lab.assert_safe(true);
 }
 
 #[test]
-fn stopping_a_soak_does_not_count_against_the_case_under_way() {
+fn stopping_a_soak_does_not_fail_the_running_case() {
     let lab = Lab::new(true);
     let running = lab.start_and_hold("--repeat 9");
     lab.release();
@@ -379,9 +393,9 @@ fn stopping_a_soak_does_not_count_against_the_case_under_way() {
     assert_eq!(running.finish().exits(130).ids("pass"), ["a", "b", "c"]);
 }
 
-/// Undoes a `nohup` that the tests may run under: `hil` would inherit it, and rightly carry on.
+/// Restores the default action of SIGHUP. Under `nohup`, `hil` would inherit the ignored signal.
 #[allow(unsafe_code)]
-fn heeding_hangup(command: &mut Command) -> &mut Command {
+fn with_default_sighup(command: &mut Command) -> &mut Command {
     // SAFETY: `signal` is async-signal-safe, so it may be called between fork and exec.
     unsafe {
         command.pre_exec(|| {
@@ -396,7 +410,9 @@ fn the_shell_leaves_the_rig_safe(#[values(None, Some(Signal::HUP))] signal: Opti
     let lab = Lab::new(true);
     let (reader, mut writer) = std::io::pipe().unwrap();
     let mut command = lab.project.hil_command("shell --rig rig.yaml");
-    let shell = lab.project.start_with(heeding_hangup(&mut command), reader);
+    let shell = lab
+        .project
+        .start_with(with_default_sighup(&mut command), reader);
     writeln!(writer, "configure: {{clock_out: on, display: on}}").unwrap();
     wait_for("the step", || shell.text().contains("\nok"));
     assert!(lab.is_active());

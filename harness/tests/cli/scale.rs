@@ -1,8 +1,8 @@
-//! Round trips, several rigs, shards and soaks.
+//! USB round trips, runs on several rigs, shards and soaks.
 
 use rstest::rstest;
 
-use crate::support::{FAILING, Project, SMALL, json, rig, round_trips, with_rig};
+use crate::support::{FAILING, Project, SMALL, json, rig, round_trips, snapshot, table, with_rig};
 
 #[rstest]
 #[case("write: {at: 4, pattern: canary}", 1)]
@@ -30,10 +30,11 @@ fn bus_steps_share_a_round_trip_while_that_is_safe(
 }
 
 #[test]
-fn a_failure_in_a_batch_names_its_own_step_and_turn_of_the_loop() {
+fn a_failure_in_a_batch_names_its_step_and_loop_iteration() {
     let project = with_rig("ft232h", "faults: ['ram-bit-stuck-low@0x09.0']");
     let run = project.hil("run --rig rig.yaml --filter march").exits(1);
-    run.says("scenarios/readback/march.yaml:13\n     with at=0x09: COM1 data (09h) read 0xFE");
+    assert_eq!(run.cases()[0]["place"], "scenarios/readback/march.yaml:13");
+    snapshot!(run.first_problem());
 }
 
 #[test]
@@ -88,13 +89,9 @@ fn several_rigs_run_at_the_same_time() {
 #[test]
 fn shards_hold_every_case_once_and_merge_into_the_whole() {
     let project = with_rig("ft2232h", "faults: [pointer-wraps]");
-    let whole = project.hil("run --rig rig.yaml --out whole");
-    let sizes = [1, 2, 3].map(|i| {
-        project
-            .hil(&format!("run --rig rig.yaml --shard {i}/3 --out {i}"))
-            .cases()
-            .len()
-    });
+    let run = |options: &str| project.run_built_in("pointer/ reset/ lcd/levels", options);
+    let whole = run("--out whole");
+    let sizes = [1, 2, 3].map(|i| run(&format!("--shard {i}/3 --out {i}")).cases().len());
     assert_eq!(sizes.iter().sum::<usize>(), whole.cases().len());
     let merged = project.hil("report 1 2 3 --out merged").exits(1);
     for verdict in ["pass", "fail", "skip"] {
@@ -109,23 +106,13 @@ fn shards_hold_every_case_once_and_merge_into_the_whole() {
         .find_map(|case| case["vcd"].as_str().map(str::to_owned))
         .unwrap();
     assert!(project.path("merged").join(vcd).exists());
-    project
-        .hil("report 1 3 --out merged")
-        .exits(3)
-        .says("these are missing: 2");
-    project
-        .hil("report 1 1 --out merged")
-        .exits(2)
-        .says("overlaps");
-    project
-        .hil("report 1 --out merged")
-        .exits(3)
-        .says("these are missing: 2, 3");
-    project.hil("run --rig rig.yaml --shard 3/3 --filter STATIC --out 3");
-    project
-        .hil("report 1 2 3 --out merged")
-        .exits(2)
-        .says("other filters");
+    let merge = |parts: &str| project.hil(&format!("report {parts} --out merged"));
+    let messages = table([("1 3", 3), ("1 1", 2), ("1", 3)], |(parts, status)| {
+        merge(parts).exits(status).lines_starting(&["error"])
+    });
+    snapshot!(messages);
+    run("--shard 3/3 --filter STATIC --out 3");
+    snapshot!(merge("1 2 3").exits(2).diagnostics());
     project.hil("report 1 absent --out whole").exits(2);
     assert!(!project.path("whole/junit.xml").exists());
     project.hil("run --shard 4/3").exits(2);
@@ -151,15 +138,17 @@ fn a_soak_reports_spreads_and_failure_rates() {
         let steps =
             format!("configure: {{mux: static, display: true}}, measure_lcd: {{rms: 0..{max}}}");
         project.write("s.yaml", format!("name: s\nsteps: [{steps}]"));
-        project
-            .hil("run s.yaml --rig rig.yaml --repeat 40")
-            .says("40 runs")
+        let run = project.hil("run s.yaml --rig rig.yaml --repeat 40");
+        assert_eq!(run.case("s")["soak"]["runs"], 40);
+        run
     };
-    let spread = &soak(1.0).exits(0).case("s")["soak"]["spreads"][0];
+    let passed = soak(1.0).exits(0);
+    snapshot!(passed.lines_starting(&["40 "]));
+    let spread = &passed.case("s")["soak"]["spreads"][0];
     let [min, mean, max] = ["min", "mean", "max"].map(|field| spread[field].as_f64().unwrap());
     assert!(min < mean && mean < max, "{spread}");
     let run = soak(mean).exits(1);
-    // The summary shows the case once more.
+    // The summary prints the failed case once more.
     let failures = run.text.matches("FAIL s").count() - 1;
     assert!((5..35).contains(&failures), "{failures}");
     assert_eq!(

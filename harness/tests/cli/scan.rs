@@ -1,11 +1,10 @@
-//! Every LCD output, through multiplexers.
+//! Scanning: measuring every LCD output through multiplexers.
 
-use rstest::rstest;
-
-use crate::support::{Project, measured, scanning};
+use crate::support::{Project, measured, pairs, scanning, snapshot, table};
 
 #[test]
-fn sim_lab_verifies_the_outputs_whole() {
+#[ignore = "exhaustive: run by `.ci/run sweeps`"]
+fn sim_lab_fully_verifies_the_output_requirements() {
     let project = Project::new();
     let run = project
         .hil("run --rig sim-lab --filter lcd/ --filter por/outputs")
@@ -15,7 +14,7 @@ fn sim_lab_verifies_the_outputs_whole() {
     for id in whole.split(' ') {
         assert_eq!(run.requirement(id)["status"], "verified", "{id}");
     }
-    // Table 12, on and off.
+    // Table 12 gives these RMS voltages for an element that is on and one that is off.
     let rms = measured(&run.case("lcd/levels[mux=1:4,bias=1/3]"), "com2.seg35.rms");
     assert!(
         (rms[0] - 0.577).abs() < 0.01 && (rms[1] - 0.333).abs() < 0.01,
@@ -33,41 +32,30 @@ fn sim_lab_verifies_the_outputs_whole() {
     );
 }
 
-#[rstest]
-#[case("PCF8551A", "output-dead@seg17", "SEG17 (pin 35) stays at VSS")]
-#[case("PCF8551B", "output-stuck-high@com2", "COM2 (pin 8) stays at VLCD")]
-#[case(
-    "PCF8551A",
-    "outputs-shorted@seg17",
-    "SEG17 (pin 35) follows SEG18 (pin 36)"
-)]
-#[case(
-    "PCF8551A",
-    "output-follows-next@seg30",
-    "SEG30 (pin 48) follows SEG31 (pin 1)"
-)]
-#[case(
-    "PCF8551A",
-    "outputs-swapped@com1",
-    "COM1 (pin 7) and COM2 (pin 8) have changed places"
-)]
-#[case(
-    "PCF8553\nbus: i2c",
-    "element-stuck-off@com3/seg39",
-    "the element of COM3 (pin 10) and SEG39 (pin 6) is off"
-)]
-#[case("PCF8577C", "output-dead@seg31", "S32 (pin 1) stays at VSS")]
-fn a_failure_names_the_pin(#[case] part: &str, #[case] fault: &str, #[case] said: &str) {
-    scanning(part, &format!("simulate: {{faults: [{fault}]}}"))
-        .hil("run --rig rig.yaml --filter lcd/codes")
-        .exits(1)
-        .says(said);
+#[test]
+fn a_failure_names_the_pin() {
+    let rows = [
+        ("PCF8551A", "output-dead@seg17"),
+        ("PCF8551B", "output-stuck-high@com2"),
+        ("PCF8551A", "outputs-shorted@seg17"),
+        ("PCF8551A", "output-follows-next@seg30"),
+        ("PCF8551A", "outputs-swapped@com1"),
+        ("PCF8553\nbus: i2c", "element-stuck-off@com3/seg39"),
+        ("PCF8577C", "output-dead@seg31"),
+    ];
+    let messages = table(rows, |(part, fault)| {
+        let project = scanning(part, &format!("simulate: {{faults: [{fault}]}}"));
+        project
+            .run_built_in("lcd/codes", "--fail-fast")
+            .exits(1)
+            .first_problem()
+    });
+    snapshot!(messages);
 }
 
-#[rstest]
-fn a_fault_of_the_multiplexers_is_a_rig_error(
-    #[values("PCF8551A", "PCF8577C")] part: &str,
-    #[values(
+#[test]
+fn a_fault_of_the_multiplexers_is_a_rig_error() {
+    let faults = [
         "select-open",
         "select-open-at-one",
         "select-high",
@@ -76,22 +64,25 @@ fn a_fault_of_the_multiplexers_is_a_rig_error(
         "enable-open",
         "common-open",
         "unbuffered",
-        "slow"
-    )]
-    fault: &str,
-) {
-    let project = scanning(
-        part,
-        &format!("simulate: {{wiring_faults: [scan-{fault}]}}"),
+        "slow",
+    ];
+    let messages = table(
+        pairs(&["PCF8551A", "PCF8577C"], &faults),
+        |(part, fault)| {
+            let project = scanning(
+                part,
+                &format!("simulate: {{wiring_faults: [scan-{fault}]}}"),
+            );
+            let run = project.run_built_in("lcd/codes", "").exits(3);
+            assert_eq!(run.ids("fail"), [""; 0]);
+            run.first_problem()
+        },
     );
-    let run = project
-        .hil("run --rig rig.yaml --filter lcd/codes")
-        .exits(3)
-        .says("the multiplexers do not work");
-    assert_eq!(run.ids("fail"), [""; 0]);
+    snapshot!(messages);
 }
 
-/// From 100 Hz with frame inversion to the fastest that the data sheet allows, where a slot is 244 µs.
+/// The clocks range from 100 Hz with frame inversion to the fastest that the data sheet allows,
+/// at which a time slot lasts 244 µs.
 #[test]
 fn any_legal_clock_can_be_scanned() {
     let project = scanning(
@@ -116,34 +107,34 @@ fn any_legal_clock_can_be_scanned() {
 
 #[test]
 fn a_segment_that_does_not_blink_is_found() {
-    scanning(
+    let project = scanning(
         "PCF8551A",
         "simulate: {faults: [segment-never-blinks@seg20]}",
-    )
-    .hil("run --rig rig.yaml --filter lcd/blink-by-mode")
-    .exits(1)
-    .says("SEG20 (pin 38) does not blink with SEG0");
+    );
+    snapshot!(
+        project
+            .run_built_in("lcd/blink-by-mode", "--fail-fast")
+            .exits(1)
+            .first_problem()
+    );
 }
 
-#[rstest]
-#[case("pico", "[scan, com3]", "name no tap beside it")]
-#[case(
-    "pico",
-    "{power: GP14, scan: GP12}",
-    "`scan` takes 7 pins from GP12 up"
-)]
-#[case("pico", "{scan: GP12, power: GP18}", "GP18 already carries `scan`")]
-#[case("pico", "{scan: GP17}", "cannot be on GP17")]
-#[case("ft2232h", "[scan]", "cannot carry `scan`")]
-fn a_scan_that_cannot_be_wired_is_refused(
-    #[case] adapter: &str,
-    #[case] wired: &str,
-    #[case] cause: &str,
-) {
-    let project = Project::new();
-    project.write(
-        "rig.yaml",
-        format!("part: PCF8551A\nadapter: {adapter}\nwired: {wired}"),
-    );
-    project.hil("check rig.yaml").exits(2).says(cause);
+#[test]
+fn a_scan_that_cannot_be_wired_is_refused() {
+    let rows = [
+        ("pico", "[scan, com3]"),
+        ("pico", "{power: GP14, scan: GP12}"),
+        ("pico", "{scan: GP12, power: GP18}"),
+        ("pico", "{scan: GP17}"),
+        ("ft2232h", "[scan]"),
+    ];
+    let messages = table(rows, |(adapter, wired)| {
+        let rig = format!("part: PCF8551A\nadapter: {adapter}\nwired: {wired}");
+        Project::new()
+            .write("rig.yaml", rig)
+            .hil("check rig.yaml")
+            .exits(2)
+            .diagnostics()
+    });
+    snapshot!(messages);
 }

@@ -1,31 +1,23 @@
 //! `hil shell`, from a pipe and on a terminal.
 
-use std::fs::File;
-use std::io::{Read, Write};
-
 use rstest::rstest;
-use serialport::{SerialPort, TTYPort};
 
-use crate::support::{Project, SMALL, rig, wait_for, with_rig};
+use crate::support::{Project, SMALL, rig, snapshot, wait_for, with_rig};
 
 #[test]
-fn a_session_is_saved_without_its_slips_and_replays() {
+fn a_session_is_saved_without_its_invalid_lines_and_replays() {
     let project = Project::new();
     let typed = "configure: {mux: 1:3, clock_out: on, display: on}\nwirte: {at: 4}\nreset: pin\n\
                  measure_clock datasheet\nregisters\nsave s.yaml\n";
-    project
-        .hil_fed("shell", typed)
-        .exits(2)
-        .says("did you mean `write`")
-        .says("clk.frequency")
-        .says("MUX 1:3");
+    let session = project.hil_fed("shell", typed).exits(2);
+    snapshot!(session.lines_starting(&["error:", "clk.frequency", "Display_ctrl_1"]));
     let run = project.hil("run s.yaml --strict").exits(0);
     assert_eq!(run.case("s")["measurements"][0]["name"], "clk.frequency");
     let saved = project.read("s.yaml");
-    project
+    let refused = project
         .hil_fed("shell", "verify: all\nsave s.yaml")
-        .exits(2)
-        .says("there already");
+        .exits(2);
+    snapshot!(refused.lines_about("s.yaml"));
     assert_eq!(project.read("s.yaml"), saved);
 }
 
@@ -57,7 +49,7 @@ fn the_shell_holds_the_lock() {
         .write("s.yaml", SMALL);
     let (reader, writer) = std::io::pipe().unwrap();
     let shell = project.start_with(&mut project.hil_command("shell --rig rig.yaml"), reader);
-    wait_for("the greeting", || shell.text().contains("Type a step"));
+    wait_for("the greeting", || shell.text().contains("PCF8551A"));
     project
         .hil("run s.yaml --rig rig.yaml --lock-timeout 10ms")
         .exits(3)
@@ -66,8 +58,14 @@ fn the_shell_holds_the_lock() {
     shell.finish().exits(0);
 }
 
-/// Types each of `keys` at a prompt of its own on a terminal, and gives what the screen was sent.
+/// Runs the shell on a terminal, types each of `keys` at a new prompt, and returns the output.
+#[cfg(unix)]
 fn on_a_terminal(project: &Project, keys: &[&str]) -> String {
+    use std::fs::File;
+    use std::io::{Read, Write};
+
+    use serialport::{SerialPort, TTYPort};
+
     let (mut terminal, line) = TTYPort::pair().unwrap();
     let open = || {
         File::options()
@@ -100,11 +98,12 @@ fn on_a_terminal(project: &Project, keys: &[&str]) -> String {
     screen
 }
 
+#[cfg(unix)]
 #[test]
-fn a_terminal_has_completion_and_a_history_that_lasts() {
+fn a_terminal_has_completion_and_a_persistent_history() {
     let project = Project::new();
     on_a_terminal(&project, &["conf\t{inv\tfr\t}\r"]);
-    // Up, past the `quit`.
+    // The first Up key recalls `quit`, and the second the completed line.
     let screen = on_a_terminal(&project, &["\x1b[A\x1b[A\r", "save s.yaml\r"]);
     assert!(
         project

@@ -1,8 +1,8 @@
-//! Supplies and meters, on simulated rigs.
+//! Power supplies and current meters, on simulated rigs.
 
 use rstest::rstest;
 
-use crate::support::{Project, ROOT, Run, measured};
+use crate::support::{Project, ROOT, Run, measured, pairs, snapshot, table};
 
 const LAB: &str = "wired: [supply, idd, ilcd, clk]\nsupply: {level_shifter: true}";
 
@@ -34,7 +34,11 @@ fn run(keys: &str, steps: &str) -> Run {
 
 #[test]
 fn the_lab_verifies_the_electrical_requirements_and_names_its_instruments() {
-    let run = Project::new().hil("run --rig sim-lab --filter supply/ --filter por/clock --filter clock/oscillator --filter clock/power-down --strict").exits(0);
+    let filters =
+        "--filter supply/ --filter por/clock --filter clock/oscillator --filter clock/power-down";
+    let run = Project::new()
+        .hil(&format!("run --rig sim-lab {filters} --strict"))
+        .exits(0);
     for id in [
         "supply-current",
         "lcd-current",
@@ -53,7 +57,7 @@ fn the_lab_verifies_the_electrical_requirements_and_names_its_instruments() {
             run.requirement(id)
         );
     }
-    // Table 18's typical values.
+    // The simulated chip draws the typical currents of Table 18.
     for (name, typical) in [("idd", 0.6), ("ilcd", 2.5)] {
         assert!((measured(&run.case(&format!("supply/{name}")), name)[1] - typical).abs() < 0.003);
     }
@@ -65,42 +69,38 @@ fn the_lab_verifies_the_electrical_requirements_and_names_its_instruments() {
             "{report}"
         );
     }
-    Project::new()
-        .hil("doctor --rig sim-lab")
-        .exits(0)
-        .says("vdd, vlcd: the Rigol DP832")
-        .says("ilcd is Keysight Technologies,34465A,SIM8");
-    Project::new()
-        .hil("doctor --rig sim-lab --wiring")
-        .exits(0)
-        .says("output 2 of the Rigol DP832")
-        .says("level shifter");
+    let doctor = Project::new().hil("doctor --rig sim-lab").exits(0);
+    snapshot!(
+        doctor.lines_about("Rigol")
+            + "
+" + &doctor.lines_about("ilcd")
+    );
+    let wiring = Project::new().hil("doctor --rig sim-lab --wiring").exits(0);
+    snapshot!(
+        wiring.lines_about("DP832")
+            + "
+" + &wiring.lines_about("shifter")
+    );
 }
 
-#[rstest]
-#[case("idd-high", "supply/idd", "I_DD is 3.1 µA, expected 0..2.7 µA")]
-#[case(
-    "fails-at-low-vdd",
-    "supply/registers[vdd=lowest,vlcd=highest]",
-    "acknowledge"
-)]
-#[case("oscillator-runs-unseen", "supply/power-down", "expected lower")]
-fn a_fault_fails_the_chip_and_not_the_rig(
-    #[case] fault: &str,
-    #[case] id: &str,
-    #[case] words: &str,
-) {
-    let run = project(&format!("{LAB}\nsimulate: {{faults: {fault}}}"), "")
-        .hil("run --rig rig.yaml --filter supply/")
-        .exits(1)
-        .says(words);
-    assert_eq!(
-        [
-            &run.case(id)["verdict"],
-            &run.case("supply/boost")["verdict"]
-        ],
-        ["fail", "pass"]
-    );
+#[test]
+fn a_fault_fails_the_chip_and_not_the_rig() {
+    let rows = [
+        ("idd-high", "supply/idd"),
+        (
+            "fails-at-low-vdd",
+            "supply/registers[vdd=lowest,vlcd=highest]",
+        ),
+        ("oscillator-runs-unseen", "supply/power-down"),
+    ];
+    let messages = table(rows, |(fault, id)| {
+        let project = project(&format!("{LAB}\nsimulate: {{faults: {fault}}}"), "");
+        let run = project.run_built_in("supply/", "").exits(1);
+        assert_eq!(run.case(id)["verdict"], "fail");
+        assert_eq!(run.case("supply/boost")["verdict"], "pass");
+        run.message(id)
+    });
+    snapshot!(messages);
 }
 
 #[rstest]
@@ -117,114 +117,99 @@ fn a_fault_fails_the_chip_and_not_the_rig(
     "part: PCF8577C\nadapter: ft232h\nwired: [supply, idd]\nsupply: {level_shifter: true}\nsubaddresses: [0, 1]"
 )]
 #[case::meters_alone("wired: [power, idd, ilcd]")]
-fn other_labs_run_what_they_can(#[case] keys: &str) {
+fn other_instrument_setups_run_the_cases_that_they_can(#[case] keys: &str) {
     let run = project(keys, "")
-        .hil("run --rig rig.yaml --filter supply/ --filter por/ --filter clock/external --strict")
+        .run_built_in("supply/ por/ clock/external", "--strict")
         .exits(0);
     assert_eq!(run.case("supply/idd")["verdict"], "pass");
 }
 
-#[rstest]
-#[case(LAB, "vdd: 5.6 V", "works only up to 5.5 V")]
-#[case("", "vlcd: 8 V", "works only up to 5.5 V")]
-#[case(
-    "wired: [supply]\nsupply: {max: 4 V, level_shifter: true}",
-    "vlcd: 4.1 V",
-    "the rig's `supply.max`"
-)]
-#[case("wired: [supply]", "vdd: 5 V", "without `supply.level_shifter`")]
-#[case("wired: [supply]", "vdd: 2.5 V", "without `supply.level_shifter`")]
-#[case("wired: [supply, com0]", "vlcd: 3.5 V", "`tap_gain`")]
-#[case(
-    "wired: [supply]\nsupply: {level_shifter: true}\ninstruments: {vdd: {model: dp832, channel: 3}}",
-    "vdd: 5.4 V",
-    "this channel"
-)]
-#[case(LAB, "vdd: 0.5 V", "use `dip`")]
-#[case(LAB, "vdd: 3", "no unit")]
-#[case(LAB, "dip: 4 V", "no dip")]
-#[case(LAB, "dip: 0 V, vdd: 3 V", "or else")]
-fn a_voltage_that_could_harm_is_refused_before_anything_runs(
-    #[case] keys: &str,
-    #[case] asked: &str,
-    #[case] words: &str,
-) {
-    let run = run(keys, &format!("supply: {{{asked}}}, verify: all"))
-        .exits(2)
-        .says("s.yaml:2")
-        .says(words);
-    assert!(!run.out.join("results.json").exists());
+#[test]
+fn a_voltage_that_could_harm_is_refused_before_anything_runs() {
+    let rows = [
+        (LAB, "vdd: 5.6 V"),
+        ("", "vlcd: 8 V"),
+        (
+            "wired: [supply]\nsupply: {max: 4 V, level_shifter: true}",
+            "vlcd: 4.1 V",
+        ),
+        ("wired: [supply]", "vdd: 5 V"),
+        ("wired: [supply]", "vdd: 2.5 V"),
+        ("wired: [supply, com0]", "vlcd: 3.5 V"),
+        (
+            "wired: [supply]\nsupply: {level_shifter: true}\ninstruments: {vdd: {model: dp832, channel: 3}}",
+            "vdd: 5.4 V",
+        ),
+        (LAB, "vdd: 0.5 V"),
+        (LAB, "vdd: 3"),
+        (LAB, "dip: 4 V"),
+        (LAB, "dip: 0 V, vdd: 3 V"),
+    ];
+    let messages = table(rows, |(keys, asked)| {
+        let run = run(keys, &format!("supply: {{{asked}}}, verify: all")).exits(2);
+        assert!(!run.out.join("results.json").exists());
+        run.diagnostics()
+    });
+    snapshot!(messages);
 }
 
-#[rstest]
-#[case("wired: [supply]\nvlcd: 6 V", "operating range")]
-#[case("wired: [supply]\nsupply: {vdd: 5 V}", "level_shifter")]
-#[case("wired: [supply]\nsupply: {current_limit: 1 A}", "50 mA")]
-#[case("supply: {vdd: 3 V}", "with `supply` in `wired`")]
-#[case("part: PCA8551A\nwired: [supply, reset]", "needs `power` too")]
-#[case("part: PCF8577C\nwired: [ilcd]", "no pin for `ilcd`")]
-#[case(
-    "wired: [supply, idd]\ninstruments: {vdd: {model: 2450}}",
-    "needs `idd` under `instruments`"
-)]
-#[case("instruments: {idd: {model: 2450}}", "add `idd` to `wired`")]
-#[case(
-    "wired: [supply]\ninstruments: {vdd: {model: dp823}}",
-    "did you mean `dp832`"
-)]
-#[case(
-    "wired: [supply]\ninstruments: {vdd: {model: dp832}}",
-    "`channel` from 1 to 3"
-)]
-#[case("wired: [supply]\ninstruments: {vdd: {model: 34461a}}", "is no supply")]
-#[case(
-    "wired: [supply]\ninstruments: {vdd: {model: dp832, channel: 1}, vlcd: {model: dp832, channel: 1}}",
-    "a channel of its own"
-)]
-#[case(
-    "wired: [idd]\ninstruments: {idd: {model: 2450, address: 'USB0::1::2::INSTR'}}",
-    "write it like"
-)]
-#[case(
-    "wired: [supply]\nsupply: {level_shifter: true}\ninstruments: {vdd: {model: 2450}}",
-    "cannot trip below 10 V"
-)]
-#[case("wired: [supply, power]", "switch both")]
-fn a_bad_lab_is_refused_at_its_place(#[case] keys: &str, #[case] words: &str) {
-    project(keys, "")
-        .hil("check rig.yaml --strict")
-        .exits(2)
-        .says("rig.yaml:")
-        .says(words);
+#[test]
+fn a_bad_instrument_setup_gets_its_place_and_cause() {
+    let rows = [
+        "wired: [supply]\nvlcd: 6 V",
+        "wired: [supply]\nsupply: {vdd: 5 V}",
+        "wired: [supply]\nsupply: {current_limit: 1 A}",
+        "supply: {vdd: 3 V}",
+        "part: PCA8551A\nwired: [supply, reset]",
+        "part: PCF8577C\nwired: [ilcd]",
+        "wired: [supply, idd]\ninstruments: {vdd: {model: 2450}}",
+        "instruments: {idd: {model: 2450}}",
+        "wired: [supply]\ninstruments: {vdd: {model: dp823}}",
+        "wired: [supply]\ninstruments: {vdd: {model: dp832}}",
+        "wired: [supply]\ninstruments: {vdd: {model: 34461a}}",
+        "wired: [supply]\ninstruments: {vdd: {model: dp832, channel: 1}, vlcd: {model: dp832, channel: 1}}",
+        "wired: [idd]\ninstruments: {idd: {model: 2450, address: 'USB0::1::2::INSTR'}}",
+        "wired: [supply]\nsupply: {level_shifter: true}\ninstruments: {vdd: {model: 2450}}",
+        "wired: [supply, power]",
+    ];
+    let messages = table(rows, |keys| {
+        project(keys, "")
+            .hil("check rig.yaml --strict")
+            .exits(2)
+            .diagnostics()
+    });
+    snapshot!(messages);
 }
 
-#[rstest]
-#[case("dp832, channel: 1", "datasheet", "skip")]
-#[case("34461a", "0 µA..0.61 µA", "skip")]
-#[case("34465a", "0 µA..0.61 µA", "pass")]
-#[case("34461a", "0 µA..500 nA", "fail")]
-#[case("34465a", "1 uA ± 10 %", "fail")]
-fn a_meter_that_cannot_tell_gives_no_pass(
-    #[case] model: &str,
-    #[case] limit: &str,
-    #[case] verdict: &str,
-) {
-    let keys = format!(
-        "wired: [supply, idd]\ninstruments: {{vdd: {{model: dp832, channel: 1}}, idd: {{model: {model}}}}}"
-    );
-    let run = run(
-        &keys,
-        &format!("configure: {{display: true}}, measure_current: {{idd: {limit}}}, verify: all"),
-    );
-    assert_eq!(run.case("s")["verdict"], verdict, "{}", run.text);
-    assert_eq!(run.text.contains("too coarse"), verdict == "skip");
+#[test]
+fn a_meter_that_is_too_coarse_gives_a_skip() {
+    let rows = [
+        ("dp832, channel: 1", "datasheet", "skip"),
+        ("34461a", "0 µA..0.61 µA", "skip"),
+        ("34465a", "0 µA..0.61 µA", "pass"),
+        ("34461a", "0 µA..500 nA", "fail"),
+        ("34465a", "1 uA ± 10 %", "fail"),
+    ];
+    let messages = table(rows, |(model, limit, verdict)| {
+        let instruments = format!("{{vdd: {{model: dp832, channel: 1}}, idd: {{model: {model}}}}}");
+        let run = run(
+            &format!("wired: [supply, idd]\ninstruments: {instruments}"),
+            &format!(
+                "configure: {{display: true}}, measure_current: {{idd: {limit}}}, verify: all"
+            ),
+        );
+        assert_eq!(run.case("s")["verdict"], verdict, "{}", run.text);
+        run.case("s")["message"].to_string()
+    });
+    snapshot!(messages);
 }
 
 #[rstest]
 #[case("9.6 µA", "skip")]
 #[case("6 µA", "pass")]
 fn a_change_must_exceed_the_errors_of_both_readings(#[case] error: &str, #[case] verdict: &str) {
-    // With an error of 9.6 µA, 0.6 µA may be over 10 µA, so only the second reading gets that range.
+    // With an error of 9.6 µA, a reading of 0.6 µA may exceed 10 µA, so only the second reading is
+    // taken in that range.
     let model = std::fs::read_to_string(format!("{ROOT}/instruments/34465a.yaml"))
         .unwrap()
         .replace("6 µA", error)
@@ -238,19 +223,19 @@ fn a_change_must_exceed_the_errors_of_both_readings(#[case] error: &str, #[case]
     assert_eq!(run.case("s")["verdict"], verdict, "{}", run.text);
 }
 
-#[rstest]
-#[case("measure_current: {idd: lower}", "no step before this")]
-#[case("measure_current: {}", "measures nothing")]
-#[case(
-    "configure: {boost: true, display: true}, measure_current: {ilcd: datasheet}",
-    "limits of your own"
-)]
-fn a_current_with_no_limit_is_a_mistake(#[case] steps: &str, #[case] words: &str) {
-    run(LAB, steps).exits(2).says(words);
+#[test]
+fn a_current_with_no_limit_is_a_mistake() {
+    let rows = [
+        "measure_current: {idd: lower}",
+        "measure_current: {}",
+        "configure: {boost: true, display: true}, measure_current: {ilcd: datasheet}",
+    ];
+    let messages = table(rows, |steps| run(LAB, steps).exits(2).diagnostics());
+    snapshot!(messages);
 }
 
 #[test]
-fn a_running_display_is_off_while_a_supply_moves() {
+fn the_display_is_turned_off_while_a_supply_changes() {
     let run = run(LAB, "configure: {clock_out: true, display: true}, supply: {vdd: 2.5 V, vlcd: 3 V}, verify: all, measure_clock: datasheet").exits(0);
     assert_eq!(
         [
@@ -261,32 +246,31 @@ fn a_running_display_is_off_while_a_supply_moves() {
     );
 }
 
-#[rstest]
-#[case("port: 5025", "port: 5025", None)]
-#[case(
-    "\"VOLT {value}\"",
-    "\"VOLT 3.3\"",
-    Some("no command here has {value}")
-)]
-#[case("CURR {value}", "CURR {amps}", Some("may have {channel} and {value}"))]
-#[case("TRIP? = 0", "TRIP?", Some("the answer that it must get"))]
-#[case("{channel}", "1", Some("needs {channel}"))]
-fn a_model_is_a_file(#[case] old: &str, #[case] new: &str, #[case] refusal: Option<&str>) {
-    let model = std::fs::read_to_string(format!("{ROOT}/instruments/e36312a.yaml"))
-        .unwrap()
-        .replace(old, new);
+#[test]
+fn an_instrument_model_is_read_from_a_file_and_checked() {
+    let model = std::fs::read_to_string(format!("{ROOT}/instruments/e36312a.yaml")).unwrap();
     let project = project(
         "wired: [supply]\ninstruments: {vdd: {model: mine.yaml, channel: 2}}",
         "supply: {vdd: 3 V}, verify: all",
     );
-    for command in ["check mine.yaml", "run s.yaml --rig rig.yaml"] {
-        project
-            .write("mine.yaml", &model)
-            .hil(command)
-            .exits(if refusal.is_some() { 2 } else { 0 })
-            .says(refusal.map_or("", |_| "mine.yaml:"))
-            .says(refusal.unwrap_or(""));
+    let commands = ["check mine.yaml", "run s.yaml --rig rig.yaml"];
+    for command in commands {
+        project.write("mine.yaml", &model).hil(command).exits(0);
     }
+    let edits = [
+        ("\"VOLT {value}\"", "\"VOLT 3.3\""),
+        ("CURR {value}", "CURR {amps}"),
+        ("TRIP? = 0", "TRIP?"),
+        ("{channel}", "1"),
+    ];
+    let messages = table(pairs(&edits, &commands), |((old, new), command)| {
+        project
+            .write("mine.yaml", model.replace(old, new))
+            .hil(command)
+            .exits(2)
+            .diagnostics()
+    });
+    snapshot!(messages);
 }
 
 #[test]

@@ -1,10 +1,20 @@
-//! A scratch project, and what a run of `hil` in it leaves behind.
+//! Helpers that run `hil` in a temporary folder and inspect what it printed and wrote.
+//!
+//! A test creates a [`Project`], writes its input files, and calls [`Project::hil`], which returns
+//! a [`Run`]. Assert facts on the exit status and on the record ([`Run::results`]). Hold the text
+//! of a message once, by passing the relevant lines to `snapshot!`. After rewording a message, run
+//! the tests with `INSTA_UPDATE=always` and review the changes in `snapshots/`.
+//!
+//! Planning the whole built-in suite takes most of a second in a debug build, even with
+//! `--filter`. A test that needs only a few of its scenarios selects them with [`built_in`].
 
 #![allow(
     dead_code,
-    reason = "two test programs share this file, and each uses a part"
+    unused_macros,
+    reason = "three programs share this file, and each uses a part"
 )]
 
+use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
@@ -14,7 +24,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-/// Nothing here takes this long unless it hangs.
+/// A wait that takes longer than this is treated as a hang.
 const DEADLINE: Duration = Duration::from_secs(1200);
 
 /// A scenario that passes on any readable part.
@@ -24,15 +34,17 @@ pub const SMALL: &str =
 /// A scenario that fails on its fourth line.
 pub const FAILING: &str = "name: f\nsteps:\n  - write: {at: 0x04, data: [0xA5]}\n  - read: {at: 0x04, expect: [0xA4]}\n  - verify: all\n";
 
+/// A temporary folder in which `hil` is run.
 pub struct Project(Arc<TempDir>);
 
+/// A process that has ended.
 pub struct Run {
     pub status: Option<i32>,
-    /// Standard output, then standard error.
+    /// Standard output and standard error, interleaved.
     pub text: String,
     /// The report folder.
     pub out: PathBuf,
-    /// Keeps that from being removed.
+    /// Keeps the temporary folder alive for as long as the run is inspected.
     pub project: Option<Arc<TempDir>>,
 }
 
@@ -64,7 +76,8 @@ impl Project {
         std::fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
     }
 
-    /// A program that starts in the project, with locks of its own and no `HIL_` settings.
+    /// Returns a command that starts in the project, with its own lock folder and no `HIL_`
+    /// settings.
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
         for (name, _) in std::env::vars_os() {
@@ -82,7 +95,7 @@ impl Project {
         command
     }
 
-    /// `arguments` are split as a shell would.
+    /// Returns a `hil` command. `arguments` are split as a POSIX shell would split them.
     pub fn hil_command(&self, arguments: &str) -> Command {
         let mut command = self.command(env!("CARGO_BIN_EXE_hil"));
         command.args(shlex::split(arguments).unwrap());
@@ -100,9 +113,9 @@ impl Project {
             .finish()
     }
 
-    /// Writes a program.
+    /// Writes an executable script.
     pub fn script(&self, name: &str, text: &str) -> &Self {
-        // By another process, since a file that one of our threads holds open cannot be run.
+        // Another process writes it, because a file that a thread of ours holds open cannot be run.
         let write = [
             "-c",
             r#"printf %s "$2" > "$1" && chmod +x "$1""#,
@@ -146,6 +159,14 @@ impl Project {
     pub fn hil(&self, arguments: &str) -> Run {
         self.run(&mut self.hil_command(arguments))
     }
+
+    /// Runs the [`built_in`] scenarios that start with `prefixes` on the project's `rig.yaml`.
+    pub fn run_built_in(&self, prefixes: &str, options: &str) -> Run {
+        self.hil(&format!(
+            "run {} --rig rig.yaml {options}",
+            built_in(prefixes)
+        ))
+    }
 }
 
 impl Running {
@@ -157,6 +178,7 @@ impl Running {
         String::from_utf8_lossy(&std::fs::read(self.log.path()).unwrap()).into_owned()
     }
 
+    #[cfg(unix)]
     pub fn signal(&self, signal: rustix::process::Signal) {
         rustix::process::kill_process(rustix::process::Pid::from_child(&self.child), signal)
             .unwrap();
@@ -205,11 +227,63 @@ impl Run {
         self
     }
 
+    /// Returns the printed lines that start with one of `prefixes`, ignoring indentation.
+    #[track_caller]
+    pub fn lines_starting(&self, prefixes: &[&str]) -> String {
+        self.lines_where(|line| prefixes.iter().any(|prefix| line.starts_with(prefix)))
+    }
+
+    /// Returns the printed lines that mention `name`, such as a file name or a case id.
+    #[track_caller]
+    pub fn lines_about(&self, name: &str) -> String {
+        self.lines_where(|line| line.contains(name))
+    }
+
+    #[track_caller]
+    fn lines_where(&self, is_wanted: impl Fn(&str) -> bool) -> String {
+        let lines = self.text.lines().map(str::trim);
+        let wanted = Vec::from_iter(lines.filter(|line| is_wanted(line)));
+        assert!(!wanted.is_empty(), "no such line is in:\n{}", self.text);
+        wanted.join("\n")
+    }
+
+    /// Returns the printed errors and warnings with their places, but without source snippets.
+    #[track_caller]
+    pub fn diagnostics(&self) -> String {
+        self.lines_starting(&["error:", "warning:", "-->"])
+    }
+
+    /// Returns the record's own error, and the first case that failed or met a rig error.
+    #[track_caller]
+    pub fn first_problem(&self) -> String {
+        let results = self.results();
+        let mut cases = results["cases"].as_array().unwrap().iter();
+        let case = cases
+            .find(|case| case["verdict"] == "fail" || case["verdict"] == "error")
+            .map(|case| {
+                let [verdict, id, message] =
+                    ["verdict", "id", "message"].map(|key| case[key].as_str().unwrap());
+                format!("{verdict} {id}: {message}")
+            });
+        let error = results["error"].as_str();
+        let error = error.map(|error| format!("error of the run: {error}"));
+        let problems = Vec::from_iter(case.into_iter().chain(error));
+        assert!(!problems.is_empty(), "nothing went wrong:\n{}", self.text);
+        problems.join("\n")
+    }
+
+    /// Returns the recorded message of a case.
+    #[track_caller]
+    pub fn message(&self, id: &str) -> String {
+        self.case(id)["message"].as_str().unwrap().to_owned()
+    }
+
+    /// Returns the record, `results.json`.
     pub fn results(&self) -> Value {
         json(&self.out.join("results.json"))
     }
 
-    /// The names of the warnings in the record.
+    /// Returns the names of the warnings in the record.
     pub fn warnings(&self) -> Vec<String> {
         let name = |warning: &Value| warning["name"].as_str().unwrap().to_owned();
         self.results()["warnings"]
@@ -241,7 +315,7 @@ impl Run {
             .unwrap_or_else(|| panic!("no case {id}"))
     }
 
-    /// The ids of the cases with this verdict.
+    /// Returns the ids of the cases with this verdict.
     pub fn ids(&self, verdict: &str) -> Vec<String> {
         let cases = self
             .cases()
@@ -253,11 +327,79 @@ impl Run {
     }
 }
 
+/// Compares a text with the calling test's snapshot, after masking what differs between runs and
+/// between machines.
+macro_rules! snapshot {
+    ($text:expr) => {{
+        let text = $text.replace($crate::support::ROOT, "[ROOT]");
+        let mut settings = insta::Settings::clone_current();
+        settings.set_omit_expression(true);
+        settings.add_filter(r"[^\s`']*[/\\]\.tmp\w{6}", "[TMP]");
+        settings.add_filter(
+            r"process \d+ of user [^\s,;]+",
+            "process [PID] of user [USER]",
+        );
+        settings.add_filter(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d UTC", "[TIME]");
+        settings.bind(|| insta::assert_snapshot!(text));
+    }};
+}
+#[allow(
+    unused_imports,
+    reason = "only one of the three programs has snapshots"
+)]
+pub(crate) use snapshot;
+
+/// Lists each row with the message that it produces, for one snapshot of a whole table.
+/// Neighbouring rows with the same message share it.
+pub fn table<Row: Debug>(
+    rows: impl IntoIterator<Item = Row>,
+    mut message_of: impl FnMut(Row) -> String,
+) -> String {
+    let entries = Vec::from_iter(rows.into_iter().map(|row| {
+        let label = format!("# {row:?}\n");
+        // If an assertion fails, the test's captured output shows the row.
+        print!("{label}");
+        (label, message_of(row))
+    }));
+    let groups = entries.chunk_by(|a, b| a.1 == b.1).map(|group| {
+        let labels = String::from_iter(group.iter().map(|(label, _)| label.as_str()));
+        labels + &group[0].1
+    });
+    Vec::from_iter(groups).join("\n\n")
+}
+
+/// Returns every pair of an item of `rows` and an item of `columns`.
+pub fn pairs<A: Copy, B: Copy>(rows: &[A], columns: &[B]) -> Vec<(A, B)> {
+    let with_columns = |&row| columns.iter().map(move |&column| (row, column));
+    rows.iter().flat_map(with_columns).collect()
+}
+
+/// Returns, as arguments for `hil`, the files of the built-in scenarios whose ids start with one
+/// of the words in `prefixes`. Their cases have the same ids as in the whole suite.
+#[track_caller]
+pub fn built_in(prefixes: &str) -> String {
+    let mut files = Vec::new();
+    for prefix in prefixes.split(' ') {
+        let (folder, start) = prefix.split_once('/').unwrap();
+        let entries = std::fs::read_dir(format!("{ROOT}/scenarios/{folder}")).unwrap();
+        let names = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap());
+        let mut names = Vec::from_iter(names.filter(|name| name.starts_with(start)));
+        assert!(!names.is_empty(), "no scenario starts with {prefix}");
+        names.sort();
+        files.extend(
+            names
+                .iter()
+                .map(|name| format!("{ROOT}/scenarios/{folder}/{name}")),
+        );
+    }
+    shlex::try_join(files.iter().map(String::as_str)).unwrap()
+}
+
 pub fn json(path: &Path) -> Value {
     serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
 }
 
-/// The values of a case's measurements of this name.
+/// Returns the values of a case's measurements of this name.
 pub fn measured(case: &Value, name: &str) -> Vec<f64> {
     let named = case["measurements"]
         .as_array()
@@ -276,7 +418,7 @@ pub fn wait_for(what: &str, mut has_happened: impl FnMut() -> bool) {
     }
 }
 
-/// A simulated rig with every signal that both the part and the adapter have.
+/// Returns a simulated rig file with every signal that both the part and the adapter have.
 pub fn rig(part: &str, bus: &str, adapter: &str, simulate: &str) -> String {
     let has_clk = part != "PCF8577C";
     let signals = [
@@ -322,10 +464,10 @@ pub fn awkward_scenario() -> String {
     FAILING.replace("name: f", &format!("name: {text}\nmatrix: {{x: [{text}]}}"))
 }
 
-/// The round trips of some steps, beyond the one that resets the chip.
+/// Counts the USB round trips of some steps, without the one that resets the chip.
 pub fn round_trips(adapter: &str, steps: &str) -> u64 {
     let project = with_rig(adapter, "");
-    // The first case bears the rig check.
+    // The rig check counts towards the first case, so the steps go in a second one.
     project
         .write("s/a.yaml", SMALL)
         .write("s/b.yaml", format!("name: b\nsteps: [{steps}]"));
@@ -335,7 +477,7 @@ pub fn round_trips(adapter: &str, steps: &str) -> u64 {
         - 1
 }
 
-/// The examples in one language on a page of the manual.
+/// Returns the code blocks of one language on a page of the docs.
 pub fn examples(page: &str, language: &str) -> Vec<String> {
     let text = std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap();
     text.split(&format!("```{language}\n"))
@@ -344,7 +486,7 @@ pub fn examples(page: &str, language: &str) -> Vec<String> {
         .collect()
 }
 
-/// Writes the manual's scenarios below `s/`, and gives the id and the text of each that is a case.
+/// Writes the docs' scenarios below `s/`. Returns the id and text of each that is not a shared file.
 pub fn manual_scenarios(project: &Project) -> Vec<(String, String)> {
     let all = ["docs/scenarios.md", "README.md"].map(|page| examples(page, "yaml"));
     let mut cases = Vec::new();
@@ -364,7 +506,7 @@ pub fn manual_scenarios(project: &Project) -> Vec<(String, String)> {
     cases
 }
 
-/// Writes the manual's rig files below `r/`.
+/// Writes the docs' rig files below `r/`.
 pub fn manual_rigs(project: &Project) {
     let all = [
         "docs/rigs.md",

@@ -1,11 +1,13 @@
-//! `hil trace`, on captures that are drawn from the data sheets' figures.
+//! `hil trace`, on captures that are generated to match the data sheets' figures.
+
+use std::collections::BTreeMap;
 
 use embedded_hal::i2c::I2c;
 use embedded_hal::spi::SpiDevice;
 use pcf8551_hil::fixture::Rig;
 use rstest::rstest;
 
-use crate::support::{Project, Run, rig};
+use crate::support::{Project, Run, rig, snapshot, table};
 use crate::wires::Wires;
 
 const RESET: &str = "S 38W+ 00+ 2C+ P";
@@ -18,7 +20,7 @@ fn trace(script: &str, options: &str) -> Run {
         .hil(&format!("trace c.vcd {options}"))
 }
 
-/// The lines of `--decode`, less their times.
+/// Returns the lines that `--decode` prints, without their times.
 fn transfers(project: &Project, file: &str) -> Vec<String> {
     let text = project.hil(&format!("trace {file} --decode")).exits(0).text;
     let lines = text.lines().filter(|line| !line.starts_with("note"));
@@ -28,8 +30,9 @@ fn transfers(project: &Project, file: &str) -> Vec<String> {
 }
 
 #[test]
-fn a_correct_driver_is_held_to_every_rule_and_breaks_none() {
-    let run = trace(DRIVER, "--rig sim-lab").exits(0).omits("warning");
+fn a_correct_driver_passes_every_rule() {
+    let run = trace(DRIVER, "--rig sim-lab").exits(0);
+    assert_eq!(run.warnings(), [""; 0]);
     assert_eq!(run.ids("pass").len(), 12, "{}", run.text);
     let page = std::fs::read_to_string(run.out.join("report.html")).unwrap();
     assert!(
@@ -37,221 +40,198 @@ fn a_correct_driver_is_held_to_every_rule_and_breaks_none() {
             && page.contains("<b class=\"hook\">A5</b>")
             && page.contains("a logic analyser")
     );
-    run.says("Display_ctrl_1 ← 0Dh: static, ⅓ bias, display on")
-        .says("COM0 data (04h) → A5 3C")
-        .omits("48W")
-        .omits("hardware");
+    // The transfer to 48h is for another device, so it is not listed.
+    snapshot!(run.omits("48W").lines_starting(&["0.", "rig "]));
 }
 
-#[rstest]
-#[case("reset-value", "", "S 38W+ 00+ {}+ P", "1C", "2C", "8.3.3")]
-#[case("reserved-bits", "", "S 38W+ 02+ {}+ P", "FF", "1F", "8.1")]
-#[case(
-    "reserved-bits",
-    "--part PCA8551A",
-    "S 38W+ 01+ {}+ P",
-    "24",
-    "14",
-    "8.1"
-)]
-#[case("reserved-bits", "--part PCF8551B", "CE {} 01 ;", "24", "04", "8.1")]
-#[case("past-end", "", "S 38W+ {}+ 01+ 02+ P", "17", "16", "11.1.4")]
-#[case("past-end", "--part PCF8553", "CE {} 01 02 ;", "17", "16", "10.2.1")]
-#[case(
-    "eight-bit-address",
-    "",
-    "S 38W+ P S {} P",
-    "70W-",
-    "70W+ 01+",
-    "11.1.4.3"
-)]
-#[case(
-    "eight-bit-address",
-    "",
-    "S 38W+ P {} S 70W- P S 71W- P",
-    "",
-    "S 6EW- P S 6FW- P",
-    "11.1.4.3"
-)]
-#[case(
-    "eight-bit-address",
-    "--part PCF8577C",
-    "S {} P",
-    "74W-",
-    "3AW+ 00+ 01+",
-    "8.2"
-)]
-#[case(
-    "no-reset",
-    "",
-    "vdd=0 1ms vdd=1 1ms {} S 38W+ 04+ 01+ P",
-    "",
-    RESET,
-    "8.3"
-)]
-#[case(
-    "no-reset",
-    "",
-    "{} 1ms vdd=1 1ms S 38W+ 02+ 01+ P",
-    "vdd=0",
-    "",
-    "8.3"
-)]
-#[case(
-    "no-reset",
-    "--part PCA8551A",
-    "rst=1 vdd=0 1ms vdd=1 1ms {} 1ms S 38W+ 02+ 01+ P",
-    "",
-    "rst=0 20us rst=1",
-    "8.3"
-)]
-#[case(
-    "no-clock",
-    "",
-    "clk=512 S 38W+ 01+ 06+ 01+ P 30ms {} 60ms",
-    "clk=0",
-    "",
-    "8.2.1.1"
-)]
-#[case(
-    "no-clock",
-    "",
-    "clk=0 S 38W+ {} 01+ P 60ms",
-    "01+ 06+",
-    "02+",
-    "8.2.1.1"
-)]
-#[case("no-clock", "--part PCF8551B", "CE 01 {} 01 ;", "07", "06", "8.2.1.1")]
-#[case(
-    "power-with-display-on",
-    "",
-    "vdd=1 S 38W+ 02+ {}+ P 1ms vdd=0 1ms",
-    "01",
-    "00",
-    "10"
-)]
-#[case(
-    "missing-stop",
-    "",
-    "S 38W+ 04+ 01+ {} Sr 38W+ 05+ 01+ P",
-    "5ms",
-    "",
-    "11.1.2"
-)]
-#[case(
-    "missing-stop",
-    "",
-    "S 38W+ 04+ 01+ 2us sda=1 2us {} 1ms",
-    "scl=1",
-    "65ms",
-    "11.1.2"
-)]
-#[case(
-    "ignored-nack",
-    "",
-    "S 38W- 04- 01- P S 38W+ {}+ 01+ P",
-    "05",
-    "04",
-    "11.1.3"
-)]
-#[case(
-    "ignored-nack",
-    "--part PCF8577C",
-    "S 3AW+ 08+ 01{} P S 3AW+ 00+ 01+ P",
-    "-",
-    "+",
-    "8.3"
-)]
-#[case(
-    "bus-timing",
-    "",
-    "low={} high=1433 S 38W+ 04+ 01+ P",
-    "1187",
-    "1301",
-    "15"
-)]
-#[case(
-    "bus-timing",
-    "",
-    "low=1400 high={} S 38W+ 04+ 01+ P",
-    "1001",
-    "1101",
-    "15"
-)]
-#[case(
-    "bus-timing",
-    "--part PCF8577C",
-    "low={} S 3AW+ 00+ 01+ P",
-    "4003",
-    "5003",
-    "12"
-)]
-#[case(
-    "bus-timing",
-    "--part PCA8551B",
-    "low=151 high={} CE 04 01 ;",
-    "63",
-    "81",
-    "15"
-)]
-#[case(
-    "readback",
-    "",
-    "S 38W+ {}+ A5+ P S 38W+ 04+ Sr 38R+ [A4]- P",
-    "04",
-    "05",
-    "11.3"
-)]
-#[case(
-    "readback",
-    "",
-    "S 38W+ 08+ F5+ P S 38W+ 08+ P S 38R+ [{}]- P",
-    "04",
-    "05",
-    "11.3"
-)]
-#[case(
-    "readback",
-    "--part PCF8551B",
-    "CE 00 2C ; CE 81 [{}] ;",
-    "00",
-    "04",
-    "11.3"
-)]
-#[case(
-    "clk",
-    "",
-    "clk=0 S 38W+ 01+ 05+ 01+ P clk={} 50ms",
-    "1024",
-    "680",
-    "15"
-)]
-#[case(
-    "clk",
-    "",
-    "clk=0 S 38W+ 01+ 05+ 01+ P {} 150ms",
-    "",
-    "50ms clk=512",
-    "15"
-)]
-#[case("clk", "", "S 38W+ 01+ 06+ 01+ P clk={} 20ms", "5000", "4096", "15")]
-fn each_rule_has_a_finding_and_a_near_miss(
-    #[case] rule: &str,
-    #[case] options: &str,
-    #[case] script: &str,
-    #[case] wrong: &str,
-    #[case] right: &str,
-    #[case] section: &str,
-) {
-    let run = trace(&script.replace("{}", wrong), options).exits(1);
-    assert_eq!(run.ids("fail"), [format!("trace/{rule}")], "{}", run.text);
-    assert!(
-        std::fs::read_to_string(run.out.join("junit.xml"))
-            .unwrap()
-            .contains("failures=\"1\"")
-    );
-    run.says(" at 0.").says(section).says("Remedy: ");
-    trace(&script.replace("{}", right), options).exits(0);
+#[test]
+fn each_rule_fails_a_violation_and_passes_a_near_miss() {
+    let rows = [
+        ("reset-value", "", "S 38W+ 00+ {}+ P", "1C", "2C"),
+        ("reserved-bits", "", "S 38W+ 02+ {}+ P", "FF", "1F"),
+        (
+            "reserved-bits",
+            "--part PCA8551A",
+            "S 38W+ 01+ {}+ P",
+            "24",
+            "14",
+        ),
+        ("reserved-bits", "--part PCF8551B", "CE {} 01 ;", "24", "04"),
+        ("past-end", "", "S 38W+ {}+ 01+ 02+ P", "17", "16"),
+        ("past-end", "--part PCF8553", "CE {} 01 02 ;", "17", "16"),
+        (
+            "eight-bit-address",
+            "",
+            "S 38W+ P S {} P",
+            "70W-",
+            "70W+ 01+",
+        ),
+        (
+            "eight-bit-address",
+            "",
+            "S 38W+ P {} S 70W- P S 71W- P",
+            "",
+            "S 6EW- P S 6FW- P",
+        ),
+        (
+            "eight-bit-address",
+            "--part PCF8577C",
+            "S {} P",
+            "74W-",
+            "3AW+ 00+ 01+",
+        ),
+        (
+            "no-reset",
+            "",
+            "vdd=0 1ms vdd=1 1ms {} S 38W+ 04+ 01+ P",
+            "",
+            RESET,
+        ),
+        (
+            "no-reset",
+            "",
+            "{} 1ms vdd=1 1ms S 38W+ 02+ 01+ P",
+            "vdd=0",
+            "",
+        ),
+        (
+            "no-reset",
+            "--part PCA8551A",
+            "rst=1 vdd=0 1ms vdd=1 1ms {} 1ms S 38W+ 02+ 01+ P",
+            "",
+            "rst=0 20us rst=1",
+        ),
+        (
+            "no-clock",
+            "",
+            "clk=512 S 38W+ 01+ 06+ 01+ P 30ms {} 60ms",
+            "clk=0",
+            "",
+        ),
+        (
+            "no-clock",
+            "",
+            "clk=0 S 38W+ {} 01+ P 60ms",
+            "01+ 06+",
+            "02+",
+        ),
+        ("no-clock", "--part PCF8551B", "CE 01 {} 01 ;", "07", "06"),
+        (
+            "power-with-display-on",
+            "",
+            "vdd=1 S 38W+ 02+ {}+ P 1ms vdd=0 1ms",
+            "01",
+            "00",
+        ),
+        (
+            "missing-stop",
+            "",
+            "S 38W+ 04+ 01+ {} Sr 38W+ 05+ 01+ P",
+            "5ms",
+            "",
+        ),
+        (
+            "missing-stop",
+            "",
+            "S 38W+ 04+ 01+ 2us sda=1 2us {} 1ms",
+            "scl=1",
+            "65ms",
+        ),
+        (
+            "ignored-nack",
+            "",
+            "S 38W- 04- 01- P S 38W+ {}+ 01+ P",
+            "05",
+            "04",
+        ),
+        (
+            "ignored-nack",
+            "--part PCF8577C",
+            "S 3AW+ 08+ 01{} P S 3AW+ 00+ 01+ P",
+            "-",
+            "+",
+        ),
+        (
+            "bus-timing",
+            "",
+            "low={} high=1433 S 38W+ 04+ 01+ P",
+            "1187",
+            "1301",
+        ),
+        (
+            "bus-timing",
+            "",
+            "low=1400 high={} S 38W+ 04+ 01+ P",
+            "1001",
+            "1101",
+        ),
+        (
+            "bus-timing",
+            "--part PCF8577C",
+            "low={} S 3AW+ 00+ 01+ P",
+            "4003",
+            "5003",
+        ),
+        (
+            "bus-timing",
+            "--part PCA8551B",
+            "low=151 high={} CE 04 01 ;",
+            "63",
+            "81",
+        ),
+        (
+            "readback",
+            "",
+            "S 38W+ {}+ A5+ P S 38W+ 04+ Sr 38R+ [A4]- P",
+            "04",
+            "05",
+        ),
+        (
+            "readback",
+            "",
+            "S 38W+ 08+ F5+ P S 38W+ 08+ P S 38R+ [{}]- P",
+            "04",
+            "05",
+        ),
+        (
+            "readback",
+            "--part PCF8551B",
+            "CE 00 2C ; CE 81 [{}] ;",
+            "00",
+            "04",
+        ),
+        (
+            "clk",
+            "",
+            "clk=0 S 38W+ 01+ 05+ 01+ P clk={} 50ms",
+            "1024",
+            "680",
+        ),
+        (
+            "clk",
+            "",
+            "clk=0 S 38W+ 01+ 05+ 01+ P {} 150ms",
+            "",
+            "50ms clk=512",
+        ),
+        (
+            "clk",
+            "",
+            "S 38W+ 01+ 06+ 01+ P clk={} 20ms",
+            "5000",
+            "4096",
+        ),
+    ];
+    let messages = table(rows, |(rule, options, script, wrong, right)| {
+        trace(&script.replace("{}", right), options).exits(0);
+        let run = trace(&script.replace("{}", wrong), options).exits(1);
+        let id = format!("trace/{rule}");
+        assert_eq!(run.ids("fail"), [id.as_str()], "{}", run.text);
+        let junit = std::fs::read_to_string(run.out.join("junit.xml")).unwrap();
+        assert!(junit.contains("failures=\"1\""));
+        run.message(&id)
+    });
+    snapshot!(messages);
 }
 
 #[rstest]
@@ -266,76 +246,77 @@ fn each_rule_has_a_finding_and_a_near_miss(
     "stray-clocks"
 )]
 #[case::a_stretch("S 38W+ 04+ 65ms Sr 38R+ 65ms [A5]- P", "")]
-fn what_is_no_fault_of_the_host_is_only_remarked(#[case] script: &str, #[case] warning: &str) {
+fn a_defect_of_the_capture_is_only_a_warning(#[case] script: &str, #[case] warning: &str) {
     assert_eq!(trace(script, "").exits(0).warnings().concat(), warning);
 }
 
-#[rstest]
-#[case(1_500_000, 1310, 0, "too far apart")]
-#[case(3_000_000, 1310, 0, "too far apart")]
-#[case(24_000_000, 1310, 0, "PASS trace/bus-timing")]
-#[case(2_000_000, 1200, 0, "whether t_LOW")]
-#[case(24_000_000, 1200, 1, "t_LOW is 1.1")]
-fn no_time_is_judged_more_finely_than_the_samples(
-    #[case] rate: u64,
-    #[case] low: u64,
-    #[case] status: i32,
-    #[case] words: &str,
-) {
-    let wires = Wires::new(&format!(
-        "low={low} high={} {RESET} 7us S 38W+ 04+ A5+ 3C+ P",
-        2513 - low
-    ));
-    Project::new()
-        .write("c.csv", wires.csv(rate))
-        .hil("trace c.csv")
-        .exits(status)
-        .says(words);
+#[test]
+fn timing_is_checked_only_to_the_resolution_of_the_samples() {
+    let rows = [
+        (1_500_000, 1310, 0),
+        (3_000_000, 1310, 0),
+        (24_000_000, 1310, 0),
+        (2_000_000, 1200, 0),
+        (24_000_000, 1200, 1),
+    ];
+    let messages = table(rows, |(rate, low, status)| {
+        let wires = Wires::new(&format!(
+            "low={low} high={} {RESET} 7us S 38W+ 04+ A5+ 3C+ P",
+            2513 - low
+        ));
+        let run = Project::new()
+            .write("c.csv", wires.csv(rate))
+            .hil("trace c.csv")
+            .exits(status);
+        let case = run.case("trace/bus-timing");
+        format!(
+            "{}: {}\nnotes: {}",
+            case["verdict"], case["message"], case["notes"]
+        )
+    });
+    snapshot!(messages);
 }
 
 #[test]
-fn a_capture_that_loses_clocks_blames_nobody() {
+fn an_undersampled_capture_fails_no_rule() {
     let project = Project::new();
     Wires::new(&format!(
         "{RESET} low=1900 high=650 S 38W+ 04+ A5+ 3C+ P S 38W+ 04+ Sr 38R+ [A5]- P"
     ))
     .save_session(&project.path("c"), 1_200_000, 1);
-    project.hil("trace c").exits(0).says("sample faster");
+    snapshot!(
+        project
+            .hil("trace c")
+            .exits(0)
+            .lines_starting(&["note:", "warning:"])
+    );
 }
 
-#[rstest]
-#[case(
-    "clk=0 S 38W+ 01+ 05+ 01+ P clk=1024 50ms",
-    "",
-    "scl is Channel 0 by behaviour, sda is Channel 1 by behaviour, clk is Channel 3 by behaviour"
-)]
-#[case(
-    "CE 04 55 ; CE 00 1C ;",
-    "--part PCF8553",
-    "scl is Channel 0 by behaviour, sdio is Channel 1 by behaviour, ce is Channel 2 by behaviour"
-)]
-#[case(
-    "vdd=1 S 38W+ 02+ 01+ P 1ms vdd=0",
-    "--channel VDD=5 --channel 'sda=channel 1'",
-    "vdd is Channel 5, sda is Channel 1, scl is Channel 0 by behaviour"
-)]
-fn channels_with_no_names_are_found(
-    #[case] script: &str,
-    #[case] options: &str,
-    #[case] words: &str,
-) {
-    Project::new()
-        .write("c.vcd", Wires::new(script).csv(24_000_000))
-        .hil(&format!("trace c.vcd {options}"))
-        .exits(1)
-        .says(words);
+#[test]
+fn channels_with_no_names_are_found() {
+    let rows = [
+        ("clk=0 S 38W+ 01+ 05+ 01+ P clk=1024 50ms", ""),
+        ("CE 04 55 ; CE 00 1C ;", "--part PCF8553"),
+        (
+            "vdd=1 S 38W+ 02+ 01+ P 1ms vdd=0",
+            "--channel VDD=5 --channel 'sda=channel 1'",
+        ),
+    ];
+    let messages = table(rows, |(script, options)| {
+        let project = Project::new();
+        project.write("c.vcd", Wires::new(script).csv(24_000_000));
+        project
+            .hil(&format!("trace c.vcd {options}"))
+            .exits(1)
+            .lines_starting(&["channels"])
+    });
+    snapshot!(messages);
 }
 
 #[test]
 fn a_pcf8553_is_found_at_any_of_its_addresses() {
-    trace("S 38W- P S 3BW+ 00+ 1C+ P", "--part PCF8553")
-        .exits(1)
-        .says("FAIL trace/reset-value");
+    let run = trace("S 38W- P S 3BW+ 00+ 1C+ P", "--part PCF8553").exits(1);
+    assert_eq!(run.ids("fail"), ["trace/reset-value"]);
 }
 
 #[test]
@@ -346,40 +327,47 @@ fn decoding_prints_every_transfer_and_writes_nothing() {
         "0.000030013 S 48W+ 04+ Sr 48R+ [A5] [3C] P\n0.000520107 S 11W- P\n"
     );
     assert!(!run.out.exists());
-    trace("CE 84 [A5] ; CE 04 01 ;", "--decode")
-        .exits(0)
-        .says(" CE 84 [A5]\n")
-        .says(" CE 04 01\n");
+    let project = Project::new();
+    project.write("c.vcd", Wires::new("CE 84 [A5] ; CE 04 01 ;").vcd());
+    assert_eq!(transfers(&project, "c.vcd"), ["CE 84 [A5]", "CE 04 01"]);
 }
 
-#[rstest]
-#[case::empty(b"".to_vec(), "is empty")]
-#[case::picture(b"\x89PNG\0\0\0".to_vec(), "no format")]
-#[case::cut_zip(b"PK\x03\x04 and no more".to_vec(), "cut short or damaged")]
-#[case::logic_1(b"\x7F\x01\x0A\x01\x0AData save".to_vec(), "choose Export Data")]
-#[case::decoded(b"name,type,start_time,data\nI2C,data,0.1,0x38\n".to_vec(), "export the raw data")]
-#[case::short_row(b"Time [s],SCL,SDA\n0,1,1\n1,0,1\n2,1\n".to_vec(), "line 4: it has 2 columns")]
-#[case::bad_first_cell(b"Time [s],SCL,SDA\n0,1,n/a\n1,0,1\n2,1,1\n".to_vec(), "line 2: `n/a` is no level")]
-#[case::late_times(b"SCL,SDA,Time [s]\n1,1,0\n0,1,1\n".to_vec(), "a later column")]
-#[case::old_mac(b"Time [s],SCL,SDA\r0,1,1\r1,0,1\r".to_vec(), "CR alone")]
-#[case::backwards(b"Time [s],SCL,SDA\n1,1,1\n0.5,0,1\n".to_vec(), "back in time")]
-#[case::foreign(Wires::new("S 48W+ 01+ P").vcd().into(), "no transfer that a PCF8551A answers")]
-#[case::other_bus(Wires::new("CE 04 01 ;").vcd().into(), "has SPI, and the PCF8551A is on I²C")]
-fn a_file_that_cannot_be_judged_is_refused_and_leaves_no_green_report(
-    #[case] bytes: Vec<u8>,
-    #[case] words: &str,
-) {
-    let project = Project::new();
-    project
-        .write("good", Wires::new(RESET).vcd())
-        .hil("trace good")
-        .exits(0);
-    let run = project
-        .write("c", bytes)
-        .hil("trace c")
-        .exits(2)
-        .says(words);
-    assert!(!run.out.join("junit.xml").exists());
+#[test]
+fn an_unusable_file_is_refused_and_leaves_no_passing_report() {
+    let files = BTreeMap::from([
+        ("empty", b"".to_vec()),
+        ("picture", b"\x89PNG\0\0\0".to_vec()),
+        ("cut zip", b"PK\x03\x04 and no more".to_vec()),
+        ("logic 1", b"\x7F\x01\x0A\x01\x0AData save".to_vec()),
+        (
+            "decoded",
+            b"name,type,start_time,data\nI2C,data,0.1,0x38\n".to_vec(),
+        ),
+        (
+            "short row",
+            b"Time [s],SCL,SDA\n0,1,1\n1,0,1\n2,1\n".to_vec(),
+        ),
+        (
+            "bad first cell",
+            b"Time [s],SCL,SDA\n0,1,n/a\n1,0,1\n2,1,1\n".to_vec(),
+        ),
+        ("late times", b"SCL,SDA,Time [s]\n1,1,0\n0,1,1\n".to_vec()),
+        ("old mac", b"Time [s],SCL,SDA\r0,1,1\r1,0,1\r".to_vec()),
+        ("backwards", b"Time [s],SCL,SDA\n1,1,1\n0.5,0,1\n".to_vec()),
+        ("foreign", Wires::new("S 48W+ 01+ P").vcd().into()),
+        ("other bus", Wires::new("CE 04 01 ;").vcd().into()),
+    ]);
+    let messages = table(files.keys(), |name| {
+        let project = Project::new();
+        project
+            .write("good", Wires::new(RESET).vcd())
+            .hil("trace good")
+            .exits(0);
+        let run = project.write("c", &files[name]).hil("trace c").exits(2);
+        assert!(!run.out.join("junit.xml").exists());
+        run.diagnostics()
+    });
+    snapshot!(messages);
 }
 
 #[rstest]
@@ -428,10 +416,12 @@ fn a_replay_expects_what_a_good_chip_gives() {
         "c.vcd",
         Wires::new("S 38W+ 05+ 00+ P S 48W+ 01+ P S 38W+ 05+ Sr 38R+ [08]- P").vcd(),
     );
-    project
-        .hil("trace c.vcd --scenario s.yaml")
-        .exits(1)
-        .says("1 messages that the chip did not take");
+    snapshot!(
+        project
+            .hil("trace c.vcd --scenario s.yaml")
+            .exits(1)
+            .lines_about("s.yaml")
+    );
     project.hil("run s.yaml").exits(0);
     project.write(
         "rig.yaml",
@@ -480,11 +470,7 @@ fn a_driver_on_the_fixture_gets_the_same_findings() {
             "no-reset"
         ]
     );
-    assert!(
-        rig.findings()[0]
-            .to_string()
-            .contains("only 0x2C resets (§8.3.3). Remedy")
-    );
+    snapshot!(rig.findings()[0].to_string());
 
     let rig = open("PCF8551B", "spi", "");
     rig.spi().unwrap().write(&[0x01, 0x06, 0x01]).unwrap();

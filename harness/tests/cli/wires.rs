@@ -1,4 +1,4 @@
-//! Draws what a host would put on the wires, as a capture.
+//! Generates the waveforms of a bus host, and writes them in the formats of logic analysers.
 
 #![allow(
     dead_code,
@@ -9,22 +9,27 @@ use std::io::Write;
 
 const NAMES: [&str; 6] = ["scl", "sda", "ce", "clk", "rst", "vdd"];
 
-/// Times are in nanoseconds.
+/// A capture under construction. Times are in nanoseconds.
 pub struct Wires {
     now: u64,
-    /// When, which line, and its level.
+    /// The time, line and new level of each change.
     changes: Vec<(u64, usize, bool)>,
     is_spi: bool,
     low: u64,
     high: u64,
-    /// Since when CLK runs, and half its period.
+    /// The time at which CLK started, and half its period.
     clock: Option<(u64, u64)>,
 }
 
 impl Wires {
-    /// `script` has transfers as `hil trace --decode` prints them, and these words: `10us`, `low=1300`
-    /// and `high=600` for SCL, `clk=512` or `clk=0` in hertz, `vdd=0` and the like for any line, and
-    /// `bits=3`. An SPI frame ends with `;`.
+    /// `script` holds transfers as `hil trace --decode` prints them. An SPI frame ends with `;`.
+    /// These words may stand between the bytes:
+    ///
+    /// - `10us` waits.
+    /// - `low=1300` and `high=600` set the times of SCL.
+    /// - `clk=512` runs CLK at that frequency in hertz, and `clk=0` stops it.
+    /// - `vdd=0` sets a line's level, and works for any line.
+    /// - `bits=3` sends that many bits of an unfinished byte.
     pub fn new(script: &str) -> Self {
         let is_spi = script.contains("CE");
         let mut wires = Self {
@@ -144,7 +149,8 @@ impl Wires {
         self
     }
 
-    /// The lines that were used, and the levels of them all at the start, at each change and at the end.
+    /// Returns the lines that were used, and the levels of all lines at the start, at each change
+    /// and at the end.
     fn finish(mut self) -> (Vec<usize>, Vec<(u64, u8)>) {
         if self.clock.is_some() {
             self.run_clock(0);
@@ -192,7 +198,7 @@ impl Wires {
         )
     }
 
-    /// As Logic 2 exports what it has sampled at this rate, with no names.
+    /// Returns the CSV that Logic 2 exports after sampling at this rate, with unnamed channels.
     pub fn csv(self, rate: u64) -> String {
         let (lines, all) = self.finish();
         let each = |text: &dyn Fn(usize) -> String| {
@@ -212,7 +218,7 @@ impl Wires {
         )
     }
 
-    /// A sigrok session of SCL and SDA at this rate, with all of it so many `times` over.
+    /// Writes a sigrok session of SCL and SDA at this rate, which repeats the capture `times` times.
     pub fn save_session(self, path: &std::path::Path, rate: u64, times: usize) {
         let (_, all) = self.finish();
         let number = |at: u64| (at * rate).div_ceil(1_000_000_000) as usize;
