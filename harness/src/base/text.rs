@@ -50,8 +50,10 @@ pub(crate) fn suggest<T: AsRef<str>>(word: &str, known: impl IntoIterator<Item =
 }
 
 /// Lists the first `limit` items and counts the rest, as in `a, b and 4 more`.
-// RENAME: join_truncated
-pub(crate) fn some_of<T: Display>(items: impl IntoIterator<Item = T>, limit: usize) -> String {
+pub(crate) fn join_truncated<T: Display>(
+    items: impl IntoIterator<Item = T>,
+    limit: usize,
+) -> String {
     let mut items = items.into_iter();
     let shown = join(items.by_ref().take(limit), ", ");
     match items.count() {

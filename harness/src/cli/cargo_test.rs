@@ -28,11 +28,11 @@ pub fn main(paths: &[&str]) -> ExitCode {
     run(paths).unwrap_or_else(|error| {
         match error {
             StartError::Files(mistakes) => {
-                console::diagnose(&mistakes);
-                console::complain("no case was run");
+                console::print_diagnostics(&mistakes);
+                console::print_error("no case was run");
             }
-            StartError::NoCases => console::complain("the filters leave no case"),
-            StartError::Other(message) => console::complain(message),
+            StartError::NoCases => console::print_error("the filters leave no case"),
+            StartError::Other(message) => console::print_error(message),
         }
         Status::BadInput.into()
     })

@@ -81,7 +81,7 @@ impl CaseFilter {
         let warning = |what: &str, text: &str| {
             let message =
                 format!("the {what} `{text}` matches no case; `hil list` shows the ids and tags");
-            Diagnostic::about("", message).into_warning(Lint::UnmatchedFilter.name())
+            Diagnostic::for_file("", message).into_warning(Lint::UnmatchedFilter.name())
         };
         let unmatched = |what: &str, texts: &[String], matches: &dyn Fn(&Case, &str) -> bool| {
             let is_unmatched = |text: &&String| !cases.clone().any(|case| matches(case, text));

@@ -9,11 +9,11 @@ use crate::chip::part::straps::Level;
 use crate::engine::plan::{Case, Plan};
 use crate::results::report::console;
 use crate::rig::config::Rig;
-use crate::rig::session::{Hardware, Session, Site};
+use crate::rig::session::{Backend, Hardware, Session};
 use crate::rig::simulated::Simulator;
 use crate::scenario;
 use crate::system::os;
-use crate::trace::Subject;
+use crate::trace::CheckerConfig;
 
 /// Prints `warnings`. If `strict` is set, returns them as errors instead.
 pub(crate) fn show_warnings(warnings: &[Diagnostic], strict: bool) -> Result<(), Vec<Diagnostic>> {
@@ -21,13 +21,13 @@ pub(crate) fn show_warnings(warnings: &[Diagnostic], strict: bool) -> Result<(),
         let errors = warnings.iter().cloned().map(Diagnostic::into_error);
         return Err(errors.collect());
     }
-    console::diagnose(warnings);
+    console::print_diagnostics(warnings);
     Ok(())
 }
 
 /// Makes a session on `rig`, real or simulated. It touches no hardware yet.
 pub(crate) fn session(rig: Rig) -> Result<Session, Diagnostic> {
-    let site: Arc<dyn Site> = match Simulator::of(&rig)? {
+    let site: Arc<dyn Backend> = match Simulator::for_rig(&rig)? {
         Some(simulator) => Arc::new(simulator),
         None => Arc::new(Hardware),
     };
@@ -35,22 +35,20 @@ pub(crate) fn session(rig: Rig) -> Result<Session, Diagnostic> {
 }
 
 /// Returns what a rig file says about the chip whose traffic is to be checked.
-// RENAME: checker_config
-pub(crate) fn subject(rig: &Rig) -> Subject {
-    Subject {
+pub(crate) fn checker_config(rig: &Rig) -> CheckerConfig {
+    CheckerConfig {
         chip: rig.chip.clone(),
         addresses: rig.chip.address..=rig.chip.address,
         other_devices: rig.other_devices.clone(),
         resets_at_power_on: rig.pore == Some(Level::High),
         frame: rig.limits.frame,
         clock_factor: rig.limits.clock_factor,
-        ..Subject::new(rig.chip.part, rig.chip.bus)
+        ..CheckerConfig::new(rig.chip.part, rig.chip.bus)
     }
 }
 
 /// A rig that has not been opened yet, with the cases that are planned for it.
-// RENAME: PlannedRig
-pub(crate) struct Job {
+pub(crate) struct PlannedRig {
     pub session: Session,
     pub cases: Vec<Case>,
     pub warnings: Vec<Diagnostic>,
@@ -58,7 +56,7 @@ pub(crate) struct Job {
     pub command: String,
 }
 
-impl Job {
+impl PlannedRig {
     /// Reads and plans the scenarios at `paths`. The error lists every mistake in every file.
     pub fn new(
         rig: Result<Rig, Diagnostic>,

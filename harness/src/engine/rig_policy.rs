@@ -33,7 +33,7 @@ impl RigPolicy {
         let mut rig = Rig::find(name)?;
         if self.require_hardware && rig.is_simulated() {
             let message = "this rig is simulated, and hardware is required".to_owned();
-            return Err(rig.diagnose(|root| root.under("simulate"), message));
+            return Err(rig.diagnose(|root| root.get_or_self("simulate"), message));
         }
         rig.timeouts.lock = self.lock_timeout.unwrap_or(rig.timeouts.lock);
         Ok(rig)

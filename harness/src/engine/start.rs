@@ -8,13 +8,13 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 
 use super::filter::CaseFilter;
-use super::job::{self, Job};
+use super::job::{self, PlannedRig};
 use super::plan::Case;
 use super::rerun::EarlierRun;
 use super::rig_policy::RigPolicy;
 use super::run::{RunOptions, Runner, header};
 use crate::base::input::Diagnostic;
-use crate::results::folder::{ReportDir, StoreError};
+use crate::results::folder::{FileError, ReportDir};
 use crate::results::record::{Record, RunRecord, Warning};
 use crate::results::report::console;
 use crate::results::verdict::Status;
@@ -54,8 +54,8 @@ pub(crate) enum StartError {
     Other(String),
 }
 
-impl From<StoreError> for StartError {
-    fn from(error: StoreError) -> Self {
+impl From<FileError> for StartError {
+    fn from(error: FileError) -> Self {
         Self::Other(error.to_string())
     }
 }
@@ -63,7 +63,7 @@ impl From<StoreError> for StartError {
 /// The cases of a run, planned for each of its rigs.
 pub(crate) struct RunPlan {
     request: RunRequest,
-    jobs: Vec<Job>,
+    jobs: Vec<PlannedRig>,
 }
 
 pub(crate) enum Start {
@@ -109,7 +109,7 @@ impl RunPlan {
             let failed = earlier.failed_ids();
             if failed.is_empty() {
                 let out = out.display();
-                console::say(format!("no case failed in {out}, so none is run"));
+                console::print_line(format!("no case failed in {out}, so none is run"));
                 return Ok(Start::NothingToRerun(earlier.status()));
             }
             self.request.filter.failed = Some(failed);
@@ -120,7 +120,7 @@ impl RunPlan {
         let is_empty = !self.cases().any(&is_wanted);
         let warnings = self.add_warnings();
         if is_empty {
-            console::diagnose(&warnings);
+            console::print_diagnostics(&warnings);
             return Err(StartError::NoCases);
         }
         job::show_warnings(&warnings, self.request.strict).map_err(StartError::Files)?;
@@ -137,7 +137,7 @@ impl RunPlan {
         for ((job, mut header), rig_dir) in jobs.into_iter().zip(headers).zip(rig_dirs) {
             header.run.filters = request.filter.describe();
             header.warnings = job.warnings.iter().map(Warning::from).collect();
-            let sync = job.session.site.is_lasting();
+            let sync = job.session.backend.is_hardware();
             let journal = match is_joining {
                 true => rig_dir.join_journal(header, sync)?,
                 false => rig_dir.start_journal(header, sync)?,
@@ -167,7 +167,7 @@ impl RunPlan {
     /// Returns each rig's record as it is before any case has run.
     fn headers(&self) -> Vec<Record> {
         let request = &self.request;
-        let header = |(number, job): (usize, &Job)| {
+        let header = |(number, job): (usize, &PlannedRig)| {
             let run = RunRecord {
                 dut: request.duts.get(number).or(request.duts.first()).cloned(),
                 labels: request.labels.clone(),
@@ -196,7 +196,7 @@ impl RunPlan {
                 let message =
                     format!("the rig {name} can run none of the cases; `hil list` says why");
                 job.warnings
-                    .push(Diagnostic::about(&rig.origin, message).into_warning("idle-rig"));
+                    .push(Diagnostic::for_file(&rig.origin, message).into_warning("idle-rig"));
             }
             add_new(&mut warnings, &job.warnings);
         }
@@ -205,7 +205,7 @@ impl RunPlan {
 }
 
 /// Plans the scenarios for every rig. Rigs with the same name get a number after it.
-fn plan(request: &RunRequest) -> Result<Vec<Job>, StartError> {
+fn plan(request: &RunRequest) -> Result<Vec<PlannedRig>, StartError> {
     if request.duts.len() > 1 && request.duts.len() != request.rigs.len() {
         let advice = "give `--dut` once, or once for each `--rig`";
         return Err(StartError::Other(advice.to_owned()));
@@ -223,7 +223,7 @@ fn plan(request: &RunRequest) -> Result<Vec<Job>, StartError> {
             }
             rig
         });
-        match Job::new(rig, &request.paths, request.skip_assumed) {
+        match PlannedRig::new(rig, &request.paths, request.skip_assumed) {
             Ok(job) => {
                 add_new(&mut diagnostics, &job.warnings);
                 jobs.push(job);
@@ -244,11 +244,7 @@ fn add_new(known: &mut Vec<Diagnostic>, found: &[Diagnostic]) {
 }
 
 /// Deletes the earlier run's files, unless a file of the user's is in the way of the new reports.
-fn clear(
-    dir: &mut ReportDir,
-    rig_dirs: &[ReportDir],
-    headers: &[Record],
-) -> Result<(), StoreError> {
+fn clear(dir: &mut ReportDir, rig_dirs: &[ReportDir], headers: &[Record]) -> Result<(), FileError> {
     dir.check_names_are_free()?;
     rig_dirs
         .iter()

@@ -8,8 +8,7 @@ use super::paths::{is_yaml, to_slash_path};
 use crate::base::input::{Diagnostic, Source};
 
 /// The name of the folder that scenario ids are relative to.
-// RENAME: ROOT_FOLDER
-pub(crate) const ROOT: &str = "scenarios";
+pub(crate) const ROOT_FOLDER: &str = "scenarios";
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
 
 /// Returns each built-in file's path below the scenario root, and its contents.
@@ -26,9 +25,9 @@ pub(crate) fn built_in_files() -> Vec<(&'static Path, &'static [u8])> {
 /// Reads one built-in file. `path` starts with the scenario root.
 pub(super) fn built_in_file(path: &Path) -> Result<Source, Diagnostic> {
     let file = path
-        .strip_prefix(ROOT)
+        .strip_prefix(ROOT_FOLDER)
         .ok()
         .and_then(|relative| BUILT_IN.get_file(relative));
-    let file = file.ok_or_else(|| Diagnostic::about(path.display(), "is not built in"))?;
+    let file = file.ok_or_else(|| Diagnostic::for_file(path.display(), "is not built in"))?;
     Source::new(&to_slash_path(path), file.contents())
 }

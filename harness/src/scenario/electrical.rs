@@ -4,7 +4,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::base::parse::quantity::{Floor, Limit, Microamps, Time, Volts};
+use crate::base::parse::quantity::{Limit, Microamps, NonNegativeVolts, Time, Volts};
 use crate::base::parse::{Scalar, scalar};
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -15,7 +15,7 @@ pub(crate) struct Supply {
     /// VLCD for the rest of the case.
     pub vlcd: Option<Voltage>,
     /// Instead of setting a voltage, lowers VDD to this and restores it. VLCD is off meanwhile.
-    pub dip: Option<Floor>,
+    pub dip: Option<NonNegativeVolts>,
     /// How long VDD takes to rise again after a dip. Without `dip`, the dip is to 0 V.
     pub ramp: Option<Time>,
 }

@@ -9,9 +9,9 @@ use serde::de::IgnoredAny;
 
 use super::known_failure;
 use super::step::Step;
-use crate::base::input::shape::{Many, ShortOr};
+use crate::base::input::shape::{OneOrMany, ShortOrFull};
 use crate::base::parse::quantity::Time;
-use crate::base::parse::{Count, Flag, Format, Scalar, choose, scalar};
+use crate::base::parse::{Count, Flag, FormatVersion, Scalar, match_word, scalar};
 use crate::base::wire::Bus;
 use crate::chip::device::{Permit, Violation};
 use crate::chip::part::Part;
@@ -25,7 +25,7 @@ use crate::chip::part::straps::Level;
 pub(crate) struct ScenarioFile {
     /// The version of this file's format: 1.
     #[serde(rename = "format")]
-    _format: Option<Format>,
+    _format: Option<FormatVersion>,
     /// What the scenario shows, as a sentence. It is required, except in a shared file.
     #[serde(default)]
     pub name: String,
@@ -33,7 +33,7 @@ pub(crate) struct ScenarioFile {
     pub description: Option<String>,
     /// Tags by which `--tag` and `--exclude` select the scenario.
     #[serde(default)]
-    pub tags: Many<String>,
+    pub tags: OneOrMany<String>,
     /// Why the scenario is expected to fail. A failure is then a skip, and a pass gives a warning.
     /// An empty, null or false value means that no failure is expected.
     #[serde(default, deserialize_with = "known_failure::deserialize")]
@@ -42,7 +42,7 @@ pub(crate) struct ScenarioFile {
     pub shared: Option<Flag>,
     /// The requirements that the scenario verifies. `hil list --requirements` lists them.
     #[serde(default)]
-    pub covers: Many<&'static Requirement>,
+    pub covers: OneOrMany<&'static Requirement>,
     /// What the scenario assumes that the data sheet does not say. `--skip-assumed` skips such
     /// scenarios.
     pub assumes: Option<String>,
@@ -51,7 +51,7 @@ pub(crate) struct ScenarioFile {
     pub only: Only,
     /// Warnings to suppress, because the scenario does these things on purpose.
     #[serde(default)]
-    pub allow: Many<Lint>,
+    pub allow: OneOrMany<Lint>,
     /// The time limit for each case. It overrides the rig's.
     pub timeout: Option<Time>,
     /// Sets of variable values that belong together, as maps with the same keys. Each set is
@@ -78,7 +78,7 @@ pub(crate) struct ScenarioFile {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Only {
     /// The parts that the scenario applies to. PCF8551 and PCA8551 stand for both A and B.
-    pub parts: Option<Many<PartName>>,
+    pub parts: Option<OneOrMany<PartName>>,
     /// The bus that the scenario applies to.
     pub bus: Option<Bus>,
     /// How PORE must be strapped.
@@ -118,7 +118,7 @@ enum Loop {
     /// every combination of their values.
     Covering(Covering),
     /// Runs the steps of a file that has `shared: true`.
-    Use(ShortOr<String, Use>),
+    Use(ShortOrFull<String, Use>),
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -169,8 +169,7 @@ pub(crate) struct PartName(&'static str);
 
 impl PartName {
     /// Returns whether this name stands for `part`.
-    // RENAME: matches
-    pub fn covers(self, part: &Part) -> bool {
+    pub fn matches(self, part: &Part) -> bool {
         self.0 == part.name || self.0 == part.sheet
     }
 }
@@ -181,7 +180,7 @@ impl Scalar for PartName {
 
     fn parse(text: &str) -> Result<Self, String> {
         let mut sheets = Part::all().iter().map(|part| part.sheet);
-        match sheets.find(|sheet| choose(text, &[sheet]).is_ok()) {
+        match sheets.find(|sheet| match_word(text, &[sheet]).is_ok()) {
             Some(sheet) => Ok(Self(sheet)),
             None => <&Part>::parse(text).map(|part| Self(part.name)),
         }
@@ -255,7 +254,7 @@ impl Scalar for Lint {
     const CLOSED: bool = true;
 
     fn parse(text: &str) -> Result<Self, String> {
-        Ok(Self::ALL[choose(text, Self::EXAMPLES)?])
+        Ok(Self::ALL[match_word(text, Self::EXAMPLES)?])
     }
 }
 

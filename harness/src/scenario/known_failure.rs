@@ -2,12 +2,12 @@
 
 use serde::de::{Deserialize, Deserializer, Error};
 
-use crate::base::parse::{Flag, Scalar, fold};
+use crate::base::parse::{Flag, Scalar, normalise};
 
 /// Returns `text` as a reason, unless it is blank, null or false. A template with a missing value
 /// produces such text, and it must not turn a failure into a skip.
 pub(super) fn reason(text: &str) -> Option<String> {
-    let is_absent = matches!(&*fold(text), "" | "null" | "~");
+    let is_absent = matches!(&*normalise(text), "" | "null" | "~");
     let is_false = matches!(Flag::read(text), Ok(Flag(false)));
     (!is_absent && !is_false).then(|| text.to_owned())
 }

@@ -4,7 +4,7 @@
 use super::file::Lint;
 use super::header::STEP_LISTS;
 use super::variables::{AllResolver, Bindings, MAX_COMBINATIONS, Variables, parse_reference};
-use crate::base::input::{Entry, Flaw, Node};
+use crate::base::input::{Entry, Node, SpannedError};
 
 /// The most bytes in the ids of one scenario's cases. A run holds several copies of each id.
 const MAX_ID_BYTES: usize = 20 << 20;
@@ -21,15 +21,15 @@ pub(super) struct Matrix<'a> {
     included: Vec<Bindings>,
     /// The weight of the largest value.
     pub max_value_weight: usize,
-    pub warnings: Vec<(Lint, Flaw)>,
+    pub warnings: Vec<(Lint, SpannedError)>,
 }
 
 impl<'a> Matrix<'a> {
     /// Reads the matrix of the scenario at `root`. Without one there is a single case.
-    pub fn read(root: &'a Node, resolve_all: AllResolver) -> Result<Self, Flaw> {
+    pub fn read(root: &'a Node, resolve_all: AllResolver) -> Result<Self, SpannedError> {
         let entries = root.get("matrix").map_or(&[][..], Node::entries);
         if let Some(entry) = entries.iter().find(|entry| &*entry.key == "steps") {
-            return Err(entry.node.flaw("`steps` does not belong inside `matrix`"));
+            return Err(entry.node.error("`steps` does not belong inside `matrix`"));
         }
         // If a step refers to `$exclude` or `$include`, that key is an ordinary variable.
         let is_exclude_or_include = |entry: &&Entry| {
@@ -47,14 +47,14 @@ impl<'a> Matrix<'a> {
             .iter()
             .find(|entry| row_declarations.iter().any(|other| other.key == entry.key))
         {
-            return Err(entry.at.flaw(format!("`{}` is in `cases` too", entry.key)));
+            return Err(entry.at.error(format!("`{}` is in `cases` too", entry.key)));
         }
         let count = rows.len().saturating_mul(variables.count());
         if count > MAX_COMBINATIONS {
             let message = format!(
                 "with the matrix, these are over the limit of {MAX_COMBINATIONS} combinations"
             );
-            return Err(root.under("cases").flaw(message));
+            return Err(root.get_or_self("cases").error(message));
         }
         let longest_row = rows
             .iter()
@@ -65,10 +65,10 @@ impl<'a> Matrix<'a> {
             .get("cases")
             .into_iter()
             .flat_map(Node::items)
-            .map(Node::weight)
+            .map(Node::expanded_size)
             .max();
         if count.saturating_mul(longest_row + variables.max_id_length()) > MAX_ID_BYTES {
-            return Err(root.under("matrix").flaw(format!(
+            return Err(root.get_or_self("matrix").error(format!(
                 "the ids of the cases are over the limit of {} MiB in all",
                 MAX_ID_BYTES >> 20
             )));
@@ -93,32 +93,32 @@ impl<'a> Matrix<'a> {
             }
         }
         if matrix.cases().next().is_none() {
-            return Err(root.under("matrix").flaw("every case is excluded"));
+            return Err(root.get_or_self("matrix").error("every case is excluded"));
         }
         Ok(matrix)
     }
 
-    fn exclude(&mut self, item: &Node) -> Result<(), Flaw> {
+    fn exclude(&mut self, item: &Node) -> Result<(), SpannedError> {
         let exclusion = Bindings::from_selection(&self.declarations, item)?;
         if !self.combinations().any(|case| case.includes(&exclusion)) {
             self.warnings
-                .push((Lint::UnmatchedFilter, item.flaw("this excludes no case")));
+                .push((Lint::UnmatchedFilter, item.error("this excludes no case")));
         }
         self.excluded.push(exclusion);
         if self.excluded.len() * self.count() > MAX_COMPARISONS {
-            return Err(item.flaw(format!(
+            return Err(item.error(format!(
                 "cases times exclusions are over the limit of {MAX_COMPARISONS}"
             )));
         }
         Ok(())
     }
 
-    fn include(&mut self, item: &Node) -> Result<(), Flaw> {
+    fn include(&mut self, item: &Node) -> Result<(), SpannedError> {
         let case = Bindings::from_selection(&self.declarations, item)?;
         if case.len() < self.declarations.len() {
-            return Err(item.flaw("an included case gives a value to every variable"));
+            return Err(item.error("an included case gives a value to every variable"));
         }
-        self.max_value_weight = self.max_value_weight.max(item.weight());
+        self.max_value_weight = self.max_value_weight.max(item.expanded_size());
         self.included.push(case);
         Ok(())
     }
@@ -145,14 +145,14 @@ impl<'a> Matrix<'a> {
 }
 
 /// Reads `cases`. Returns the variables, which its first row declares, and each row's values.
-fn read_rows(root: &Node) -> Result<(Vec<&Entry>, Vec<Bindings>), Flaw> {
+fn read_rows(root: &Node) -> Result<(Vec<&Entry>, Vec<Bindings>), SpannedError> {
     let Some(cases) = root.get("cases") else {
         return Ok((Vec::new(), vec![Bindings::default()]));
     };
     let first = cases
         .items()
         .first()
-        .ok_or_else(|| cases.flaw("there are no cases"))?;
+        .ok_or_else(|| cases.error("there are no cases"))?;
     let declarations = Vec::from_iter(first.entries());
     let row = |item: &Node| {
         let row = Bindings::from_selection(&declarations, item)?;
@@ -160,7 +160,7 @@ fn read_rows(root: &Node) -> Result<(Vec<&Entry>, Vec<Bindings>), Flaw> {
             .iter()
             .find(|entry| item.get(&entry.key).is_none())
         {
-            Some(entry) => Err(item.flaw(format!(
+            Some(entry) => Err(item.error(format!(
                 "`{}` is missing, which the first case has",
                 entry.key
             ))),

@@ -33,8 +33,8 @@ mod tree;
 mod unroll;
 mod variables;
 
-pub(crate) use built_in::{ROOT, built_in_files};
+pub(crate) use built_in::{ROOT_FOLDER, built_in_files};
 pub(crate) use header::is_rig_file;
 pub(crate) use parsed::Scenario;
 pub(crate) use suite::{find, load};
-pub(crate) use unroll::{Around, Unrolled};
+pub(crate) use unroll::{StepContext, UnrolledStep};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::file::ScenarioFile;
 use super::header;
 use super::shared::{Origin, SharedFiles};
-use crate::base::input::{Diagnostic, Flaw, Node, Source};
+use crate::base::input::{Diagnostic, Node, Source, SpannedError};
 
 /// A YAML file that has been found and decoded, but not yet parsed.
 pub(crate) struct FoundFile {
@@ -59,8 +59,7 @@ impl Scenario {
     }
 
     /// Returns the shared files that the scenario uses, directly or indirectly.
-    // RENAME: shared_sources
-    pub fn used(&self) -> impl Iterator<Item = &Source> {
+    pub fn shared_sources(&self) -> impl Iterator<Item = &Source> {
         self.shared_files.files.iter().map(|file| &file.source)
     }
 
@@ -68,12 +67,12 @@ impl Scenario {
     fn file(&self, number: u16) -> &Source {
         let used = number
             .checked_sub(1)
-            .and_then(|index| self.used().nth(index.into()));
+            .and_then(|index| self.shared_sources().nth(index.into()));
         used.unwrap_or(&self.source)
     }
 
     /// Turns an error into a diagnostic that quotes the file in which the error lies.
-    pub fn diagnose(&self, flaw: Flaw) -> Diagnostic {
+    pub fn diagnose(&self, flaw: SpannedError) -> Diagnostic {
         self.file(flaw.at.file).diagnose(flaw)
     }
 }

@@ -1,6 +1,6 @@
 //! Named data patterns. Each gives a byte for any register address.
 
-use crate::base::parse::{Byte, Scalar, choose, scalar};
+use crate::base::parse::{Byte, Scalar, match_word, scalar};
 
 /// Test data whose bytes depend only on the register address.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -61,7 +61,7 @@ impl Scalar for Pattern {
         match Byte::parse(text) {
             Ok(Byte(byte)) => Ok(Fill(byte)),
             Err(cause) if text.starts_with(|c: char| c.is_ascii_digit()) => Err(cause),
-            Err(_) => Ok(NAMED[choose(text, Self::EXAMPLES)?]),
+            Err(_) => Ok(NAMED[match_word(text, Self::EXAMPLES)?]),
         }
     }
 }

@@ -2,14 +2,14 @@
 
 use super::file::Lint;
 use super::variables::parse_reference;
-use crate::base::input::{Entry, Flaw, Node};
+use crate::base::input::{Entry, Node, SpannedError};
 
 /// Tracks the variables that are in scope at the current step.
 #[derive(Default)]
 pub(super) struct ScopeChecker<'a> {
     /// Each variable, outermost first, and whether a step has used it.
     in_scope: Vec<(&'a Entry, bool)>,
-    pub warnings: Vec<(Lint, Flaw)>,
+    pub warnings: Vec<(Lint, SpannedError)>,
 }
 
 impl<'a> ScopeChecker<'a> {
@@ -23,7 +23,7 @@ impl<'a> ScopeChecker<'a> {
             {
                 let message = format!("`{}` hides an outer variable of that name", entry.key);
                 self.warnings
-                    .push((Lint::HiddenVariable, entry.at.flaw(message)));
+                    .push((Lint::HiddenVariable, entry.at.error(message)));
             }
         }
         self.in_scope
@@ -56,7 +56,7 @@ impl<'a> ScopeChecker<'a> {
                 entry.key
             );
             self.warnings
-                .push((Lint::UnusedVariable, entry.at.flaw(message)));
+                .push((Lint::UnusedVariable, entry.at.error(message)));
         }
     }
 }

@@ -7,7 +7,7 @@ use super::built_in::built_in_file;
 use super::file::Use;
 use super::header::{self, STEP_LISTS};
 use super::paths::normalize;
-use crate::base::input::shape::ShortOr;
+use crate::base::input::shape::ShortOrFull;
 use crate::base::input::{Diagnostic, Entry, Node, Position, Source};
 use crate::base::text::join;
 
@@ -91,9 +91,11 @@ impl SharedFiles {
         }
         chain.push((origin.canonical_path(user_path), source.name.to_string()));
         for step in steps {
-            let (ShortOr::Short(name) | ShortOr::Full(Use { file: name, .. })) =
-                step.node.typed().map_err(|flaw| source.diagnose(flaw))?;
-            let error = |cause: String| source.diagnose(step.node.under("file").flaw(cause));
+            let (ShortOrFull::Short(name) | ShortOrFull::Full(Use { file: name, .. })) = step
+                .node
+                .deserialize()
+                .map_err(|flaw| source.diagnose(flaw))?;
+            let error = |cause: String| source.diagnose(step.node.get_or_self("file").error(cause));
             if name.starts_with('$') {
                 return Err(error(
                     "a shared file's name cannot be a variable".to_owned(),
@@ -124,7 +126,7 @@ impl SharedFiles {
             }
             let used = origin
                 .open(&path)
-                .map_err(|diagnostic| match diagnostic.spot {
+                .map_err(|diagnostic| match diagnostic.snippet {
                     Some(_) => diagnostic,
                     None => error(format!("{} {}", diagnostic.file, diagnostic.message)),
                 })?;

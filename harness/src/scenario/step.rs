@@ -8,9 +8,9 @@ use serde::Deserialize;
 
 use super::electrical::{MeasureCurrent, Supply};
 use super::pattern::Pattern;
-use crate::base::input::shape::{Many, ShortOr};
-use crate::base::parse::quantity::{AnyLimit, Factor, Limit, Percent, Time};
-use crate::base::parse::{Byte, Count, Flag, Scalar, range, scalar, words};
+use crate::base::input::shape::{OneOrMany, ShortOrFull};
+use crate::base::parse::quantity::{Factor, HookLimit, Limit, Percent, Time};
+use crate::base::parse::{Byte, Count, Flag, Scalar, scalar, split_range, words};
 use crate::base::units::Hertz;
 use crate::base::wire::timing::Corner;
 use crate::chip::part::register_map::RegisterMap;
@@ -34,7 +34,7 @@ pub(crate) enum Step {
     /// Sets control fields by name. The others keep their values.
     Configure(Configure),
     /// Fills the display memory of any part with a pattern, a coded picture, or text for the glass.
-    Show(ShortOr<Pattern, Show>),
+    Show(ShortOrFull<Pattern, Show>),
     /// Loads a PCF8577C's segment registers, and checks which bytes are acknowledged.
     Load(Load),
     /// Resets the chip, or clocks the bus free.
@@ -46,7 +46,7 @@ pub(crate) enum Step {
     /// Lets time pass.
     Wait(Time),
     /// A raw I²C transfer. The messages of a list are joined by repeated STARTs.
-    I2c(Many<RawI2c>),
+    I2c(OneOrMany<RawI2c>),
     /// A raw SPI frame.
     Spi(RawSpi),
     /// The bus clock for the rest of the case.
@@ -54,17 +54,17 @@ pub(crate) enum Step {
     /// For the rest of the case, one interval of the bus is as short as the data sheet allows.
     BusTiming(Corner),
     /// Drives CLK from the adapter, or lets go of it.
-    DriveClock(ShortOr<DriveClock, Pulses>),
+    DriveClock(ShortOrFull<DriveClock, Pulses>),
     /// Measures CLK.
-    MeasureClock(ShortOr<ClockWord, MeasureClock>),
+    MeasureClock(ShortOrFull<ClockWord, MeasureClock>),
     /// Measures the tapped LCD outputs.
-    MeasureLcd(ShortOr<LcdWord, MeasureLcd>),
+    MeasureLcd(ShortOrFull<LcdWord, MeasureLcd>),
     /// Measures what the chip draws, with the bus idle.
     MeasureCurrent(MeasureCurrent),
     /// Polls the chip for upsets, and recovers it from each.
     Watch(Watch),
     /// Runs one of the rig's hooks to its end.
-    Hook(ShortOr<String, Hook>),
+    Hook(ShortOrFull<String, Hook>),
     /// Puts a question to the operator. A no fails the case.
     Ask(String),
 }
@@ -76,11 +76,11 @@ pub(crate) struct Hook {
     pub name: String,
     /// They follow the rig file's own arguments, and no shell sees them.
     #[serde(default)]
-    #[schemars(with = "Many<serde_json::Value>")]
-    pub args: Many<String>,
+    #[schemars(with = "OneOrMany<serde_json::Value>")]
+    pub args: OneOrMany<String>,
     /// Limits for the measurements that it reports, by name.
     #[serde(default)]
-    pub expect: BTreeMap<String, AnyLimit>,
+    pub expect: BTreeMap<String, HookLimit>,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -89,7 +89,7 @@ pub(crate) struct Write {
     /// The first register.
     pub at: Byte,
     /// The bytes. An empty list only sets the pointer.
-    pub data: Option<Many<Byte>>,
+    pub data: Option<OneOrMany<Byte>>,
     /// Instead of `data`: a named pattern, or one byte for every register.
     pub pattern: Option<Pattern>,
     /// How many bytes of the pattern. Default: up to 17h.
@@ -102,11 +102,11 @@ pub(crate) struct Read {
     /// The first register. Without it, an I²C read goes on from the pointer.
     pub at: Option<Byte>,
     /// The bytes that must come back.
-    pub expect: Option<Many<Byte>>,
+    pub expect: Option<OneOrMany<Byte>>,
     /// Instead of `expect`: a named pattern, or one byte for every register.
     pub pattern: Option<Pattern>,
     /// The bits to compare, for each byte or for all. Default: those that the part defines.
-    pub mask: Option<Many<Byte>>,
+    pub mask: Option<OneOrMany<Byte>>,
     /// How many bytes to read. With nothing expected, they are recorded.
     pub length: Option<Count>,
     /// Fail if the start of the display data comes round again after 17h.
@@ -164,7 +164,7 @@ pub(crate) struct Show {
     pub text: Option<String>,
     /// The glass's symbols to light.
     #[serde(default)]
-    pub symbols: Many<String>,
+    pub symbols: OneOrMany<String>,
     /// Instead: one of the pictures 0 to 7, which together give each element a code of its own.
     pub code: Option<Count>,
 }
@@ -177,7 +177,7 @@ pub(crate) struct Load {
     /// The register to start at, 0 to 7.
     pub register: Byte,
     /// The bytes.
-    pub data: Many<Byte>,
+    pub data: OneOrMany<Byte>,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -186,14 +186,14 @@ pub(crate) struct RawI2c {
     /// Seven bits. Default: the chip's.
     pub address: Option<Byte>,
     /// The bytes to send after the address.
-    pub write: Option<Many<Byte>>,
+    pub write: Option<OneOrMany<Byte>>,
     /// How many bytes to read, after a repeated START if there is also `write`.
     pub read: Option<Count>,
     /// The bytes that the read must give.
-    pub expect: Option<Many<Byte>>,
+    pub expect: Option<OneOrMany<Byte>>,
     /// true: everything is acknowledged (the default). false: the address is not. Or a list, with
     /// an answer for each address and written byte.
-    pub ack: Option<Many<Flag>>,
+    pub ack: Option<OneOrMany<Flag>>,
     /// STOP, or the next message, comes after this many bits of the last byte: 1 to 7 of a write,
     /// 1 to 8 of a read. That byte is not compared.
     pub cut: Option<Count>,
@@ -203,11 +203,11 @@ pub(crate) struct RawI2c {
 #[serde(deny_unknown_fields)]
 pub(crate) struct RawSpi {
     /// The bytes to send, starting with R/W and the pointer.
-    pub write: Many<Byte>,
+    pub write: OneOrMany<Byte>,
     /// How many bytes to read after them.
     pub read: Option<Count>,
     /// The bytes that the read must give.
-    pub expect: Option<Many<Byte>>,
+    pub expect: Option<OneOrMany<Byte>>,
     /// CE rises after this many bits, 1 to 7, of the last written byte, or of `read: 1`.
     pub cut: Option<Count>,
 }
@@ -284,10 +284,10 @@ pub(crate) struct Watch {
     /// The pause between polls. Default: 20 ms.
     pub every: Option<Time>,
     /// The rig's hook that fires the disturbance, started after the first poll.
-    pub hook: Option<ShortOr<String, Hook>>,
+    pub hook: Option<ShortOrFull<String, Hook>>,
     /// The upsets that do not fail the case, if the chip recovers. Default: none.
     #[serde(default)]
-    pub tolerate: Many<Upset>,
+    pub tolerate: OneOrMany<Upset>,
     /// The most that recovering from a tolerated upset may take. Default: power-cycle.
     pub recover_by: Option<Remedy>,
 }
@@ -386,7 +386,7 @@ impl Scalar for Registers {
         if text == "all" {
             return Ok(Self::All);
         }
-        let (first, last) = range(text).unwrap_or((text, text));
+        let (first, last) = split_range(text).unwrap_or((text, text));
         Ok(Self::Range {
             first: Byte::parse(first.trim())?.0,
             last: Byte::parse(last.trim())?.0,

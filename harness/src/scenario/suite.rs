@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::built_in::{ROOT, built_in_files};
+use super::built_in::{ROOT_FOLDER, built_in_files};
 use super::parsed::{FoundFile, Scenario};
 use super::paths::{is_yaml, normalize, to_slash_path};
 use super::shared::Origin;
@@ -36,7 +36,7 @@ type FindResult = Result<FoundFile, Diagnostic>;
 fn built_in() -> Vec<FindResult> {
     let read = |(path, contents): (&Path, _)| {
         let id = to_slash_path(&path.with_extension(""));
-        let path = Path::new(ROOT).join(path);
+        let path = Path::new(ROOT_FOLDER).join(path);
         let source = Source::new(&to_slash_path(&path), contents)?;
         Ok(FoundFile { id, path, source })
     };
@@ -106,12 +106,12 @@ fn yaml_files(path: &Path) -> Vec<Result<PathBuf, Diagnostic>> {
             Err(error) => match error.path() {
                 Some(entry) if error.depth() > 0 && is_hidden(entry) => None,
                 Some(link) if link.is_symlink() && !link.exists() => is_yaml(link).then(|| {
-                    Err(Diagnostic::about(
+                    Err(Diagnostic::for_file(
                         link.display(),
                         "is a link whose target is missing",
                     ))
                 }),
-                entry => Some(Err(Diagnostic::about(
+                entry => Some(Err(Diagnostic::for_file(
                     entry.unwrap_or(path).display(),
                     &error,
                 ))),
@@ -119,7 +119,7 @@ fn yaml_files(path: &Path) -> Vec<Result<PathBuf, Diagnostic>> {
         })
         .collect();
     if files.is_empty() {
-        return vec![Err(Diagnostic::about(
+        return vec![Err(Diagnostic::for_file(
             path.display(),
             "holds no .yaml or .yml file",
         ))];
@@ -146,7 +146,7 @@ fn scenario_id(given: &Path, file: &Path) -> String {
     let below_root = absolute_paths.iter().find_map(|absolute| {
         let is_root = |path: &&Path| {
             path.file_name()
-                .is_some_and(|name| name.eq_ignore_ascii_case(ROOT))
+                .is_some_and(|name| name.eq_ignore_ascii_case(ROOT_FOLDER))
         };
         absolute
             .strip_prefix(absolute.ancestors().find(is_root)?)

@@ -11,7 +11,7 @@ use super::scope::ScopeChecker;
 use super::shared::{MAX_DEPTH, USE};
 use super::step::Step;
 use super::variables::{AllResolver, Bindings, MAX_COMBINATIONS, Variables, parse_reference};
-use crate::base::input::{Entry, Flaw, Node};
+use crate::base::input::{Entry, Node, SpannedError};
 use crate::base::parse::{Count, Scalar};
 use crate::base::wire::MAX_TRANSFER;
 
@@ -35,14 +35,14 @@ pub(crate) struct ScenarioTree<'a> {
     pub(super) matrix: Matrix<'a>,
     pub(super) steps: Vec<StepNode<'a>>,
     pub(super) finally: Vec<StepNode<'a>>,
-    pub warnings: Vec<(Lint, Flaw)>,
+    pub warnings: Vec<(Lint, SpannedError)>,
 }
 
 /// A single step, or a label, loop or `use` with the steps that it contains.
 pub(super) enum StepNode<'a> {
     Step(&'a Entry),
     /// A step that has no variables and runs more than once, so it is parsed only the first time.
-    Cached(&'a Entry, OnceCell<Box<Result<Step, Flaw>>>),
+    Cached(&'a Entry, OnceCell<Box<Result<Step, SpannedError>>>),
     Labelled(&'a Node, Box<StepNode<'a>>),
     Repeat(usize, Vec<StepNode<'a>>),
     ForEach(Variables, Vec<StepNode<'a>>),
@@ -52,8 +52,7 @@ pub(super) enum StepNode<'a> {
 
 impl Scenario {
     /// Reads the matrix and the loops, without unrolling them.
-    // RENAME: build_tree
-    pub fn outline(&self, resolve_all: AllResolver) -> Result<ScenarioTree<'_>, Flaw> {
+    pub fn build_tree(&self, resolve_all: AllResolver) -> Result<ScenarioTree<'_>, SpannedError> {
         let matrix = Matrix::read(&self.root, resolve_all)?;
         let mut builder = TreeBuilder {
             scenario: self,
@@ -103,9 +102,9 @@ impl<'a> TreeBuilder<'a, '_> {
         steps: &'a Node,
         times: usize,
         max_value_weight: usize,
-    ) -> Result<Vec<StepNode<'a>>, Flaw> {
+    ) -> Result<Vec<StepNode<'a>>, SpannedError> {
         if steps.items().is_empty() {
-            return Err(steps.flaw("there are no steps"));
+            return Err(steps.error("there are no steps"));
         }
         steps
             .items()
@@ -119,7 +118,7 @@ impl<'a> TreeBuilder<'a, '_> {
         node: &'a Node,
         times: usize,
         max_value_weight: usize,
-    ) -> Result<StepNode<'a>, Flaw> {
+    ) -> Result<StepNode<'a>, SpannedError> {
         let entries = Vec::from_iter(
             node.entries()
                 .iter()
@@ -128,15 +127,15 @@ impl<'a> TreeBuilder<'a, '_> {
         let entry = match entries[..] {
             [entry] => entry,
             [] if node.get(LABEL_KEY).is_some() => {
-                return Err(node.flaw("`name` labels a step: put one below it"));
+                return Err(node.error("`name` labels a step: put one below it"));
             }
             [] => {
                 return Err(
-                    node.flaw("a step is a name, a colon and a value, like `reset: software`")
+                    node.error("a step is a name, a colon and a value, like `reset: software`")
                 );
             }
             [first, second, ..] => {
-                return Err(second.at.flaw(format!(
+                return Err(second.at.error(format!(
                     "a step has one name: indent this under `{}`, or start a new step with `- `",
                     first.key
                 )));
@@ -145,7 +144,7 @@ impl<'a> TreeBuilder<'a, '_> {
         let Some(label) = node.get(LABEL_KEY) else {
             return self.read_step(entry, times, max_value_weight);
         };
-        label.typed::<String>()?;
+        label.deserialize::<String>()?;
         self.count_step(entry, label, 0, times, max_value_weight)?;
         Ok(StepNode::Labelled(
             label,
@@ -158,17 +157,17 @@ impl<'a> TreeBuilder<'a, '_> {
         entry: &'a Entry,
         times: usize,
         max_value_weight: usize,
-    ) -> Result<StepNode<'a>, Flaw> {
-        let body = entry.node.under("steps");
+    ) -> Result<StepNode<'a>, SpannedError> {
+        let body = entry.node.get_or_self("steps");
         match &*entry.key {
             USE => self.read_use(entry, times, max_value_weight),
             REPEAT => {
-                let count = entry.node.typed::<Repeat>()?.times.0;
+                let count = entry.node.deserialize::<Repeat>()?.times.0;
                 if count == 0 {
                     return Err(entry
                         .node
-                        .under("times")
-                        .flaw("the steps would never be done"));
+                        .get_or_self("times")
+                        .error("the steps would never be done"));
                 }
                 Ok(StepNode::Repeat(
                     count,
@@ -176,7 +175,7 @@ impl<'a> TreeBuilder<'a, '_> {
                 ))
             }
             FOR_EACH => {
-                entry.node.typed::<ForEach>()?;
+                entry.node.deserialize::<ForEach>()?;
                 let (declarations, variables) =
                     self.read_variables(entry, &["steps"], Variables::read)?;
                 let times = times.saturating_mul(variables.count());
@@ -189,7 +188,7 @@ impl<'a> TreeBuilder<'a, '_> {
                 Ok(StepNode::ForEach(variables, items))
             }
             COVERING => {
-                let strength = entry.node.typed::<Covering>()?.strength.0;
+                let strength = entry.node.deserialize::<Covering>()?.strength.0;
                 let (declarations, variables) = self.read_variables(
                     entry,
                     &["steps", "strength"],
@@ -197,7 +196,7 @@ impl<'a> TreeBuilder<'a, '_> {
                 )?;
                 let rows = variables
                     .covering(strength)
-                    .map_err(|cause| entry.node.under("strength").flaw(cause))?;
+                    .map_err(|cause| entry.node.get_or_self("strength").error(cause))?;
                 let times = times.saturating_mul(rows.len());
                 let items = self.read_body(
                     body,
@@ -234,8 +233,8 @@ impl<'a> TreeBuilder<'a, '_> {
         extra: usize,
         times: usize,
         max_value_weight: usize,
-    ) -> Result<usize, Flaw> {
-        let weight = node.weight_with(&|text| {
+    ) -> Result<usize, SpannedError> {
+        let weight = node.expanded_size_with(&|text| {
             if text.contains('$') {
                 max_value_weight
             } else {
@@ -246,7 +245,7 @@ impl<'a> TreeBuilder<'a, '_> {
             .total_weight
             .saturating_add((extra + weight).saturating_mul(times));
         if self.total_weight > MAX_UNROLLED {
-            return Err(step.at.flaw(format!(
+            return Err(step.at.error(format!(
                 "with its matrix, loops and shared files written out, the scenario is over the limit of \
                  {MAX_UNROLLED} values"
             )));
@@ -261,7 +260,7 @@ impl<'a> TreeBuilder<'a, '_> {
         entry: &'a Entry,
         times: usize,
         max_value_weight: usize,
-    ) -> Result<StepNode<'a>, Flaw> {
+    ) -> Result<StepNode<'a>, SpannedError> {
         let file = self
             .scenario
             .shared_files
@@ -270,7 +269,7 @@ impl<'a> TreeBuilder<'a, '_> {
         let file = file.ok_or_else(|| {
             entry
                 .at
-                .flaw(format!("shared files go at most {MAX_DEPTH} deep"))
+                .error(format!("shared files go at most {MAX_DEPTH} deep"))
         })?;
         let max_value_weight =
             self.count_step(entry, &entry.node, STEP_WEIGHT, times, max_value_weight)?;
@@ -278,7 +277,7 @@ impl<'a> TreeBuilder<'a, '_> {
         let outer = std::mem::take(&mut self.scope);
         self.depth += 1;
         let items = self.read_body(
-            file.root.under("steps"),
+            file.root.get_or_self("steps"),
             &arguments,
             times,
             max_value_weight,
@@ -294,8 +293,8 @@ impl<'a> TreeBuilder<'a, '_> {
         &mut self,
         entry: &'a Entry,
         reserved_keys: &[&str],
-        read: fn(&[&Entry], AllResolver) -> Result<Variables, Flaw>,
-    ) -> Result<(Vec<&'a Entry>, Variables), Flaw> {
+        read: fn(&[&Entry], AllResolver) -> Result<Variables, SpannedError>,
+    ) -> Result<(Vec<&'a Entry>, Variables), SpannedError> {
         let entries = entry.node.entries().iter();
         let declarations =
             Vec::from_iter(entries.filter(|entry| !reserved_keys.contains(&&*entry.key)));
@@ -304,7 +303,7 @@ impl<'a> TreeBuilder<'a, '_> {
         if self.loop_values > MAX_COMBINATIONS {
             let message =
                 format!("the loops are over the limit of {MAX_COMBINATIONS} values in all");
-            return Err(entry.at.flaw(message));
+            return Err(entry.at.error(message));
         }
         Ok((declarations, variables))
     }
@@ -316,7 +315,7 @@ impl<'a> TreeBuilder<'a, '_> {
         declarations: &[&'a Entry],
         times: usize,
         max_value_weight: usize,
-    ) -> Result<Vec<StepNode<'a>>, Flaw> {
+    ) -> Result<Vec<StepNode<'a>>, SpannedError> {
         self.scope.enter(declarations);
         let items = self.read_steps(steps, times, max_value_weight)?;
         self.scope.leave(declarations.len());

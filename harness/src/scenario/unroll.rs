@@ -8,22 +8,19 @@ use super::known_failure;
 use super::step::Step;
 use super::tree::{COMPOUND_STEPS, ScenarioTree, StepNode};
 use super::variables::{Bindings, parse_reference};
-use crate::base::input::{Entry, Flaw, Node, Value};
+use crate::base::input::{Entry, Node, SpannedError, Value};
 
 /// A step whose variables have been substituted.
-// RENAME: UnrolledStep
-pub(crate) struct Unrolled<'a> {
+pub(crate) struct UnrolledStep<'a> {
     pub step: Step,
     /// The step's key and value as YAML, which give the positions for error messages.
     pub entry: Entry,
-    // RENAME: context
-    pub around: &'a Arc<Around>,
+    pub context: &'a Arc<StepContext>,
 }
 
 /// The loops, labels and shared files that enclose a step.
 #[derive(Debug, Clone, Default)]
-// RENAME: StepContext
-pub(crate) struct Around {
+pub(crate) struct StepContext {
     /// The current values of the enclosing loops' variables.
     loops: Bindings,
     /// The labels of the enclosing steps and of the step itself, each followed by a colon.
@@ -33,10 +30,9 @@ pub(crate) struct Around {
     shared: Option<(Arc<str>, String)>,
 }
 
-impl Around {
+impl StepContext {
     /// Returns the location of the step on `line`. `file` is the name of the scenario's own file.
-    // RENAME: location
-    pub fn place(&self, file: &str, line: u32) -> String {
+    pub fn location(&self, file: &str, line: u32) -> String {
         match &self.shared {
             Some((shared, use_sites)) => format!("{shared}:{line}, used at {use_sites}"),
             None => format!("{file}:{line}"),
@@ -44,8 +40,7 @@ impl Around {
     }
 
     /// Returns `message` prefixed with the labels and the values of the loop variables.
-    // RENAME: prefix_message
-    pub fn introduce(&self, message: &str) -> String {
+    pub fn prefix_message(&self, message: &str) -> String {
         match self.loops.is_empty() {
             true => format!("{}{message}", self.labels),
             false => format!("{}with {}: {message}", self.labels, self.loops),
@@ -54,8 +49,7 @@ impl Around {
 
     /// Adds the `use` locations to an error in a shared file, because other uses of that file may
     /// be free of the error.
-    // RENAME: add_use_sites
-    pub fn trace(&self, mut flaw: Flaw) -> Flaw {
+    pub fn add_use_sites(&self, mut flaw: SpannedError) -> SpannedError {
         if let Some((_, use_sites)) = self.shared.as_ref().filter(|_| flaw.at.file != 0) {
             flaw.message += &format!(" (used at {use_sites})");
         }
@@ -67,16 +61,16 @@ impl Around {
 struct TypedStep(#[serde(with = "serde_yaml::with::singleton_map")] Step);
 
 /// Parses a step that contains no other steps, and whose variables have been substituted.
-fn parse_step(entry: &Entry) -> Result<Step, Flaw> {
+fn parse_step(entry: &Entry) -> Result<Step, SpannedError> {
     let node = Node {
         at: entry.at,
         value: Value::Map([entry.clone()].into()),
     };
-    node.typed_beside(&COMPOUND_STEPS)
+    node.deserialize_fast(&COMPOUND_STEPS)
         .map(|TypedStep(step)| step)
 }
 
-type Visitor<'a> = &'a mut dyn FnMut(Result<Unrolled, Flaw>);
+type Visitor<'a> = &'a mut dyn FnMut(Result<UnrolledStep, SpannedError>);
 
 impl ScenarioTree<'_> {
     /// Returns the variable values of each case.
@@ -108,12 +102,12 @@ impl ScenarioTree<'_> {
         &self,
         nodes: &[StepNode],
         scope: &Bindings,
-        enclosing: &Arc<Around>,
+        enclosing: &Arc<StepContext>,
         visit: Visitor,
     ) {
         for node in nodes {
             if let Err(flaw) = self.unroll_node(node, scope, enclosing, visit) {
-                visit(Err(enclosing.trace(flaw)));
+                visit(Err(enclosing.add_use_sites(flaw)));
             }
         }
     }
@@ -122,13 +116,13 @@ impl ScenarioTree<'_> {
         &self,
         node: &StepNode,
         scope: &Bindings,
-        enclosing: &Arc<Around>,
+        enclosing: &Arc<StepContext>,
         visit: Visitor,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), SpannedError> {
         let mut iterate = |body: &[StepNode], inner: &Bindings| {
-            let enclosing = Around {
+            let enclosing = StepContext {
                 loops: enclosing.loops.extended(inner),
-                ..Around::clone(enclosing)
+                ..StepContext::clone(enclosing)
             };
             self.unroll_nodes(body, &scope.extended(inner), &Arc::new(enclosing), visit);
         };
@@ -138,29 +132,29 @@ impl ScenarioTree<'_> {
                     node: scope.substitute(&entry.node)?,
                     ..Entry::clone(entry)
                 };
-                visit(Ok(Unrolled {
+                visit(Ok(UnrolledStep {
                     step: parse_step(&entry)?,
                     entry,
-                    around: enclosing,
+                    context: enclosing,
                 }));
             }
-            StepNode::Cached(entry, step) => visit(Ok(Unrolled {
+            StepNode::Cached(entry, step) => visit(Ok(UnrolledStep {
                 step: Result::clone(step.get_or_init(|| Box::new(parse_step(entry))))?,
                 entry: Entry::clone(entry),
-                around: enclosing,
+                context: enclosing,
             })),
             StepNode::Labelled(label, node) => {
                 let labels = format!(
                     "{}{}: ",
                     enclosing.labels,
-                    scope.substitute(label)?.typed::<String>()?
+                    scope.substitute(label)?.deserialize::<String>()?
                 );
                 self.unroll_node(
                     node,
                     scope,
-                    &Arc::new(Around {
+                    &Arc::new(StepContext {
                         labels,
-                        ..Around::clone(enclosing)
+                        ..StepContext::clone(enclosing)
                     }),
                     visit,
                 )?;
@@ -183,10 +177,10 @@ impl ScenarioTree<'_> {
                     .shared_files
                     .used_by(entry)
                     .map(|file| file.source.name.clone());
-                let use_sites = enclosing.place(&self.scenario.source.name, entry.at.line);
-                let inner = Around {
+                let use_sites = enclosing.location(&self.scenario.source.name, entry.at.line);
+                let inner = StepContext {
                     shared: file.zip(Some(use_sites)),
-                    ..Around::clone(enclosing)
+                    ..StepContext::clone(enclosing)
                 };
                 self.unroll_nodes(
                     body,

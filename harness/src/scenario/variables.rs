@@ -5,9 +5,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::covering;
-use crate::base::input::{Entry, Flaw, Node, Value};
+use crate::base::input::{Entry, Node, SpannedError, Value};
 use crate::base::parse::quantity::Time;
-use crate::base::parse::{Scalar, fold, integer, range};
+use crate::base::parse::{Scalar, integer, normalise, split_range};
 use crate::base::text::{join, suggest};
 use crate::base::units::Hertz;
 
@@ -44,7 +44,7 @@ impl Variables {
     }
 
     /// Reads a variable from each entry, for a matrix or a loop that takes every combination.
-    pub fn read(entries: &[&Entry], resolve_all: AllResolver) -> Result<Self, Flaw> {
+    pub fn read(entries: &[&Entry], resolve_all: AllResolver) -> Result<Self, SpannedError> {
         Self::read_within(entries, resolve_all, |earlier, values| {
             (earlier.count().saturating_mul(values) > MAX_COMBINATIONS)
                 .then(|| format!("over the limit of {MAX_COMBINATIONS} combinations"))
@@ -53,7 +53,10 @@ impl Variables {
 
     /// Reads a variable from each entry, for [`Variables::covering`]. Their product is unlimited
     /// and may overflow, so [`Variables::count`] must not be called on the result.
-    pub fn read_for_covering(entries: &[&Entry], resolve_all: AllResolver) -> Result<Self, Flaw> {
+    pub fn read_for_covering(
+        entries: &[&Entry],
+        resolve_all: AllResolver,
+    ) -> Result<Self, SpannedError> {
         // This only bounds memory. `covering::rows` applies the exact limit, which is stricter.
         Self::read_within(entries, resolve_all, |earlier, values| {
             (earlier.value_count() + values > MAX_COMBINATIONS).then(covering::too_many_tuples)
@@ -66,18 +69,18 @@ impl Variables {
         entries: &[&Entry],
         resolve_all: AllResolver,
         limit_error: impl Fn(&Self, usize) -> Option<String>,
-    ) -> Result<Self, Flaw> {
+    ) -> Result<Self, SpannedError> {
         let mut variables = Self(Vec::new());
         for entry in entries {
             let mut values = Vec::new();
             for item in entry.node.items() {
                 values.extend(expand(&entry.key, item, resolve_all)?);
                 if let Some(message) = limit_error(&variables, values.len()) {
-                    return Err(entry.at.flaw(message));
+                    return Err(entry.at.error(message));
                 }
             }
             if values.is_empty() {
-                return Err(entry.at.flaw(format!("`{}` has no values", entry.key)));
+                return Err(entry.at.error(format!("`{}` has no values", entry.key)));
             }
             variables.0.push((entry.key.clone(), values));
         }
@@ -99,7 +102,7 @@ impl Variables {
         self.0
             .iter()
             .flat_map(|(_, values)| values)
-            .map(Node::weight)
+            .map(Node::expanded_size)
             .max()
             .unwrap_or(1)
     }
@@ -145,23 +148,23 @@ pub(super) fn parse_reference(text: &str) -> Option<(String, &str)> {
 }
 
 /// Returns the values that one item of a variable's list stands for: `all` and ranges give several.
-fn expand(name: &str, item: &Node, resolve_all: AllResolver) -> Result<Vec<Node>, Flaw> {
+fn expand(name: &str, item: &Node, resolve_all: AllResolver) -> Result<Vec<Node>, SpannedError> {
     let text_node = |text: String| Node {
         at: item.at,
         value: Value::Text(text.into()),
     };
-    let text = fold(item.text().unwrap_or_default());
+    let text = normalise(item.text().unwrap_or_default());
     if text == "all" {
         return Ok(resolve_all(name)
-            .map_err(|cause| item.flaw(cause))?
+            .map_err(|cause| item.error(cause))?
             .into_iter()
             .map(text_node)
             .collect());
     }
     if text.starts_with('$') {
-        return Err(item.flaw("a variable's values cannot come from another variable"));
+        return Err(item.error("a variable's values cannot come from another variable"));
     }
-    let ends = range(&text);
+    let ends = split_range(&text);
     let Some((typed, Ok(first), Ok(last))) = ends.map(|(a, b)| (a, integer(a), integer(b))) else {
         return Ok(vec![item.clone()]);
     };
@@ -201,7 +204,7 @@ fn id_text(node: &Node) -> String {
             format!("({})", join(pairs, ","))
         }
         Value::Text(text) => {
-            let text = fold(text);
+            let text = normalise(text);
             if let Ok(number) = integer(&text) {
                 return format_like(number, &text);
             }
@@ -237,10 +240,10 @@ impl Bindings {
 
     /// Reads `item`, a map that gives values to some of the `declared` variables. The bindings are
     /// in the order of the declarations.
-    pub(super) fn from_selection(declared: &[&Entry], item: &Node) -> Result<Self, Flaw> {
+    pub(super) fn from_selection(declared: &[&Entry], item: &Node) -> Result<Self, SpannedError> {
         let names = || declared.iter().map(|entry| &entry.key);
         if item.entries().is_empty() {
-            return Err(item.flaw("give variables with their values, like `{mux: static}`"));
+            return Err(item.error("give variables with their values, like `{mux: static}`"));
         }
         if let Some(entry) = item
             .entries()
@@ -250,7 +253,7 @@ impl Bindings {
             let advice = suggest(&entry.key, names());
             return Err(entry
                 .at
-                .flaw(format!("unknown variable `{}`: {advice}", entry.key)));
+                .error(format!("unknown variable `{}`: {advice}", entry.key)));
         }
         let bind = |name: &Arc<str>| Some((name.clone(), item.get(name)?.clone()));
         Ok(Self(names().filter_map(bind).collect()))
@@ -290,7 +293,7 @@ impl Bindings {
     }
 
     /// Returns `node` with each `$name` replaced by its value.
-    pub(super) fn substitute(&self, node: &Node) -> Result<Node, Flaw> {
+    pub(super) fn substitute(&self, node: &Node) -> Result<Node, SpannedError> {
         node.substitute(&|scalar, text| {
             let Some((name, tolerance)) = parse_reference(text) else {
                 return Ok(None);
@@ -298,7 +301,7 @@ impl Bindings {
             match self.get(&name) {
                 Some(value) if tolerance.is_empty() => Ok(Some(value.clone())),
                 Some(value) => {
-                    let limit = format!("{} {tolerance}", value.on_one_line().trim_matches('"'));
+                    let limit = format!("{} {tolerance}", value.to_flow_yaml().trim_matches('"'));
                     Ok(Some(Node {
                         at: scalar.at,
                         value: Value::Text(limit.into()),
@@ -309,7 +312,7 @@ impl Bindings {
                     if scalar.at.file > 0 {
                         advice += "; a shared file sees only those in `with`";
                     }
-                    Err(scalar.flaw(format!("unknown variable `${name}`: {advice}")))
+                    Err(scalar.error(format!("unknown variable `${name}`: {advice}")))
                 }
             }
         })

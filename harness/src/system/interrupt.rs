@@ -5,13 +5,13 @@
 use std::sync::atomic::Ordering;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
-use crate::system::os::{self, Signals};
+use crate::system::os::{self, SignalState};
 
 static GUARDS: Mutex<usize> = Mutex::new(0);
-static STATE: LazyLock<Signals> = LazyLock::new(|| {
-    let signals = Signals::default();
+static STATE: LazyLock<SignalState> = LazyLock::new(|| {
+    let signals = SignalState::default();
     signals.unguarded.store(true, Ordering::SeqCst);
-    os::catch(&signals);
+    os::install_signal_handlers(&signals);
     signals
 });
 

@@ -14,8 +14,7 @@ use crate::system::interrupt;
 use crate::system::os;
 
 /// How long to wait for a lock, unless the user says otherwise.
-// RENAME: DEFAULT_TIMEOUT
-pub(crate) const PATIENCE: Duration = Duration::from_secs(600);
+pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
 const FILE_PREFIX: &str = "pcf8551-hil-";
 const FILE_SUFFIX: &str = ".lock";
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
@@ -55,8 +54,7 @@ impl Lock {
 
     /// Takes a lock named `key` as a marker, whose file stays behind only if this process is
     /// killed. `take_abandoned` then finds it.
-    // RENAME: create_marker
-    pub fn leave(key: &str) -> Result<Self, LockError> {
+    pub fn create_marker(key: &str) -> Result<Self, LockError> {
         let mut lock = Self::acquire(key, key, Duration::ZERO)?;
         lock.removes_file = true;
         Ok(lock)
@@ -69,8 +67,7 @@ impl Lock {
 
     /// Takes over the markers that this user's killed processes left behind, if their keys start
     /// with `prefix`. Returns each with the rest of its key.
-    // RENAME: take_abandoned
-    pub fn abandoned(prefix: &str) -> Vec<(String, Self)> {
+    pub fn take_abandoned(prefix: &str) -> Vec<(String, Self)> {
         let take_over = |entry: fs::DirEntry| {
             let name = entry.file_name().into_string().ok()?;
             let key = name.strip_prefix(FILE_PREFIX)?.strip_suffix(FILE_SUFFIX)?;

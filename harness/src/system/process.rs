@@ -24,13 +24,11 @@ const OUTPUT_TIMEOUT: Duration = Duration::from_secs(1);
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
 
 /// Runs a program if this process is killed. Dropping the watchdog cancels that.
-// RENAME: CleanupWatchdog
-pub(crate) struct Heir(std::process::Child);
+pub(crate) struct CleanupWatchdog(std::process::Child);
 
-impl Heir {
+impl CleanupWatchdog {
     /// Starts a watchdog that will run `arguments` in `folder`, for at most `timeout`.
-    // RENAME: spawn
-    pub fn name(arguments: &[String], folder: &Path, timeout: Duration) -> io::Result<Self> {
+    pub fn spawn(arguments: &[String], folder: &Path, timeout: Duration) -> io::Result<Self> {
         // Check now that the program exists, so that a typo fails at start-up.
         if let Some(path) = arguments
             .first()
@@ -45,7 +43,7 @@ impl Heir {
     }
 }
 
-impl Drop for Heir {
+impl Drop for CleanupWatchdog {
     fn drop(&mut self) {
         let _ = self.0.kill();
         let _ = self.0.wait();
@@ -140,8 +138,7 @@ impl Child {
     }
 
     /// Returns the time since the program was started.
-    // RENAME: elapsed
-    pub fn age(&self) -> Duration {
+    pub fn elapsed(&self) -> Duration {
         self.started.elapsed()
     }
 
@@ -163,7 +160,7 @@ impl Child {
                 wait_until(OUTPUT_TIMEOUT, || self.is_output_closed());
                 Err(format!("ended with {status}{}", self.last_lines()))
             }
-            None if self.age() <= self.timeout => Ok(None),
+            None if self.elapsed() <= self.timeout => Ok(None),
             None => Err(format!(
                 "ran past its deadline of {:?}{}",
                 self.timeout,

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use crate::base::wire::Bus;
-use crate::trace::capture::{Capture, Levels, MAX_PLAYED, MICRO, MILLI, Picos};
+use crate::trace::capture::{Capture, Levels, MAX_READ_CHANNELS, MICRO, MILLI, Picos};
 
 /// The clocks of well-formed frames that end the search, and the changes after which it ends anyway.
 const CONVINCING: i64 = 4096;
@@ -22,7 +22,7 @@ impl Candidates {
         shortest_first.sort_by_key(|line| line.len());
         let mut channels = Vec::new();
         for channel in shortest_first.into_iter().flatten() {
-            if channels.len() < MAX_PLAYED && !channels.contains(channel) {
+            if channels.len() < MAX_READ_CHANNELS && !channels.contains(channel) {
                 channels.push(*channel);
             }
         }
@@ -66,7 +66,7 @@ pub(super) fn bus(
     // How often each channel has moved while each other was low.
     let mut moves = vec![vec![0u64; count]; count];
     let (mut before, mut changes, mut best) = (None::<Levels>, 0, 0);
-    capture.play(&candidates.channels, &mut |now| {
+    capture.for_each_change(&candidates.channels, &mut |now| {
         let moved = before.replace(now).map_or(0, |before| {
             (before.high ^ now.high) & !(before.unknown | now.unknown)
         });
@@ -137,11 +137,11 @@ pub(super) fn bus(
 /// The one among `channels` with a run of like half periods that CLK could have.
 pub(super) fn clock(capture: &dyn Capture, channels: &[usize]) -> Result<Option<usize>, String> {
     const RUN: u32 = 16;
-    let channels = &channels[..channels.len().min(MAX_PLAYED)];
+    let channels = &channels[..channels.len().min(MAX_READ_CHANNELS)];
     // For each: its last edge, the time before that, and how many such times there were in a row.
     let mut states = vec![(0, 0, 0); channels.len()];
     let (mut before, mut clocks) = (None::<Levels>, 0u64);
-    capture.play(channels, &mut |now| {
+    capture.for_each_change(channels, &mut |now| {
         for place in bits(
             before
                 .replace(now)

@@ -2,7 +2,7 @@
 
 use super::behaviour::{self, Candidates};
 use crate::base::parse::words;
-use crate::base::text::{join, some_of, suggest};
+use crate::base::text::{join, join_truncated, suggest};
 use crate::base::wire::Bus;
 use crate::trace::capture::Capture;
 
@@ -137,7 +137,7 @@ impl Finder<'_> {
                 "has no channel `{typed}`: {}",
                 suggest(
                     typed,
-                    self.capture.layout().channels.iter().map(|names| &names[0])
+                    self.capture.info().channels.iter().map(|names| &names[0])
                 )
             )),
         }
@@ -198,7 +198,7 @@ impl Channels {
         let lower = |names: &Vec<String>| names.iter().map(|name| name.to_lowercase()).collect();
         let mut finder = Finder {
             capture,
-            names: capture.layout().channels.iter().map(lower).collect(),
+            names: capture.info().channels.iter().map(lower).collect(),
             found: Vec::new(),
         };
         given
@@ -235,7 +235,7 @@ impl Channels {
         Err(format!(
             "has no {} bus among its channels ({}): name the lines, like `--channel scl=NAME`",
             join(buses.iter().map(|bus| bus.title()), " or "),
-            some_of(capture.layout().channels.iter().map(|names| &names[0]), 16)
+            join_truncated(capture.info().channels.iter().map(|names| &names[0]), 16)
         ))
     }
 
@@ -248,14 +248,14 @@ impl Channels {
         };
         let spare = Vec::from_iter(
             capture
-                .layout()
+                .info()
                 .channels
                 .iter()
                 .enumerate()
                 .filter(is_spare)
                 .map(|(channel, _)| channel),
         );
-        if self.get(Role::Clk).is_none() && !spare.is_empty() && !capture.layout().is_untimed {
+        if self.get(Role::Clk).is_none() && !spare.is_empty() && !capture.info().is_untimed {
             self.found.extend(
                 behaviour::clock(capture, &spare)?.map(|channel| (Role::Clk, channel, GUESSED)),
             );
@@ -273,7 +273,7 @@ impl Channels {
     /// `scl is D0 by behaviour, sda is D1`
     pub fn describe(&self, capture: &dyn Capture) -> String {
         let one = |(role, channel, how): &(Role, usize, &str)| {
-            format!("{role} is {}{how}", capture.layout().channels[*channel][0])
+            format!("{role} is {}{how}", capture.info().channels[*channel][0])
         };
         join(self.found.iter().map(one), ", ")
     }

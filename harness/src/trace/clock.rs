@@ -1,9 +1,9 @@
 //! Holds CLK to what the registers ask of it.
 
 use super::rules::{Rule, Scores};
-use super::subject::Subject;
+use super::subject::CheckerConfig;
 use crate::base::units::{Bounds, Hertz};
-use crate::chip::device::{Memory, Violation};
+use crate::chip::device::{ShadowState, Violation};
 use crate::trace::capture::{MICRO, MILLI, Picos, SECOND};
 
 const NO_CLOCK: Rule = Rule::Violation(Violation::NoClock);
@@ -47,7 +47,13 @@ pub(super) struct Clock {
 
 impl Clock {
     /// After any change of the registers.
-    pub fn follow(&mut self, at: Picos, memory: &Memory, subject: &Subject, scores: &mut Scores) {
+    pub fn follow(
+        &mut self,
+        at: Picos,
+        memory: &ShadowState,
+        subject: &CheckerConfig,
+        scores: &mut Scores,
+    ) {
         let map = subject.chip.part.map;
         let fields = [map.ff, map.osc, map.coe, map.mux, map.de];
         let known = memory
@@ -80,7 +86,13 @@ impl Clock {
         }
     }
 
-    pub fn level(&mut self, at: Picos, is_high: bool, subject: &Subject, scores: &mut Scores) {
+    pub fn level(
+        &mut self,
+        at: Picos,
+        is_high: bool,
+        subject: &CheckerConfig,
+        scores: &mut Scores,
+    ) {
         self.wait(at, scores);
         let Some(before) = self.moved.replace(at) else {
             return;
@@ -111,7 +123,7 @@ impl Clock {
         }
     }
 
-    fn measured(&mut self, at: Picos, time: Picos, subject: &Subject, scores: &mut Scores) {
+    fn measured(&mut self, at: Picos, time: Picos, subject: &CheckerConfig, scores: &mut Scores) {
         let frequency = Hertz(f64::from(PERIODS) * SECOND as f64 / time as f64);
         let slack = SLACK + subject.sample as f64 / time as f64;
         let is_outside = |bounds: Bounds| {

@@ -9,9 +9,9 @@ use super::i2c::I2c;
 use super::resolution::Gaps;
 use super::spi::Spi;
 use crate::chip::part::Part;
-use crate::trace::capture::{Capture, Layout, Levels, NANO, Picos, seconds};
+use crate::trace::capture::{Capture, CaptureInfo, Levels, NANO, Picos, format_seconds};
 
-use crate::base::wire::{Bus, Closing};
+use crate::base::wire::{Bus, MessageEnd};
 
 const MAX_MESSAGE: usize = 1 << 20;
 /// An address and a byte. Freeing a stuck bus takes fewer.
@@ -50,7 +50,7 @@ impl Tally {
 }
 
 struct Follower<'a> {
-    layout: &'a Layout,
+    layout: &'a CaptureInfo,
     roles: Vec<Role>,
     decoder: Box<dyn Decoder>,
     sink: &'a mut dyn FnMut(Event),
@@ -182,15 +182,15 @@ impl Follower<'_> {
     fn deliver(&mut self, done: Option<Seen>) {
         let Some(mut seen) = done else { return };
         let (is_unseen, is_cut) = (
-            seen.message.closing == Closing::Unseen,
-            seen.message.cut > 0,
+            seen.message.closing == MessageEnd::Unseen,
+            seen.message.trailing_bits > 0,
         );
         let is_coarse = std::mem::take(&mut self.is_coarse);
         seen.is_doubtful = is_coarse && is_cut && !is_unseen;
         (self.messages, self.stray_clocks) = (self.messages + 1, 0);
         self.cuts.add(is_cut && !is_unseen, seen.at);
         self.coarse.add(
-            is_coarse && (self.layout.sample.is_some() || seen.is_doubtful),
+            is_coarse && (self.layout.sample_period.is_some() || seen.is_doubtful),
             seen.at,
         );
         self.unseen.add(is_unseen, seen.at);
@@ -227,10 +227,10 @@ impl Follower<'_> {
         ];
         let counted = tallies.into_iter().filter(|(_, tally, _)| tally.0 > 0).map(
             |(name, Tally(count, first), text)| match count {
-                1 => (name, format!("at {} s {text}", seconds(*first))),
+                1 => (name, format!("at {} s {text}", format_seconds(*first))),
                 _ => (
                     name,
-                    format!("{count} times from {} s on, {text}", seconds(*first)),
+                    format!("{count} times from {} s on, {text}", format_seconds(*first)),
                 ),
             },
         );
@@ -262,7 +262,7 @@ pub(crate) fn decode(
     part: &Part,
     sink: &mut dyn FnMut(Event),
 ) -> Result<Survey, String> {
-    let (layout, is_i2c) = (capture.layout(), channels.bus == Bus::I2c);
+    let (layout, is_i2c) = (capture.info(), channels.bus == Bus::I2c);
     let mut follower = Follower {
         layout,
         roles: channels.found.iter().map(|found| found.0).collect(),
@@ -274,7 +274,7 @@ pub(crate) fn decode(
         sink,
         waiting: VecDeque::new(),
         spike: if is_i2c && !layout.is_untimed {
-            Picos::from(part.spike()) * NANO
+            Picos::from(part.spike_filter_ns()) * NANO
         } else {
             0
         },
@@ -297,7 +297,7 @@ pub(crate) fn decode(
             .open()
             .is_some_and(|open| open.message.bytes.len() > MAX_MESSAGE)
     };
-    let end = capture.play(
+    let end = capture.for_each_change(
         &Vec::from_iter(channels.found.iter().map(|found| found.1)),
         &mut |levels| {
             follower.filter(levels);
@@ -311,7 +311,7 @@ pub(crate) fn decode(
     if is_too_long(&follower) {
         return Err(format!(
             "has a transfer over the limit of {MAX_MESSAGE} bytes, up to {} s",
-            seconds(end)
+            format_seconds(end)
         ));
     }
     while let Some(due) = follower.waiting.pop_front() {

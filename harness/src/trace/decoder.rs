@@ -1,7 +1,7 @@
 //! What the I²C and SPI decoders have in common: their input, their output and their trait.
 
 use super::timing::Shortest;
-use crate::base::wire::{Message, Opening};
+use crate::base::wire::{Message, MessageStart};
 use crate::trace::capture::Picos;
 
 /// A message, with its times.
@@ -20,7 +20,7 @@ pub(crate) struct Seen {
 }
 
 impl Seen {
-    pub fn new(at: Picos, opening: Opening) -> Self {
+    pub fn new(at: Picos, opening: MessageStart) -> Self {
         Self {
             message: Message::new(opening),
             at,

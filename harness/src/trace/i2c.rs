@@ -2,7 +2,7 @@
 
 use super::decoder::{Decoder, Lines, Seen};
 use crate::base::wire::timing::Corner;
-use crate::base::wire::{Closing, Opening};
+use crate::base::wire::{MessageEnd, MessageStart};
 use crate::trace::capture::Picos;
 
 #[derive(Default)]
@@ -27,9 +27,9 @@ impl I2c {
         let mut done = self.finish(
             at,
             if is_stop {
-                Closing::Stop
+                MessageEnd::Stop
             } else {
-                Closing::Restart
+                MessageEnd::Restart
             },
             true,
         );
@@ -42,9 +42,9 @@ impl I2c {
         let mut next = Seen::new(
             at,
             if done.is_some() {
-                Opening::Restart
+                MessageStart::Restart
             } else {
-                Opening::Start
+                MessageStart::Start
             },
         );
         match self.stopped.take() {
@@ -88,10 +88,10 @@ impl I2c {
     }
 
     /// A START with no whole byte after it is no message.
-    fn finish(&mut self, at: Picos, closing: Closing, is_released: bool) -> Option<Seen> {
+    fn finish(&mut self, at: Picos, closing: MessageEnd, is_released: bool) -> Option<Seen> {
         let before = std::mem::take(self);
         let mut done = before.open.filter(|open| !open.message.bytes.is_empty())?;
-        (done.message.closing, done.message.cut) = (closing, before.clocks % 8);
+        (done.message.closing, done.message.trailing_bits) = (closing, before.clocks % 8);
         done.pause = at - done.until;
         done.released = before
             .rose
@@ -129,6 +129,6 @@ impl Decoder for I2c {
                 .for_each(|open| open.message.bytes.push(self.byte));
         }
         self.clocks = self.clocks.saturating_sub(last.scl.into()) * u8::from(self.clocks < 8);
-        self.finish(at, Closing::Unseen, last.scl && last.data)
+        self.finish(at, MessageEnd::Unseen, last.scl && last.data)
     }
 }

@@ -9,11 +9,11 @@ use super::clock::Clock;
 use super::decode::Event;
 use super::decoder::Seen;
 use super::rules::{Rule, Scores};
-use super::subject::Subject;
+use super::subject::CheckerConfig;
 use super::timing::Shortest;
 use crate::base::units::Hertz;
-use crate::base::wire::{Bus, Closing, Message, SPI_READ};
-use crate::chip::device::{Memory, Violation, words};
+use crate::base::wire::{Bus, Message, MessageEnd, SPI_READ};
+use crate::chip::device::{ShadowState, Violation, words};
 use crate::chip::part::register_map::{RESET_CODE, SOFTWARE_RESET};
 use crate::trace::capture::{MICRO, Picos};
 
@@ -33,9 +33,9 @@ pub(crate) struct Account {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Judge {
-    pub subject: Subject,
-    pub memory: Memory,
+pub(crate) struct Checker {
+    pub subject: CheckerConfig,
+    pub memory: ShadowState,
     has_answered: bool,
     scores: Scores,
     clock: Clock,
@@ -52,8 +52,8 @@ pub(crate) struct Judge {
     is_scanning: bool,
 }
 
-impl Judge {
-    pub fn new(subject: Subject, memory: Memory) -> Self {
+impl Checker {
+    pub fn new(subject: CheckerConfig, memory: ShadowState) -> Self {
         Self {
             scores: Scores::new(subject.chip.part.map),
             subject,
@@ -105,7 +105,7 @@ impl Judge {
                     return None;
                 }
                 self.was_reset();
-                self.memory = Memory::after_reset(part);
+                self.memory = ShadowState::after_reset(part);
                 (
                     at,
                     plain(if is_high {
@@ -116,7 +116,7 @@ impl Judge {
                 )
             }
             Event::Blind(at) => {
-                (self.memory, self.unreset) = (Memory::unknown(part), None);
+                (self.memory, self.unreset) = (ShadowState::unknown(part), None);
                 (
                     at,
                     plain("the bus is out of sight, so the registers are unknown from here"),
@@ -140,7 +140,7 @@ impl Judge {
         last.miss_reset();
         last.refused.take_if(|seen| {
             seen.message
-                .refused()
+                .first_nack()
                 .is_some_and(|at| at + 1 == seen.message.bytes.len())
         });
         last.lose_refused();
@@ -183,9 +183,9 @@ impl Judge {
         let resets = self.subject.resets_at_power_on || self.memory.registers().is_none();
         (self.memory, self.unreset, self.powered_at) = (
             if is_on && resets {
-                Memory::after_reset(part)
+                ShadowState::after_reset(part)
             } else {
-                Memory::unknown(part)
+                ShadowState::unknown(part)
             },
             (is_on && !resets).then_some(None),
             at,
@@ -216,7 +216,7 @@ impl Judge {
             })
         };
         if seen.is_doubtful {
-            (self.memory, self.unreset) = (Memory::unknown(part), None);
+            (self.memory, self.unreset) = (ShadowState::unknown(part), None);
             return plain("sampled too slowly to judge, so the registers are unknown from here");
         }
         if !self.is_addressed(seen) {
@@ -227,7 +227,7 @@ impl Judge {
         }
         self.shortest.absorb(&seen.shortest);
         self.framing(seen);
-        let refused = seen.message.refused();
+        let refused = seen.message.first_nack();
         if refused == Some(0) || self.is_held_in_reset {
             return plain(if self.is_held_in_reset {
                 "ignored, as RST is low"
@@ -250,8 +250,8 @@ impl Judge {
         } else {
             ""
         };
-        if let Memory::Registers(file) = &mut self.memory
-            && (taken.cut > 0 || taken.closing == Closing::Unseen)
+        if let ShadowState::Registers(file) = &mut self.memory
+            && (taken.trailing_bits > 0 || taken.closing == MessageEnd::Unseen)
         {
             file.lose_pointer();
         }
@@ -259,7 +259,7 @@ impl Judge {
     }
 
     fn apply(&mut self, at: Picos, message: &Message) -> Account {
-        let (part, (written, read)) = (self.subject.chip.part, message.halves());
+        let (part, (written, read)) = (self.subject.chip.part, message.written_and_read());
         let pointer = written.first().map(|first| {
             if message.is_read() {
                 first & !SPI_READ
@@ -276,7 +276,7 @@ impl Judge {
                 at,
                 format!("the pointer {pointer:#04X} sets bit 6 or 5 of the first byte"),
             );
-            self.memory = Memory::unknown(part);
+            self.memory = ShadowState::unknown(part);
             return Account {
                 words: "reserved bits in the pointer, so the registers are unknown from here"
                     .to_owned(),
@@ -284,7 +284,7 @@ impl Judge {
                 reads: vec![(None, None); read.len()],
             };
         }
-        let prediction = self.memory.apply(&self.subject.chip, &message.op());
+        let prediction = self.memory.apply(&self.subject.chip, &message.to_op());
         for (violation, finding) in prediction.violations(part) {
             self.scores.broken(Rule::Violation(violation), at, finding);
         }
@@ -340,7 +340,8 @@ impl Judge {
 
     /// Judges a byte that was read, and gives what was expected of it.
     fn read(&mut self, at: Picos, register: u8, byte: u8) -> Option<u8> {
-        let (part, Memory::Registers(file)) = (self.subject.chip.part, &mut self.memory) else {
+        let (part, ShadowState::Registers(file)) = (self.subject.chip.part, &mut self.memory)
+        else {
             return None;
         };
         let (mask, expected) = (part.defined_bits(register), file.value(register));

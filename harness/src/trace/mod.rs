@@ -20,8 +20,8 @@ mod timing;
 
 pub(crate) use decode::{Event, decode};
 pub(crate) use decoder::Seen;
-pub(crate) use judge::Judge;
+pub(crate) use judge::Checker;
 pub(crate) use replay::Replay;
 pub(crate) use rules::Rule;
-pub(crate) use story::Story;
-pub(crate) use subject::Subject;
+pub(crate) use story::CaptureRecorder;
+pub(crate) use subject::CheckerConfig;

@@ -3,30 +3,30 @@
 use rstest::rstest;
 
 use super::judge::Account;
-use super::{Event, Judge, Rule, Seen, Subject};
-use crate::base::wire::{Bus, Closing, Opening};
-use crate::chip::device::{Memory, Violation};
+use super::{Checker, CheckerConfig, Event, Rule, Seen};
+use crate::base::wire::{Bus, MessageEnd, MessageStart};
+use crate::chip::device::{ShadowState, Violation};
 use crate::chip::part::test_part::TEST_PART;
 
 /// The I²C address 38h, with the R/W bit.
 const WRITE: u8 = 0x70;
 const READ: u8 = 0x71;
 
-fn judge() -> Judge {
-    let subject = Subject::new(&TEST_PART, Bus::I2c);
-    Judge::new(subject, Memory::after_reset(&TEST_PART))
+fn judge() -> Checker {
+    let subject = CheckerConfig::new(&TEST_PART, Bus::I2c);
+    Checker::new(subject, ShadowState::after_reset(&TEST_PART))
 }
 
 /// Shows the judge one I²C message in which every byte is acknowledged.
-fn send(judge: &mut Judge, bytes: &[u8]) -> Account {
-    let mut seen = Seen::new(0, Opening::Start);
+fn send(judge: &mut Checker, bytes: &[u8]) -> Account {
+    let mut seen = Seen::new(0, MessageStart::Start);
     seen.message.bytes = bytes.to_vec();
     seen.message.acks = vec![true; bytes.len()];
-    seen.message.closing = Closing::Stop;
+    seen.message.closing = MessageEnd::Stop;
     judge.take(Event::Message(&seen)).unwrap()
 }
 
-fn broken_rules(judge: &Judge) -> Vec<Rule> {
+fn broken_rules(judge: &Checker) -> Vec<Rule> {
     let scores = judge.scores(0, None);
     let broken = scores.iter().filter(|(_, score)| score.broken > 0);
     broken.map(|(about, _)| about.rule).collect()

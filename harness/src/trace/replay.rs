@@ -3,14 +3,14 @@
 use super::channels::Role;
 use super::decode::Event;
 use super::decoder::Seen;
-use super::judge::{Account, Judge};
+use super::judge::{Account, Checker};
 use super::rules::{Rule, Scores};
 use crate::base::text::join;
 use crate::base::units::Hertz;
-use crate::base::wire::{Bus, Closing, MAX_MESSAGES, MAX_TRANSFER};
-use crate::chip::device::{Memory, Violation};
+use crate::base::wire::{Bus, MAX_MESSAGES, MAX_TRANSFER, MessageEnd};
+use crate::chip::device::{ShadowState, Violation};
 use crate::chip::part::drive::Mode;
-use crate::trace::capture::{MICRO, MILLI, Picos, seconds};
+use crate::trace::capture::{MICRO, MILLI, Picos, format_seconds};
 
 /// What a scenario file has room for, beside its header.
 const ROOM: usize = 240 << 10;
@@ -43,14 +43,14 @@ fn list(bytes: impl IntoIterator<Item = u8>) -> String {
 
 impl Replay {
     /// `judge` has taken the event, and given this account of it.
-    pub fn add(&mut self, event: Event, account: Option<&Account>, judge: &Judge) {
+    pub fn add(&mut self, event: Event, account: Option<&Account>, judge: &Checker) {
         match (event, account) {
             (Event::Message(seen), _) if self.steps.len() > ROOM => {
                 self.cut_at = self.cut_at.or(Some(seen.at))
             }
             _ if self.steps.len() > ROOM => {}
             (Event::Message(seen), Some(account))
-                if seen.message.refused() == Some(0)
+                if seen.message.first_nack() == Some(0)
                     && seen.message.address() != Some(judge.subject.chip.address)
                     || account.is_taken =>
             {
@@ -87,9 +87,9 @@ impl Replay {
         }
     }
 
-    fn message(&mut self, seen: &Seen, account: &Account, judge: &Judge) {
+    fn message(&mut self, seen: &Seen, account: &Account, judge: &Checker) {
         let (chip, message) = (&judge.subject.chip, &seen.message);
-        let (written, read) = message.halves();
+        let (written, read) = message.written_and_read();
         if message.bytes.len() > MAX_TRANSFER
             || (message.is_read() && read.is_empty() && chip.bus == Bus::I2c)
         {
@@ -143,7 +143,7 @@ impl Replay {
             Bus::I2c => self.transfer.push(keys),
         }
         (self.length, self.until) = (self.length + message.bytes.len(), Some(seen.until));
-        if message.closing != Closing::Restart {
+        if message.closing != MessageEnd::Restart {
             self.flush();
         }
         if !wants_clock && std::mem::take(&mut self.is_clocked) {
@@ -177,7 +177,7 @@ impl Replay {
     }
 
     /// The scenario, and what it leaves out.
-    pub fn finish(mut self, name: &str, judge: &Judge, scores: &Scores) -> (String, Vec<String>) {
+    pub fn finish(mut self, name: &str, judge: &Checker, scores: &Scores) -> (String, Vec<String>) {
         self.flush();
         let chip = &judge.subject.chip;
         let mut gaps = Vec::from_iter((self.left_out > 0).then(|| {
@@ -189,7 +189,7 @@ impl Replay {
         gaps.extend(self.cut_at.map(|at| {
             format!(
                 "it ends at {} s of the capture, as a scenario has at most 256 KiB",
-                seconds(at)
+                format_seconds(at)
             )
         }));
         let is_broken = |violation: &Violation| {
@@ -215,7 +215,7 @@ impl Replay {
         let earlier = self.earlier.iter().map(|(register, byte)| {
             format!("  - write: {{at: {register:#04X}, data: [{byte:#04X}]}}   # as it was read\n")
         });
-        let nominal = Memory::after_reset(chip.part)
+        let nominal = ShadowState::after_reset(chip.part)
             .mode(chip.part)
             .nominal_clock();
         let clock = Hertz(

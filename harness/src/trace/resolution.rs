@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::trace::capture::{Layout, Picos};
+use crate::trace::capture::{CaptureInfo, Picos};
 
 const KEPT: usize = 64;
 
@@ -29,16 +29,16 @@ impl Gaps {
     }
 
     /// Whether a time could be that of one sample.
-    pub fn is_one_sample(&self, time: Picos, layout: &Layout) -> bool {
+    pub fn is_one_sample(&self, time: Picos, layout: &CaptureInfo) -> bool {
         layout
-            .sample
+            .sample_period
             .or(self.shortest.first().copied())
             .is_some_and(|sample| time < sample + sample / 2)
     }
 
     /// How far an interval may be off. Where the file gives no rate, this takes the slowest that
     /// would explain its times.
-    pub fn resolution(&self, layout: &Layout) -> Picos {
+    pub fn resolution(&self, layout: &CaptureInfo) -> Picos {
         let tick = layout.tick;
         let first = self.shortest.first().copied().unwrap_or(tick);
         let estimate = || {
@@ -50,7 +50,7 @@ impl Gaps {
             .iter()
             .fold(0, |common, gap| divisor(common, *gap));
         match layout
-            .sample
+            .sample_period
             .or_else(|| estimate().filter(|sample| *sample > common + tick))
         {
             Some(sample) if sample % tick == 0 => sample,

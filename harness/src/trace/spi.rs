@@ -2,7 +2,7 @@
 
 use super::decoder::{Decoder, Lines, Seen};
 use crate::base::wire::timing::Corner;
-use crate::base::wire::{Closing, Opening};
+use crate::base::wire::{MessageEnd, MessageStart};
 use crate::trace::capture::Picos;
 
 #[derive(Default)]
@@ -20,7 +20,7 @@ pub(super) struct Spi {
 
 impl Spi {
     /// A frame with no whole byte is none.
-    fn finish(&mut self, at: Picos, closing: Closing) -> Option<Seen> {
+    fn finish(&mut self, at: Picos, closing: MessageEnd) -> Option<Seen> {
         let mut done = std::mem::take(self)
             .open
             .filter(|open| !open.message.bytes.is_empty())?;
@@ -36,13 +36,13 @@ impl Decoder for Spi {
                 .iter_mut()
                 .for_each(|open| open.shortest.note(Corner::CeHold, self.rose, at));
             let deselected = if before.ce { self.deselected } else { Some(at) };
-            let done = self.finish(at, Closing::Stop);
+            let done = self.finish(at, MessageEnd::Stop);
             self.deselected = deselected;
             return done;
         }
         if before.ce {
             self.open
-                .insert(Seen::new(at, Opening::Select))
+                .insert(Seen::new(at, MessageStart::Select))
                 .shortest
                 .note(Corner::CeRecovery, self.deselected, at);
         }
@@ -72,8 +72,8 @@ impl Decoder for Spi {
             self.held = Some(at).filter(|_| !message.is_read());
             shortest.note(Corner::DataSetup, self.held.and(self.data_moved.take()), at);
             self.byte = self.byte << 1 | u8::from(now.data);
-            message.cut = (message.cut + 1) % 8;
-            match message.cut {
+            message.trailing_bits = (message.trailing_bits + 1) % 8;
+            match message.trailing_bits {
                 1 => self.first_rise = at,
                 0 => {
                     message.bytes.push(self.byte);
@@ -90,6 +90,6 @@ impl Decoder for Spi {
     }
 
     fn abandon(&mut self, at: Picos, _: Lines) -> Option<Seen> {
-        self.finish(at, Closing::Unseen)
+        self.finish(at, MessageEnd::Unseen)
     }
 }

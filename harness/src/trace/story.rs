@@ -1,15 +1,16 @@
 //! Makes the record of a capture: what happened, what the chip held, and a case for each rule.
 
 use super::decode::{Event, Survey};
-use super::judge::{Account, Judge, duration};
+use super::judge::{Account, Checker, duration};
 use super::rules::{About, Score};
-use crate::chip::device::{Memory, words};
+use crate::chip::device::{ShadowState, words};
 use crate::chip::part::Part;
 use crate::results::record::{
-    CaptureRecord, CaseRecord, Picture, Record, ScenarioRecord, Shade, SkipKind, State, Warning,
+    CaptureRecord, CaseRecord, ChipSnapshot, ElementState, Picture, Record, ScenarioRecord,
+    SkipKind, Warning,
 };
 use crate::results::verdict::{Attempt, Outcome};
-use crate::trace::capture::{MILLI, NANO, Picos, seconds};
+use crate::trace::capture::{MILLI, NANO, Picos, format_seconds};
 
 const EVENTS: usize = 2000;
 /// The states that are kept from the start, and from the end.
@@ -21,19 +22,19 @@ const BURST: Picos = 2 * MILLI;
 const WIDTH: usize = 400;
 
 #[derive(Default)]
-pub(crate) struct Story {
+pub(crate) struct CaptureRecorder {
     capture: CaptureRecord,
     /// Each with the times of the first and the last change of its burst.
-    states: Vec<(Picos, Picos, Memory)>,
+    states: Vec<(Picos, Picos, ShadowState)>,
 }
 
 fn in_seconds(time: Picos) -> f64 {
     (time / NANO) as f64 / 1e9
 }
 
-impl Story {
+impl CaptureRecorder {
     /// Gives the event's line for the console. `judge` has taken it.
-    pub fn add(&mut self, event: Event, account: &Account, judge: &Judge) -> String {
+    pub fn add(&mut self, event: Event, account: &Account, judge: &Checker) -> String {
         let (at, wires) = match event {
             Event::Message(seen) => (seen.at, seen.message.to_string()),
             Event::Pin(at, ..) | Event::Blind(at) => (at, String::new()),
@@ -74,14 +75,14 @@ impl Story {
             }
             _ => self.capture.events_left_out += 1,
         }
-        format!("{} {wires:<24} {}", seconds(at), account.words)
+        format!("{} {wires:<24} {}", format_seconds(at), account.words)
     }
 
     /// Completes `record`. `facts` are those that only the caller has.
     pub fn finish(
         mut self,
         record: &mut Record,
-        judge: &Judge,
+        judge: &Checker,
         survey: &Survey,
         facts: Vec<(String, String)>,
     ) {
@@ -119,7 +120,7 @@ impl Story {
         let resolution = survey.resolution.map(|resolution| {
             format!(
                 "up to {} s, good to {}",
-                seconds(survey.end),
+                format_seconds(survey.end),
                 duration(resolution)
             )
         });
@@ -152,11 +153,11 @@ impl Story {
                 false => Outcome::Skipped(SkipKind::RigLacks, lack),
             };
         };
-        case.place = Some(format!("{file} at {} s", seconds(*at)));
+        case.place = Some(format!("{file} at {} s", format_seconds(*at)));
         case.notes.extend(
             others
                 .iter()
-                .map(|(at, finding)| format!("at {} s, {finding}", seconds(*at))),
+                .map(|(at, finding)| format!("at {} s, {finding}", format_seconds(*at))),
         );
         let unlisted = score.broken - score.findings.len() as u64;
         case.notes
@@ -169,12 +170,12 @@ impl Story {
                 .map(|(_, wires, words)| format!("{wires:<24} {words}"))
                 .collect();
         }
-        let (at, remedy) = (seconds(*at), &about.remedy);
+        let (at, remedy) = (format_seconds(*at), &about.remedy);
         Outcome::Failed(format!("at {at} s, {first} (§{section}). Remedy: {remedy}"))
     }
 }
 
-fn state(at: Picos, memory: &Memory, part: &Part) -> State {
+fn state(at: Picos, memory: &ShadowState, part: &Part) -> ChipSnapshot {
     let (registers, mode) = (memory.values(), memory.mode(part));
     let control = memory
         .registers()
@@ -185,13 +186,13 @@ fn state(at: Picos, memory: &Memory, part: &Part) -> State {
         Some(Some(byte)) => words::meaning(part, part.map.de.register, byte),
     };
     let shade = |com, seg| match mode.row(com) {
-        _ if control.flatten().is_some() && !mode.display => Shade::Off,
-        row if !memory.knows(row, seg) => Shade::Unknown,
-        row if memory.is_lit(row, seg) => Shade::On,
-        _ => Shade::Off,
+        _ if control.flatten().is_some() && !mode.display => ElementState::Off,
+        row if !memory.knows(row, seg) => ElementState::Unknown,
+        row if memory.is_lit(row, seg) => ElementState::On,
+        _ => ElementState::Off,
     };
     let meant = Picture::rows(part.driven_backplanes(&mode), part.segments, shade);
-    State {
+    ChipSnapshot {
         seconds: in_seconds(at),
         registers,
         picture: Picture {

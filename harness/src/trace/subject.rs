@@ -10,7 +10,7 @@ use crate::trace::capture::Picos;
 
 /// What is known of the chip and of the capture beforehand.
 #[derive(Debug, Clone)]
-pub(crate) struct Subject {
+pub(crate) struct CheckerConfig {
     pub chip: Chip,
     /// Those that it may have. The first to be answered is taken.
     pub addresses: RangeInclusive<u8>,
@@ -24,7 +24,7 @@ pub(crate) struct Subject {
     pub sample: Picos,
 }
 
-impl Subject {
+impl CheckerConfig {
     /// A part of whose straps nothing is known.
     pub fn new(part: &'static Part, bus: Bus) -> Self {
         Self {

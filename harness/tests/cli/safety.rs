@@ -14,7 +14,7 @@ use std::sync::{Arc, Mutex};
 use pcf8551_hil::Setting;
 use pcf8551_hil::fixture::Rig;
 use pcf8551_hil_sim::pico::{Device, Pinout, PtyServer};
-use pcf8551_hil_sim::usb::Usb;
+use pcf8551_hil_sim::usb::UsbConfig;
 use pcf8551_hil_sim::{Bench, Net, Output, Setup, SharedBench};
 use rstest::rstest;
 use rustix::process::Signal;
@@ -49,7 +49,7 @@ impl Lab {
             power: switched.then_some(10),
             ..Pinout::default()
         };
-        let device = Device::new(&bench, &pinout, &Usb::default());
+        let device = Device::new(&bench, &pinout, &UsbConfig::default());
         let power = if switched { ", power" } else { "" };
         let project = Project::new();
         project.write(

@@ -28,10 +28,14 @@ mod setup;
 pub mod usb;
 mod wave;
 
-pub use bench::{Bench, Channel, Feed, Scanner, SharedBench, Trace, Violation, ViolationKind};
-pub use catalogue::{FaultKind, Instruments, Probes, Variant, catalogue, generated};
+pub use bench::{
+    Bench, ScanChannel, ScannerWiring, SharedBench, SupplyWiring, Trace, Violation, ViolationKind,
+};
+pub use catalogue::{
+    FaultKind, FaultVariant, InstrumentCapabilities, Probes, catalogue, generated_faults,
+};
 pub use names::names;
 pub use part::Bus;
 pub use pins::{Drive, Net, Output, Rail};
-pub use quirk::conforming;
-pub use setup::{List, Setup, SetupError};
+pub use quirk::conforming_chips;
+pub use setup::{Setup, SetupError, SetupList};

@@ -4,18 +4,18 @@ use crate::bench::wiring::WIRING_FAULTS;
 use crate::catalogue::catalogue;
 use crate::part::FittedPart;
 use crate::quirk::QUIRKS;
-use crate::setup::{List, NamedEntry, Setup};
+use crate::setup::{NamedEntry, Setup, SetupList};
 
 /// Returns the names that are valid in `list` for the part and bus of `setup`. The lists in `setup`
 /// itself are ignored.
-pub fn names(list: List, setup: &Setup) -> Vec<&'static str> {
+pub fn names(list: SetupList, setup: &Setup) -> Vec<&'static str> {
     let Ok(fitted) = setup.fitted() else {
         return Vec::new();
     };
     match list {
-        List::Faults => catalogue(setup).iter().map(|kind| kind.name).collect(),
-        List::Quirks => applicable(QUIRKS, fitted),
-        List::WiringFaults => applicable(WIRING_FAULTS, fitted),
+        SetupList::Faults => catalogue(setup).iter().map(|kind| kind.name).collect(),
+        SetupList::Quirks => applicable(QUIRKS, fitted),
+        SetupList::WiringFaults => applicable(WIRING_FAULTS, fitted),
     }
 }
 

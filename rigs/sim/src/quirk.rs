@@ -5,7 +5,7 @@
 //! `hil selftest` runs the suite against.
 
 use crate::part::FittedPart;
-use crate::setup::{List, NamedEntry, Setup, SetupError, look_up};
+use crate::setup::{NamedEntry, Setup, SetupError, SetupList, look_up};
 
 /// A legal way in which a chip can differ from the nominal model.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -79,13 +79,15 @@ pub(crate) struct Quirks(u32);
 
 impl Quirks {
     pub(crate) fn new(setup: &Setup, fitted: FittedPart) -> Result<Self, SetupError> {
-        let named = setup.parse(List::Quirks, |name| look_up(QUIRKS, "quirk", name, fitted))?;
+        let named = setup.parse(SetupList::Quirks, |name| {
+            look_up(QUIRKS, "quirk", name, fitted)
+        })?;
         let mut quirks = Self::default();
         for (index, quirk) in named.into_iter().enumerate() {
             if !quirks.try_add(quirk) {
                 let reason = format!("`{}` contradicts an earlier quirk", setup.quirks[index]);
                 return Err(SetupError::Entry {
-                    list: List::Quirks,
+                    list: SetupList::Quirks,
                     index,
                     reason,
                 });
@@ -114,8 +116,7 @@ impl Quirks {
 /// Returns the chips that a suite must pass on this bench, each with a label: the nominal chip, the
 /// oscillator's corners, each quirk alone, and all compatible quirks at once. Returns none if
 /// `setup` is invalid.
-// RENAME: conforming_chips
-pub fn conforming(setup: &Setup) -> Vec<(String, Setup)> {
+pub fn conforming_chips(setup: &Setup) -> Vec<(String, Setup)> {
     let Ok(fitted) = setup.fitted() else {
         return Vec::new();
     };

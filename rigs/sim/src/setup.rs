@@ -63,8 +63,7 @@ impl Default for Setup {
 
 /// One of the lists of names in a [`Setup`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: SetupList
-pub enum List {
+pub enum SetupList {
     /// [`Setup::faults`].
     Faults,
     /// [`Setup::quirks`].
@@ -73,7 +72,7 @@ pub enum List {
     WiringFaults,
 }
 
-impl fmt::Display for List {
+impl fmt::Display for SetupList {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Faults => "faults",
@@ -98,7 +97,7 @@ pub enum SetupError {
     #[error("{list}[{index}]: {reason}")]
     Entry {
         /// The list.
-        list: List,
+        list: SetupList,
         /// The entry, counted from 0.
         index: usize,
         /// What is wrong with it.
@@ -161,13 +160,13 @@ impl Setup {
     /// Parses each entry of a list. An error names the first entry that is wrong.
     pub(crate) fn parse<T>(
         &self,
-        list: List,
+        list: SetupList,
         parse: impl Fn(&str) -> Result<T, String>,
     ) -> Result<Vec<T>, SetupError> {
         let entries = match list {
-            List::Faults => &self.faults,
-            List::Quirks => &self.quirks,
-            List::WiringFaults => &self.wiring_faults,
+            SetupList::Faults => &self.faults,
+            SetupList::Quirks => &self.quirks,
+            SetupList::WiringFaults => &self.wiring_faults,
         };
         let parse = |(index, entry): (usize, &String)| {
             parse(entry.trim()).map_err(|reason| SetupError::Entry {

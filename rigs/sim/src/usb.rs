@@ -7,8 +7,7 @@ use std::time::Duration;
 
 /// The settings of the USB link between the host and a simulated adapter.
 #[derive(Debug, Clone, PartialEq, Eq)]
-// RENAME: UsbConfig
-pub struct Usb {
+pub struct UsbConfig {
     /// The adapter's serial number.
     pub serial: String,
     /// The latency of each round trip, in addition to the time that the adapter's work takes.
@@ -19,10 +18,10 @@ pub struct Usb {
     /// 0 over the device's whole life, even if it is reopened.
     pub fault: Option<(u64, UsbFault)>,
     /// The reason why the device cannot be opened, if any.
-    pub obstacle: Option<Obstacle>,
+    pub obstacle: Option<OpenFailure>,
 }
 
-impl Default for Usb {
+impl Default for UsbConfig {
     fn default() -> Self {
         Self {
             serial: "SIM00001".to_owned(),
@@ -53,8 +52,7 @@ pub enum UsbFault {
 
 /// A reason why the operating system refuses to open a device.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: OpenFailure
-pub enum Obstacle {
+pub enum OpenFailure {
     /// The user has no permission to open the device.
     NoPermission,
     /// `ftdi_sio` holds the device and cannot be detached. This applies to FTDI adapters only.

@@ -47,7 +47,11 @@ impl Rig {
         let mut bytes = [0; MAX_DISPLAY_OFF];
         let length = config.display_off.len();
         bytes.get_mut(..length)?.copy_from_slice(config.display_off);
-        let fits = board.identity().capabilities.misfit(config).is_none();
+        let fits = board
+            .identity()
+            .capabilities
+            .first_invalid_pin(config)
+            .is_none();
         let valid = fits && config.period_nanos <= MAX_PERIOD_NANOS;
         (valid && config.address <= MAX_ADDRESS).then_some(Self {
             config: Config {

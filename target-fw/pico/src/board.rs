@@ -1,7 +1,7 @@
 //! Implements the bridge's [`Board`] for the Pico, and keeps USB and the watchdog served.
 
 use pcf8551_hil_bridge::{Board, Drive};
-use pcf8551_hil_protocol::{Capabilities, Identity, SIGN_OF_LIFE};
+use pcf8551_hil_protocol::{Capabilities, Identity, KEEP_ALIVE};
 use rp2040_hal::Watchdog;
 
 use crate::pins::Pins;
@@ -66,7 +66,7 @@ impl<'a> Pico<'a> {
 
     #[inline(never)]
     fn send_keep_alive(&mut self) {
-        self.usb.write(&[SIGN_OF_LIFE]);
+        self.usb.write(&[KEEP_ALIVE]);
         self.feed_watchdog();
     }
 

@@ -4,7 +4,7 @@
 //! misses. On a Cortex-M0+ each instruction used here takes one cycle, except that a taken branch
 //! and a store to RAM take two (RP2040 §2.4.3.3). SIO is on the single-cycle port.
 
-use pcf8551_hil_protocol::{CE_PIN, Deed, LOOK_CYCLES, Move, SCL_PIN, SDA_PIN};
+use pcf8551_hil_protocol::{CE_PIN, PinOp, READ_CYCLES, SCL_PIN, SDA_PIN, TimedPinOp};
 use rp2040_hal::pac;
 
 /// Enough instructions for the longest sequence that fits in a request.
@@ -67,22 +67,22 @@ impl CodeBuffer {
         Some(())
     }
 
-    fn add(&mut self, step: Move) -> Option<()> {
+    fn add(&mut self, step: TimedPinOp) -> Option<()> {
         let index = MASKS.iter().position(|(pin, _)| *pin == step.pin())?;
         let mask = MASKS[index].1;
         let read_pin = [at_sio(LDR, LEVELS, GPIO_IN), ANDS | mask << 3 | LEVELS];
-        let spent = match step.deed {
-            Deed::Lower | Deed::Raise | Deed::Release => {
-                self.set(index, step.deed)?;
+        let spent = match step.op {
+            PinOp::Lower | PinOp::Raise | PinOp::Release => {
+                self.set(index, step.op)?;
                 1
             }
-            Deed::Await => {
+            PinOp::Await => {
                 self.emit(&[immediate(MOVS, COUNT, u8::MAX)])?;
                 self.emit(&read_pin)?;
                 self.emit(&[branch(BNE, 3), immediate(SUBS, COUNT, 1), branch(BNE, -4)])?;
-                LOOK_CYCLES
+                READ_CYCLES
             }
-            Deed::Sample => {
+            PinOp::Sample => {
                 // Store the low byte, which has all bus pins. `play` masks out the other pins
                 // later.
                 self.emit(&[
@@ -90,7 +90,7 @@ impl CodeBuffer {
                     STRB | SAMPLES << 3 | LEVELS,
                     immediate(ADDS, SAMPLES, 1),
                 ])?;
-                LOOK_CYCLES
+                READ_CYCLES
             }
         };
         self.idle(step.cycles.saturating_sub(spent))
@@ -98,9 +98,9 @@ impl CodeBuffer {
 
     /// Emits the stores that drive or release a pin: one if its state is known, and otherwise two.
     /// The level is set before the output is enabled.
-    fn set(&mut self, index: usize, deed: Deed) -> Option<()> {
+    fn set(&mut self, index: usize, op: PinOp) -> Option<()> {
         let start = self.length;
-        let level = (deed != Deed::Release).then_some(deed == Deed::Raise);
+        let level = (op != PinOp::Release).then_some(op == PinOp::Raise);
         let wanted = [
             (level, [OUT_CLR, OUT_SET]),
             (Some(level.is_some()), [OE_CLR, OE_SET]),
@@ -134,7 +134,7 @@ impl CodeBuffer {
 /// `samples` has the wrong length.
 #[inline(never)]
 pub fn play(moves: &[u8], samples: &mut [u8]) -> Option<()> {
-    let sampled = || Move::decode_all(moves).filter(|step| step.deed == Deed::Sample);
+    let sampled = || TimedPinOp::decode_all(moves).filter(|step| step.op == PinOp::Sample);
     (sampled().count() == samples.len()).then_some(())?;
     let mut code = CodeBuffer {
         words: [0; MAX_INSTRUCTIONS],
@@ -143,7 +143,7 @@ pub fn play(moves: &[u8], samples: &mut [u8]) -> Option<()> {
     };
     code.emit(&[PUSH_R4_TO_R6_LR])?;
     code.emit(&MASKS.map(|(pin, register)| immediate(MOVS, register, 1 << pin)))?;
-    Move::decode_all(moves).try_for_each(|step| code.add(step))?;
+    TimedPinOp::decode_all(moves).try_for_each(|step| code.add(step))?;
     code.emit(&[POP_R4_TO_R6_PC])?;
     // Bit 0 of an address marks it as Thumb code.
     let entry = core::hint::black_box(&code.words)

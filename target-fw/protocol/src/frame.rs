@@ -8,8 +8,7 @@ static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
 
 /// The keep-alive byte that a busy bridge sends between frames. It forms an empty frame, which a
 /// receiver skips.
-// RENAME: KEEP_ALIVE
-pub const SIGN_OF_LIFE: u8 = DELIMITER;
+pub const KEEP_ALIVE: u8 = DELIMITER;
 
 /// Returns a buffer size that holds a message of this length in a [`Writer`], as a frame, or in a
 /// [`Deframer`].

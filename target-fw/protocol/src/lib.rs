@@ -25,10 +25,12 @@ mod message;
 mod op;
 mod pin_op;
 
-pub use frame::{BufferFull, Deframer, Malformed, Reader, SIGN_OF_LIFE, Writer, framed_size};
-pub use message::{Bus, Capabilities, Config, Identity, Refusal, Request, Response, Switch, Tag};
+pub use frame::{BufferFull, Deframer, KEEP_ALIVE, Malformed, Reader, Writer, framed_size};
+pub use message::{
+    Bus, Capabilities, Config, Identity, PowerSwitch, Refusal, Request, Response, Tag,
+};
 pub use op::{Failure, Line, LineFault, Op, Outcome};
-pub use pin_op::{CYCLE_NANOS, Deed, LOOK_CYCLES, Move};
+pub use pin_op::{CYCLE_NANOS, PinOp, READ_CYCLES, TimedPinOp};
 
 /// The protocol version, which changes whenever a message does. Adding an [`Op`] does not change
 /// it, because an older bridge refuses an op that it does not know.

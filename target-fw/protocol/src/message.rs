@@ -78,8 +78,7 @@ impl Capabilities {
 
     /// Returns the first pin in `config` that cannot serve its purpose, or is used twice.
     #[inline]
-    // RENAME: first_invalid_pin
-    pub fn misfit(self, config: &Config) -> Option<u8> {
+    pub fn first_invalid_pin(self, config: &Config) -> Option<u8> {
         let power = config.power.map(|switch| switch.pin);
         let signals = [config.clk, config.clk_drive, power, config.reset];
         let first_invalid = |pins: &[Option<u8>], mut free: u32| {
@@ -114,7 +113,7 @@ pub struct Config<'a> {
     /// The pin that drives CLK through a resistor.
     pub clk_drive: Option<u8>,
     /// The switch in the chip's supply.
-    pub power: Option<Switch>,
+    pub power: Option<PowerSwitch>,
     /// The pin that pulls RST low.
     pub reset: Option<u8>,
     /// The LCD taps, in the order in which they are sampled.
@@ -129,8 +128,7 @@ pub struct Config<'a> {
 
 /// The switch in the chip's supply.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-// RENAME: PowerSwitch
-pub struct Switch {
+pub struct PowerSwitch {
     /// The pin that drives the switch's enable input.
     pub pin: u8,
     /// Whether a low level turns the power on.

@@ -5,13 +5,11 @@ use crate::Line;
 /// The length of a CPU cycle, which is the unit of `TimedPinOp::cycles`.
 pub const CYCLE_NANOS: u32 = 8;
 /// The minimum number of cycles from reading a line, by an await or a sample, to the next op.
-// RENAME: READ_CYCLES
-pub const LOOK_CYCLES: u16 = 4;
+pub const READ_CYCLES: u16 = 4;
 
 /// An operation on one bus line.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: PinOp
-pub enum Deed {
+pub enum PinOp {
     /// Drives the line low.
     Lower,
     /// Drives the line high. The bridge refuses this on I²C.
@@ -24,22 +22,20 @@ pub enum Deed {
     Sample,
 }
 
-const PIN_OPS: [Deed; 5] = [
-    Deed::Lower,
-    Deed::Raise,
-    Deed::Release,
-    Deed::Await,
-    Deed::Sample,
+const PIN_OPS: [PinOp; 5] = [
+    PinOp::Lower,
+    PinOp::Raise,
+    PinOp::Release,
+    PinOp::Await,
+    PinOp::Sample,
 ];
 const LINES: [Line; 4] = [Line::Scl, Line::Sda, Line::Sdio, Line::Ce];
 
 /// A pin operation, and the delay until the next one. The delay can be longer but never shorter.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: TimedPinOp
-pub struct Move {
+pub struct TimedPinOp {
     /// The operation.
-    // RENAME: op
-    pub deed: Deed,
+    pub op: PinOp,
     /// The line that it acts on.
     pub line: Line,
     /// The delay in cycles, from 1 to 2047, counted from the edge or from the last read of the
@@ -47,10 +43,10 @@ pub struct Move {
     pub cycles: u16,
 }
 
-impl Move {
+impl TimedPinOp {
     /// Encodes the operation as it is stored in [`Op::Play`](crate::Op::Play).
     pub fn to_bytes(self) -> [u8; 2] {
-        (self.cycles << 5 | (self.line as u16) << 3 | self.deed as u16).to_le_bytes()
+        (self.cycles << 5 | (self.line as u16) << 3 | self.op as u16).to_le_bytes()
     }
 
     /// Decodes the operations in `bytes`, stopping at the first invalid one.
@@ -58,7 +54,7 @@ impl Move {
         bytes.as_chunks().0.iter().map_while(|&pair| {
             let word = u16::from_le_bytes(pair);
             Some(Self {
-                deed: *PIN_OPS.get(usize::from(word & 7))?,
+                op: *PIN_OPS.get(usize::from(word & 7))?,
                 line: LINES[usize::from(word >> 3 & 3)],
                 cycles: word >> 5,
             })

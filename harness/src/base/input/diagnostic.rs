@@ -24,9 +24,8 @@ impl Position {
         width: 1,
     };
 
-    // RENAME: error
-    pub fn flaw(self, message: impl Into<String>) -> Flaw {
-        Flaw {
+    pub fn error(self, message: impl Into<String>) -> SpannedError {
+        SpannedError {
             at: self,
             message: message.into(),
         }
@@ -35,8 +34,7 @@ impl Position {
 
 /// An error with its position, in a file that the caller knows.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-// RENAME: SpannedError
-pub(crate) struct Flaw {
+pub(crate) struct SpannedError {
     pub at: Position,
     pub message: String,
 }
@@ -47,8 +45,7 @@ pub(crate) struct Diagnostic {
     /// The file's name. It is empty for a mistake on the command line.
     pub file: String,
     /// The position, and the text of its line.
-    // RENAME: snippet
-    pub spot: Option<(Position, String)>,
+    pub snippet: Option<(Position, String)>,
     pub message: String,
     /// The warning's name, or `None` for an error.
     pub warning: Option<&'static str>,
@@ -56,11 +53,10 @@ pub(crate) struct Diagnostic {
 
 impl Diagnostic {
     /// Returns an error about a file as a whole.
-    // RENAME: for_file
-    pub fn about(file: impl fmt::Display, message: impl fmt::Display) -> Self {
+    pub fn for_file(file: impl fmt::Display, message: impl fmt::Display) -> Self {
         Self {
             file: file.to_string(),
-            spot: None,
+            snippet: None,
             message: message.to_string(),
             warning: None,
         }
@@ -86,9 +82,8 @@ impl Diagnostic {
     }
 
     /// Returns `file:line:column`, or as much of that as is known.
-    // RENAME: location
-    pub fn place(&self) -> Option<String> {
-        match &self.spot {
+    pub fn location(&self) -> Option<String> {
+        match &self.snippet {
             Some((at, _)) => Some(format!("{}:{}:{}", self.file, at.line, at.column)),
             None => (!self.file.is_empty()).then(|| self.file.clone()),
         }
@@ -103,7 +98,7 @@ impl Diagnostic {
         };
         let title = Group::with_title(level.primary_title(printable(&self.message)));
         let file = printable(&self.file);
-        let group = match &self.spot {
+        let group = match &self.snippet {
             None if file.is_empty() => title,
             None => title.element(Origin::path(file)),
             Some((at, line)) => {
@@ -124,7 +119,7 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(place) = self.place() {
+        if let Some(place) = self.location() {
             write!(f, "{}: ", printable(&place))?;
         }
         write!(f, "{}", printable(&self.message))

@@ -4,7 +4,7 @@
 //! `$${` stands for a literal `${`. Text that has no valid variable name, such as `${1}`, is left
 //! as it is.
 
-use super::diagnostic::Flaw;
+use super::diagnostic::SpannedError;
 use super::node::{Entry, Node, Value};
 
 const ESCAPE_ADVICE: &str = "`$${` gives a literal `${`";
@@ -13,19 +13,22 @@ const ESCAPE_ADVICE: &str = "`$${` gives a literal `${`";
 type Lookup = fn(&str) -> Option<String>;
 
 /// Returns `root` with its variables substituted, except below the top-level `skipped_keys`.
-// RENAME: substitute
-pub(crate) fn fill(root: &Node, skipped_keys: &[&str]) -> Result<Node, Flaw> {
+pub(crate) fn substitute(root: &Node, skipped_keys: &[&str]) -> Result<Node, SpannedError> {
     substitute_with(root, skipped_keys, |name| std::env::var(name).ok())
 }
 
-fn substitute_with(root: &Node, skipped_keys: &[&str], lookup: Lookup) -> Result<Node, Flaw> {
+fn substitute_with(
+    root: &Node,
+    skipped_keys: &[&str],
+    lookup: Lookup,
+) -> Result<Node, SpannedError> {
     let Value::Map(entries) = &root.value else {
         return Ok(root.clone());
     };
     let scalar = |node: &Node, text: &str| {
         let value = Value::Text(
             expand(text, lookup)
-                .map_err(|cause| node.flaw(cause))?
+                .map_err(|cause| node.error(cause))?
                 .into(),
         );
         Ok(Some(Node { at: node.at, value }))
@@ -37,7 +40,10 @@ fn substitute_with(root: &Node, skipped_keys: &[&str], lookup: Lookup) -> Result
             ..entry.clone()
         }),
     };
-    let entries = entries.iter().map(entry).collect::<Result<_, Flaw>>()?;
+    let entries = entries
+        .iter()
+        .map(entry)
+        .collect::<Result<_, SpannedError>>()?;
     Ok(Node {
         at: root.at,
         value: Value::Map(entries),

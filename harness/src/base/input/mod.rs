@@ -18,7 +18,7 @@ mod source;
 mod tests;
 mod typed;
 
-pub(crate) use diagnostic::{Diagnostic, Flaw, Position};
+pub(crate) use diagnostic::{Diagnostic, Position, SpannedError};
 pub(crate) use node::{Entry, Node, Value};
-pub(crate) use parse::{parse, parse_as};
+pub(crate) use parse::{parse, parse_with_file_index};
 pub(crate) use source::Source;

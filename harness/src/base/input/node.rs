@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::diagnostic::{Flaw, Position};
+use super::diagnostic::{Position, SpannedError};
 use crate::base::text::join;
 
 /// A YAML value with its position. Clones share their contents, so an alias costs no memory.
@@ -62,35 +62,33 @@ impl Node {
     }
 
     /// Returns the value of `key`, or this node if there is none, as the position for an error.
-    // RENAME: get_or_self
-    pub fn under(&self, key: &str) -> &Node {
+    pub fn get_or_self(&self, key: &str) -> &Node {
         self.get(key).unwrap_or(self)
     }
 
     /// Returns a list's item, or this node if there is none, as the position for an error.
-    // RENAME: item_or_self
-    pub fn item(&self, index: usize) -> &Node {
+    pub fn item_or_self(&self, index: usize) -> &Node {
         self.items().get(index).unwrap_or(self)
     }
 
-    // RENAME: error
-    pub fn flaw(&self, message: impl Into<String>) -> Flaw {
-        self.at.flaw(message)
+    pub fn error(&self, message: impl Into<String>) -> SpannedError {
+        self.at.error(message)
     }
 
     /// Returns roughly how many values this node has once its aliases are expanded.
-    // RENAME: expanded_size
-    pub fn weight(&self) -> usize {
-        self.weight_with(&|_| 0)
+    pub fn expanded_size(&self) -> usize {
+        self.expanded_size_with(&|_| 0)
     }
 
     /// Like `expanded_size`, with `extra` added for each scalar.
-    // RENAME: expanded_size_with
-    pub fn weight_with(&self, extra: &impl Fn(&str) -> usize) -> usize {
-        let of_entry = |entry: &Entry| text_size(&entry.key) + entry.node.weight_with(extra);
+    pub fn expanded_size_with(&self, extra: &impl Fn(&str) -> usize) -> usize {
+        let of_entry = |entry: &Entry| text_size(&entry.key) + entry.node.expanded_size_with(extra);
         1 + match &self.value {
             Value::Text(text) => text_size(text) + extra(text),
-            Value::List(items) => items.iter().map(|item| item.weight_with(extra)).sum(),
+            Value::List(items) => items
+                .iter()
+                .map(|item| item.expanded_size_with(extra))
+                .sum(),
             Value::Map(entries) => entries.iter().map(of_entry).sum(),
         }
     }
@@ -108,19 +106,18 @@ impl Node {
     }
 
     /// Formats this node as YAML in flow style, on one line.
-    // RENAME: to_flow_yaml
-    pub fn on_one_line(&self) -> String {
+    pub fn to_flow_yaml(&self) -> String {
         let is_plain = |text: &str| {
             text.starts_with(char::is_alphanumeric)
                 && text
                     .chars()
                     .all(|c| c.is_alphanumeric() || " ._-%".contains(c))
         };
-        let entry = |entry: &Entry| format!("{}: {}", entry.key, entry.node.on_one_line());
+        let entry = |entry: &Entry| format!("{}: {}", entry.key, entry.node.to_flow_yaml());
         match &self.value {
             Value::Text(text) if is_plain(text) => text.to_string(),
             Value::Text(text) => serde_json::Value::from(&**text).to_string(),
-            Value::List(items) => format!("[{}]", join(items.iter().map(Node::on_one_line), ", ")),
+            Value::List(items) => format!("[{}]", join(items.iter().map(Node::to_flow_yaml), ", ")),
             Value::Map(entries) => format!("{{{}}}", join(entries.iter().map(entry), ", ")),
         }
     }
@@ -129,8 +126,8 @@ impl Node {
     /// it, if any.
     pub fn substitute(
         &self,
-        replacement: &impl Fn(&Node, &str) -> Result<Option<Node>, Flaw>,
-    ) -> Result<Node, Flaw> {
+        replacement: &impl Fn(&Node, &str) -> Result<Option<Node>, SpannedError>,
+    ) -> Result<Node, SpannedError> {
         let value = match &self.value {
             Value::Text(text) => {
                 return Ok(replacement(self, text)?.unwrap_or_else(|| self.clone()));
@@ -153,7 +150,7 @@ impl Node {
                     entries
                         .iter()
                         .map(substituted)
-                        .collect::<Result<_, Flaw>>()?,
+                        .collect::<Result<_, SpannedError>>()?,
                 )
             }
         };

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Span, StrInput};
 
-use super::diagnostic::{Flaw, Position};
+use super::diagnostic::{Position, SpannedError};
 use super::node::{Entry, Node, Value, text_size};
 
 const MAX_DEPTH: usize = 32;
@@ -13,13 +13,12 @@ const MAX_VALUES: usize = 100_000;
 const MERGE_KEY: &str = "<<";
 
 /// Parses the one YAML document in `text`.
-pub(crate) fn parse(text: &str) -> Result<Node, Flaw> {
-    parse_as(text, 0)
+pub(crate) fn parse(text: &str) -> Result<Node, SpannedError> {
+    parse_with_file_index(text, 0)
 }
 
 /// Like [`parse`], with `file` as the file index of every position.
-// RENAME: parse_with_file_index
-pub(crate) fn parse_as(text: &str, file: u16) -> Result<Node, Flaw> {
+pub(crate) fn parse_with_file_index(text: &str, file: u16) -> Result<Node, SpannedError> {
     let mut reader = Reader {
         file,
         parser: Parser::new_from_str(text),
@@ -38,13 +37,13 @@ pub(crate) fn parse_as(text: &str, file: u16) -> Result<Node, Flaw> {
                     ..
                 } if entries.is_empty() => {}
                 _ if root.is_some() => {
-                    return Err(at.flaw("a second YAML document: give each its own file"));
+                    return Err(at.error("a second YAML document: give each its own file"));
                 }
                 node => root = Some(node),
             },
         }
     }
-    root.ok_or_else(|| Position::START.flaw("the file is empty"))
+    root.ok_or_else(|| Position::START.error("the file is empty"))
 }
 
 /// A node with an anchor, and what each alias of it adds to the number of values and the depth.
@@ -64,7 +63,7 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn next(&mut self) -> Result<(Event<'a>, Position), Flaw> {
+    fn next(&mut self) -> Result<(Event<'a>, Position), SpannedError> {
         match self.parser.next_event() {
             Some(Ok((event, span))) => Ok((event, position(span, self.file))),
             Some(Err(error)) => {
@@ -74,19 +73,19 @@ impl<'a> Reader<'a> {
                 } else {
                     ""
                 };
-                Err(at.flaw(format!("invalid YAML: {}{advice}", error.info())))
+                Err(at.error(format!("invalid YAML: {}{advice}", error.info())))
             }
             None => Ok((Event::StreamEnd, Position::START)),
         }
     }
 
-    fn count(&mut self, values: usize, depth: usize, at: Position) -> Result<(), Flaw> {
+    fn count(&mut self, values: usize, depth: usize, at: Position) -> Result<(), SpannedError> {
         self.values += values;
         self.deepest = self.deepest.max(depth);
         if depth > MAX_DEPTH {
-            Err(at.flaw(format!("nested past the limit of {MAX_DEPTH} levels")))
+            Err(at.error(format!("nested past the limit of {MAX_DEPTH} levels")))
         } else if self.values > MAX_VALUES {
-            Err(at.flaw(format!(
+            Err(at.error(format!(
                 "with its aliases written out, the file is over the limit of {MAX_VALUES} values"
             )))
         } else {
@@ -94,7 +93,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn node(&mut self, event: Event<'a>, at: Position, depth: usize) -> Result<Node, Flaw> {
+    fn node(&mut self, event: Event<'a>, at: Position, depth: usize) -> Result<Node, SpannedError> {
         let values_before = self.values;
         let deepest_before = std::mem::take(&mut self.deepest);
         self.count(1, depth, at)?;
@@ -102,7 +101,7 @@ impl<'a> Reader<'a> {
             Event::Scalar(.., Some(_))
             | Event::SequenceStart(_, Some(_))
             | Event::MappingStart(_, Some(_)) => {
-                return Err(at.flaw("YAML tags have no meaning here: remove the `!…`"));
+                return Err(at.error("YAML tags have no meaning here: remove the `!…`"));
             }
             Event::Scalar(text, ScalarStyle::Plain, anchor, _) if matches!(&*text, "" | "~") => {
                 (Value::Map([].into()), anchor)
@@ -114,7 +113,7 @@ impl<'a> Reader<'a> {
             Event::SequenceStart(anchor, _) => (self.list(depth)?, anchor),
             Event::MappingStart(anchor, _) => (self.map(depth)?, anchor),
             Event::Alias(anchor) => (self.alias(anchor, at, depth)?, 0),
-            _ => return Err(at.flaw("invalid YAML: expected a value")),
+            _ => return Err(at.error("invalid YAML: expected a value")),
         };
         let node = Node { at, value };
         if anchor != 0 {
@@ -129,21 +128,21 @@ impl<'a> Reader<'a> {
         Ok(node)
     }
 
-    fn alias(&mut self, anchor: usize, at: Position, depth: usize) -> Result<Value, Flaw> {
+    fn alias(&mut self, anchor: usize, at: Position, depth: usize) -> Result<Value, SpannedError> {
         let Some(Anchored {
             node,
             values,
             height,
         }) = self.anchors.get(&anchor)
         else {
-            return Err(at.flaw("this alias stands inside its own anchor"));
+            return Err(at.error("this alias stands inside its own anchor"));
         };
         let value = node.value.clone();
         self.count(*values, depth + height, at)?;
         Ok(value)
     }
 
-    fn list(&mut self, depth: usize) -> Result<Value, Flaw> {
+    fn list(&mut self, depth: usize) -> Result<Value, SpannedError> {
         let mut items = Vec::new();
         loop {
             match self.next()? {
@@ -153,7 +152,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn map(&mut self, depth: usize) -> Result<Value, Flaw> {
+    fn map(&mut self, depth: usize) -> Result<Value, SpannedError> {
         let mut entries = Vec::new();
         let mut lines = HashMap::new();
         loop {
@@ -163,10 +162,10 @@ impl<'a> Reader<'a> {
             };
             let name = key
                 .text()
-                .ok_or_else(|| key.flaw("a key must be a plain word"))?;
+                .ok_or_else(|| key.error("a key must be a plain word"))?;
             let name = name.trim().to_lowercase();
             if let Some(line) = lines.insert(name.clone(), key.at.line) {
-                return Err(key.flaw(format!("duplicate key `{name}`: it is also on line {line}")));
+                return Err(key.error(format!("duplicate key `{name}`: it is also on line {line}")));
             }
             let (event, at) = self.next()?;
             let mut node = self.node(event, at, depth + 1)?;
@@ -185,7 +184,7 @@ impl<'a> Reader<'a> {
 
 /// Replaces a `<<` entry by the entries of the maps that it names, except for keys that the map
 /// already has.
-fn merge(entries: Vec<Entry>) -> Result<Value, Flaw> {
+fn merge(entries: Vec<Entry>) -> Result<Value, SpannedError> {
     let mut keys: HashSet<_> = entries.iter().map(|entry| entry.key.clone()).collect();
     let mut merged = Vec::new();
     for entry in entries {
@@ -195,7 +194,7 @@ fn merge(entries: Vec<Entry>) -> Result<Value, Flaw> {
         }
         for source in entry.node.items() {
             let Value::Map(source_entries) = &source.value else {
-                return Err(source.flaw("`<<` takes a map, or a list of maps"));
+                return Err(source.error("`<<` takes a map, or a list of maps"));
             };
             merged.extend(
                 source_entries

@@ -12,13 +12,12 @@ use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess};
 /// A value with a short form, which is a scalar or a list, and a full form, which is a map.
 #[derive(Debug, Clone, JsonSchema)]
 #[schemars(untagged, inline)]
-// RENAME: ShortOrFull
-pub(crate) enum ShortOr<S, M> {
+pub(crate) enum ShortOrFull<S, M> {
     Short(S),
     Full(M),
 }
 
-impl<'de, S: Deserialize<'de>, M: Deserialize<'de>> Deserialize<'de> for ShortOr<S, M> {
+impl<'de, S: Deserialize<'de>, M: Deserialize<'de>> Deserialize<'de> for ShortOrFull<S, M> {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
         input
             .deserialize_any(ShapeVisitor(PhantomData))
@@ -31,16 +30,15 @@ impl<'de, S: Deserialize<'de>, M: Deserialize<'de>> Deserialize<'de> for ShortOr
 
 /// A list that may be written without brackets if it has one item.
 #[derive(Debug, Clone)]
-// RENAME: OneOrMany
-pub(crate) struct Many<T>(pub Vec<T>);
+pub(crate) struct OneOrMany<T>(pub Vec<T>);
 
-impl<T> Default for Many<T> {
+impl<T> Default for OneOrMany<T> {
     fn default() -> Self {
         Self(Vec::new())
     }
 }
 
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Many<T> {
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for OneOrMany<T> {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
         input
             .deserialize_any(ShapeVisitor(PhantomData))
@@ -51,7 +49,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Many<T> {
     }
 }
 
-impl<T: JsonSchema> JsonSchema for Many<T> {
+impl<T: JsonSchema> JsonSchema for OneOrMany<T> {
     fn inline_schema() -> bool {
         true
     }
@@ -61,7 +59,7 @@ impl<T: JsonSchema> JsonSchema for Many<T> {
     }
 
     fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
-        ShortOr::<Vec<T>, T>::json_schema(generator)
+        ShortOrFull::<Vec<T>, T>::json_schema(generator)
     }
 }
 

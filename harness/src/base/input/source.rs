@@ -8,7 +8,7 @@ use std::sync::Arc;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{BIG5, EUC_JP, EUC_KR, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::diagnostic::{Diagnostic, Flaw, Position};
+use super::diagnostic::{Diagnostic, Position, SpannedError};
 use crate::base::text::sha256;
 
 const MAX_BYTES: usize = 256 * 1024;
@@ -27,10 +27,10 @@ pub(crate) struct Source {
 impl Source {
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
         let name = path.display().to_string();
-        let unreadable = |error| Diagnostic::about(&name, format!("cannot be read: {error}"));
+        let unreadable = |error| Diagnostic::for_file(&name, format!("cannot be read: {error}"));
         // Opening a pipe or a device could wait for ever.
         if !path.metadata().map_err(unreadable)?.is_file() {
-            return Err(Diagnostic::about(&name, "is not a regular file"));
+            return Err(Diagnostic::for_file(&name, "is not a regular file"));
         }
         let mut bytes = Vec::new();
         File::open(path)
@@ -42,7 +42,7 @@ impl Source {
     pub fn new(name: &str, bytes: &[u8]) -> Result<Self, Diagnostic> {
         if bytes.len() > MAX_BYTES {
             let limit = MAX_BYTES / 1024;
-            return Err(Diagnostic::about(
+            return Err(Diagnostic::for_file(
                 name,
                 format!("is over the size limit of {limit} KiB"),
             ));
@@ -57,16 +57,16 @@ impl Source {
         let is_forbidden = |c: char| c.is_control() && !matches!(c, '\n' | '\t');
         if let Some(at) = source.find_no_break_space() {
             return Err(
-                source.diagnose(at.flaw("this is a no-break space, where YAML needs a plain one"))
+                source.diagnose(at.error("this is a no-break space, where YAML needs a plain one"))
             );
         }
         match source.find(|c| is_forbidden(c) || (damaged && c == char::REPLACEMENT_CHARACTER)) {
             None => Ok(source),
-            Some((at, c)) if is_forbidden(c) => Err(source.diagnose(at.flaw(format!(
+            Some((at, c)) if is_forbidden(c) => Err(source.diagnose(at.error(format!(
                 "control character U+{:04X}: is this a text file?",
                 u32::from(c)
             )))),
-            Some((at, _)) => Err(source.diagnose(at.flaw(format!(
+            Some((at, _)) => Err(source.diagnose(at.error(format!(
                 "this is not valid {}: save the file as UTF-8",
                 encoding.name()
             )))),
@@ -74,7 +74,7 @@ impl Source {
     }
 
     /// Adds the file's name and the text of the line to an error.
-    pub fn diagnose(&self, error: Flaw) -> Diagnostic {
+    pub fn diagnose(&self, error: SpannedError) -> Diagnostic {
         let lines = self.text.lines().count().max(1) as u32;
         let at = match error.at {
             at if at.line <= lines => at,
@@ -97,8 +97,8 @@ impl Source {
             .unwrap_or_default();
         let shown = line.replace(|c: char| c.is_control() && c != '\t', "\u{FFFD}");
         Diagnostic {
-            spot: Some((at, shown)),
-            ..Diagnostic::about(&self.name, error.message)
+            snippet: Some((at, shown)),
+            ..Diagnostic::for_file(&self.name, error.message)
         }
     }
 

@@ -3,20 +3,21 @@
 use serde::de::DeserializeOwned;
 use serde_path_to_error::{Path, Segment};
 
-use super::diagnostic::{Flaw, Position};
+use super::diagnostic::{Position, SpannedError};
 use super::node::{Node, Value};
 use crate::base::text::suggest;
 
 impl Node {
-    // RENAME: deserialize
-    pub fn typed<T: DeserializeOwned>(&self) -> Result<T, Flaw> {
+    pub fn deserialize<T: DeserializeOwned>(&self) -> Result<T, SpannedError> {
         self.deserialize_with_path(&[])
     }
 
     /// Like `deserialize`, but faster for a valid node. `other_variants` are step names that the
     /// caller has already handled, and that an error may suggest.
-    // RENAME: deserialize_fast
-    pub fn typed_beside<T: DeserializeOwned>(&self, other_variants: &[&str]) -> Result<T, Flaw> {
+    pub fn deserialize_fast<T: DeserializeOwned>(
+        &self,
+        other_variants: &[&str],
+    ) -> Result<T, SpannedError> {
         // Tracking the path is slow, so only a node that has failed is read again with it.
         serde_yaml::from_value(self.to_yaml())
             .or_else(|_| self.deserialize_with_path(other_variants))
@@ -25,7 +26,7 @@ impl Node {
     fn deserialize_with_path<T: DeserializeOwned>(
         &self,
         other_variants: &[&str],
-    ) -> Result<T, Flaw> {
+    ) -> Result<T, SpannedError> {
         serde_path_to_error::deserialize(self.to_yaml()).map_err(|error| {
             let (key, value) = self.follow(error.path());
             explain_error(&error.inner().to_string(), key, value, other_variants)
@@ -49,7 +50,7 @@ impl Node {
     fn follow(&self, path: &Path) -> (Position, &Node) {
         path.iter()
             .fold((self.at, self), |(at, node), segment| match segment {
-                Segment::Seq { index } => (node.item(*index).at, node.item(*index)),
+                Segment::Seq { index } => (node.item_or_self(*index).at, node.item_or_self(*index)),
                 Segment::Map { key } | Segment::Enum { variant: key } => node
                     .entry(key)
                     .map_or((at, node), |entry| (entry.at, &entry.node)),
@@ -58,7 +59,12 @@ impl Node {
     }
 }
 
-fn explain_error(message: &str, key: Position, node: &Node, other_variants: &[&str]) -> Flaw {
+fn explain_error(
+    message: &str,
+    key: Position,
+    node: &Node,
+    other_variants: &[&str],
+) -> SpannedError {
     for (prefix, kind) in [("unknown field `", "key"), ("unknown variant `", "step")] {
         let parts = message
             .strip_prefix(prefix)
@@ -74,15 +80,15 @@ fn explain_error(message: &str, key: Position, node: &Node, other_variants: &[&s
                 known.filter(|k| kind == "step" || !other_variants.contains(k)),
             );
             let at = node.entry(word).map_or(key, |entry| entry.at);
-            return at.flaw(format!("unknown {kind} `{word}`: {advice}"));
+            return at.error(format!("unknown {kind} `{word}`: {advice}"));
         }
     }
     if let Some(name) = message.strip_prefix("missing field ") {
-        return key.flaw(format!("{name} is missing"));
+        return key.error(format!("{name} is missing"));
     }
     let mismatch = message.strip_prefix("invalid type: ");
     let Some((_, expected)) = mismatch.and_then(|rest| rest.rsplit_once(", expected ")) else {
-        return node.flaw(message);
+        return node.error(message);
     };
     let expected = match expected {
         "a sequence" => "a list",
@@ -96,5 +102,5 @@ fn explain_error(message: &str, key: Position, node: &Node, other_variants: &[&s
         Value::Map(entries) if entries.is_empty() => "nothing".to_owned(),
         Value::Map(_) => "keys with values".to_owned(),
     };
-    node.flaw(format!("expected {expected}, found {found}"))
+    node.error(format!("expected {expected}, found {found}"))
 }

@@ -28,14 +28,14 @@ pub(crate) trait Scalar: Sized {
 
     /// Parses text as it was typed. The error quotes the text.
     fn read(text: &str) -> Result<Self, String> {
-        Self::parse(&fold(text)).map_err(|cause| format!("`{text}` is not {}: {cause}", Self::WHAT))
+        Self::parse(&normalise(text))
+            .map_err(|cause| format!("`{text}` is not {}: {cause}", Self::WHAT))
     }
 }
 
 /// Collapses white space and converts to lower case. `mHz` becomes `millihz`, to stay distinct from
 /// `MHz`.
-// RENAME: normalise
-pub(crate) fn fold(text: &str) -> String {
+pub(crate) fn normalise(text: &str) -> String {
     text.split_whitespace()
         .collect::<Vec<_>>()
         .join(" ")
@@ -100,7 +100,7 @@ macro_rules! words {
             const CLOSED: bool = true;
 
             fn parse(text: &str) -> Result<Self, String> {
-                let index = $crate::base::parse::choose(text, Self::EXAMPLES)?;
+                let index = $crate::base::parse::match_word(text, Self::EXAMPLES)?;
                 Ok([$(Self::$variant),+][index])
             }
         }
@@ -120,8 +120,7 @@ pub(crate) use words;
 
 /// Returns the index of the word that `text` means. Spaces, `_` and `-` are ignored, and `:` is the
 /// same as `/`.
-// RENAME: match_word
-pub(crate) fn choose(text: &str, words: &[&str]) -> Result<usize, String> {
+pub(crate) fn match_word(text: &str, words: &[&str]) -> Result<usize, String> {
     let simplify = |word: &str| -> String {
         let word = word
             .replace('½', "1/2")
@@ -145,8 +144,7 @@ pub(crate) fn choose(text: &str, words: &[&str]) -> Result<usize, String> {
 }
 
 /// Splits a range like `4..7` into its ends. A word processor may have made it `4–7` or `4…7`.
-// RENAME: split_range
-pub(crate) fn range(text: &str) -> Option<(&str, &str)> {
+pub(crate) fn split_range(text: &str) -> Option<(&str, &str)> {
     let ends = ["..", "…", "–"]
         .iter()
         .find_map(|between| text.split_once(between));
@@ -183,8 +181,7 @@ pub(crate) fn integer(text: &str) -> Result<u32, String> {
 }
 
 /// Returns the number in a name such as `gp6` or `seg12`.
-// RENAME: number_after
-pub(crate) fn numbered(text: &str, prefix: &str) -> Option<u8> {
+pub(crate) fn number_after(text: &str, prefix: &str) -> Option<u8> {
     u8::try_from(integer(text.strip_prefix(prefix)?).ok()?).ok()
 }
 
@@ -232,10 +229,9 @@ impl Scalar for Flag {
 
 /// The version of a file's format.
 #[derive(Debug, Clone, Copy)]
-// RENAME: FormatVersion
-pub(crate) struct Format;
+pub(crate) struct FormatVersion;
 
-impl Scalar for Format {
+impl Scalar for FormatVersion {
     const WHAT: &'static str = "a format that this release reads";
     const EXAMPLES: &'static [&'static str] = &["1"];
 
@@ -246,7 +242,7 @@ impl Scalar for Format {
     }
 }
 
-scalar!(Byte, Count, Flag, Format);
+scalar!(Byte, Count, Flag, FormatVersion);
 
 #[cfg(test)]
 mod tests {

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::time::Duration;
 
-use super::{Scalar, range, scalar};
+use super::{Scalar, scalar, split_range};
 use crate::base::units::{Bounds, Hertz, is_same_unit};
 
 /// Each spelling of a unit in lower case, with its size in the base unit.
@@ -135,10 +135,9 @@ positive_quantity!(
 
 /// A voltage that may be zero.
 #[derive(Debug, Clone, Copy, PartialEq)]
-// RENAME: NonNegativeVolts
-pub(crate) struct Floor(pub f64);
+pub(crate) struct NonNegativeVolts(pub f64);
 
-impl Scalar for Floor {
+impl Scalar for NonNegativeVolts {
     const WHAT: &'static str = "a voltage";
     const EXAMPLES: &'static [&'static str] = &["0 V", "0.5 V"];
 
@@ -211,7 +210,7 @@ impl<D: Dimension> Scalar for Limit<D> {
                     Bounds::around(centre, (centre * percent / 100.0).abs())
                 }
             }
-        } else if let Some((min, max)) = range(&text) {
+        } else if let Some((min, max)) = split_range(&text) {
             if max.starts_with('.') {
                 return Err("a range has two dots".to_owned());
             }
@@ -243,14 +242,13 @@ impl<D: Dimension> Scalar for Limit<D> {
 
 /// The limits of a measurement that a hook reports, in any unit.
 #[derive(Debug, Clone, PartialEq)]
-// RENAME: HookLimit
-pub(crate) struct AnyLimit {
+pub(crate) struct HookLimit {
     pub bounds: Bounds,
     /// The unit as it was typed. It is empty if none was given.
     pub unit: String,
 }
 
-impl Scalar for AnyLimit {
+impl Scalar for HookLimit {
     const WHAT: &'static str = "a limit";
     const EXAMPLES: &'static [&'static str] = &["25 ± 1", "-41 °C..-39 °C"];
 
@@ -266,7 +264,7 @@ impl Scalar for AnyLimit {
             .replace('−', "-");
         let advice = || format!("write it like {}", Self::EXAMPLES.join(" or "));
         let around = text.split_once('±');
-        let (first, second) = around.or(range(&text)).ok_or_else(advice)?;
+        let (first, second) = around.or(split_range(&text)).ok_or_else(advice)?;
         let ((first, unit), (second, other)) = (split_unit(first), split_unit(second));
         let is_relative = around.is_some() && other == "%" && unit != "%";
         let other = if is_relative { "" } else { other };
@@ -296,8 +294,8 @@ impl Scalar for AnyLimit {
 }
 
 scalar!(
-    AnyLimit,
-    Floor,
+    HookLimit,
+    NonNegativeVolts,
     Hertz,
     Time,
     Volts,
@@ -365,7 +363,7 @@ mod tests {
     fn the_ends_of_a_limit_may_spell_their_unit_differently(
         #[values("1 uA..2 \u{B5}A", "1 \u{2126}..2 \u{3A9}")] text: &str,
     ) {
-        let bounds = AnyLimit::read(text).map(|limit| limit.bounds);
+        let bounds = HookLimit::read(text).map(|limit| limit.bounds);
         assert_eq!(bounds, Ok(Bounds { min: 1.0, max: 2.0 }));
     }
 

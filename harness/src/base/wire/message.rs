@@ -10,21 +10,19 @@ pub(crate) const SPI_READ: u8 = 0x80;
 /// The bytes from a START to the next condition, or between the edges of CE.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Message {
-    pub opening: Opening,
+    pub opening: MessageStart,
     /// On I²C, the first byte is the address with the R/W bit.
     pub bytes: Vec<u8>,
     /// Whether each byte was acknowledged, for the bytes that had a ninth clock.
     pub acks: Vec<bool>,
     /// The number of bits after the last whole byte.
-    // RENAME: trailing_bits
-    pub cut: u8,
-    pub closing: Closing,
+    pub trailing_bits: u8,
+    pub closing: MessageEnd,
 }
 
 /// How a message starts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: MessageStart
-pub(crate) enum Opening {
+pub(crate) enum MessageStart {
     Start,
     Restart,
     /// CE falls on SPI.
@@ -33,8 +31,7 @@ pub(crate) enum Opening {
 
 /// How a message ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: MessageEnd
-pub(crate) enum Closing {
+pub(crate) enum MessageEnd {
     /// A STOP on I²C, or CE rises on SPI.
     Stop,
     Restart,
@@ -43,19 +40,18 @@ pub(crate) enum Closing {
 }
 
 impl Message {
-    pub fn new(opening: Opening) -> Self {
+    pub fn new(opening: MessageStart) -> Self {
         Self {
             opening,
             bytes: Vec::new(),
             acks: Vec::new(),
-            cut: 0,
-            closing: Closing::Unseen,
+            trailing_bits: 0,
+            closing: MessageEnd::Unseen,
         }
     }
 
     /// Returns the messages of a transfer that an adapter has performed.
-    // RENAME: from_transfer
-    pub fn all(op: &Op, exchange: &Exchange) -> Vec<Self> {
+    pub fn from_transfer(op: &Op, exchange: &Exchange) -> Vec<Self> {
         let (mut acks, mut data) = (exchange.acks.iter().copied(), exchange.data.iter().copied());
         let mut all = Vec::new();
         match op {
@@ -65,19 +61,19 @@ impl Message {
                     .copied()
                     .chain(data)
                     .collect(),
-                cut: frame.cut.unwrap_or(0),
-                ..Self::new(Opening::Select)
+                trailing_bits: frame.cut.unwrap_or(0),
+                ..Self::new(MessageStart::Select)
             }),
             Op::I2c(messages) => {
                 for message in messages {
-                    let (written, read) = message.whole();
+                    let (written, read) = message.whole_bytes();
                     let first_byte = message.address << 1
                         | u8::from(matches!(message.direction, Direction::Read(_)));
                     all.push(Self {
                         opening: if all.is_empty() {
-                            Opening::Start
+                            MessageStart::Start
                         } else {
-                            Opening::Restart
+                            MessageStart::Restart
                         },
                         bytes: [first_byte]
                             .iter()
@@ -86,8 +82,8 @@ impl Message {
                             .chain(data.by_ref().take(read))
                             .collect(),
                         acks: acks.by_ref().take(1 + written.len()).collect(),
-                        cut: message.cut.unwrap_or(0),
-                        closing: Closing::Restart,
+                        trailing_bits: message.cut.unwrap_or(0),
+                        closing: MessageEnd::Restart,
                     });
                 }
             }
@@ -95,7 +91,7 @@ impl Message {
         }
         all.last_mut()
             .into_iter()
-            .for_each(|last| last.closing = Closing::Stop);
+            .for_each(|last| last.closing = MessageEnd::Stop);
         all
     }
 
@@ -103,12 +99,12 @@ impl Message {
     pub fn address(&self) -> Option<u8> {
         self.bytes
             .first()
-            .filter(|_| self.opening != Opening::Select)
+            .filter(|_| self.opening != MessageStart::Select)
             .map(|first_byte| first_byte >> 1)
     }
 
     pub fn is_read(&self) -> bool {
-        let bit = if self.opening == Opening::Select {
+        let bit = if self.opening == MessageStart::Select {
             SPI_READ
         } else {
             1
@@ -119,8 +115,7 @@ impl Message {
     }
 
     /// Returns the bytes that the host wrote, without the I²C address, and the bytes that it read.
-    // RENAME: written_and_read
-    pub fn halves(&self) -> (&[u8], &[u8]) {
+    pub fn written_and_read(&self) -> (&[u8], &[u8]) {
         match (self.address().is_some(), self.is_read()) {
             (true, true) => (&[], &self.bytes[1..]),
             (true, false) => (&self.bytes[1..], &[]),
@@ -131,18 +126,19 @@ impl Message {
 
     /// Returns the index of the first of the host's bytes that was not acknowledged. The address
     /// has index 0.
-    // RENAME: first_nack
-    pub fn refused(&self) -> Option<usize> {
+    pub fn first_nack(&self) -> Option<usize> {
         self.acks
             .iter()
-            .take(1 + self.halves().0.len())
+            .take(1 + self.written_and_read().0.len())
             .position(|is_acked| !is_acked)
     }
 
     /// Returns the operation that repeats this message's whole bytes.
-    // RENAME: to_op
-    pub fn op(&self) -> Op {
-        let (write, read) = (self.halves().0.to_vec(), self.halves().1.len());
+    pub fn to_op(&self) -> Op {
+        let (write, read) = (
+            self.written_and_read().0.to_vec(),
+            self.written_and_read().1.len(),
+        );
         match self.address() {
             None => Op::Spi(SpiFrame {
                 write,
@@ -166,9 +162,9 @@ impl fmt::Display for Message {
             .iter()
             .map(|is_acked| if *is_acked { "+" } else { "-" });
         f.write_str(match self.opening {
-            Opening::Start => "S",
-            Opening::Restart => "Sr",
-            Opening::Select => "CE",
+            MessageStart::Start => "S",
+            MessageStart::Restart => "Sr",
+            MessageStart::Select => "CE",
         })?;
         if let Some(address) = self.address() {
             write!(
@@ -178,14 +174,14 @@ impl fmt::Display for Message {
                 acks.next().unwrap_or_default()
             )?;
         }
-        let (written, read) = self.halves();
+        let (written, read) = self.written_and_read();
         written
             .iter()
             .try_for_each(|byte| write!(f, " {byte:02X}{}", acks.next().unwrap_or_default()))?;
         read.iter()
             .try_for_each(|byte| write!(f, " [{byte:02X}]"))?;
         f.write_str(
-            if self.closing == Closing::Stop && self.opening != Opening::Select {
+            if self.closing == MessageEnd::Stop && self.opening != MessageStart::Select {
                 " P"
             } else {
                 ""

@@ -11,6 +11,6 @@ mod output;
 pub(crate) mod timing;
 
 pub(crate) use bus::Bus;
-pub(crate) use message::{Closing, Message, Opening, SPI_READ};
+pub(crate) use message::{Message, MessageEnd, MessageStart, SPI_READ};
 pub(crate) use op::*;
 pub(crate) use output::Output;

@@ -91,14 +91,13 @@ pub(crate) enum Op {
 impl Op {
     /// Returns a transfer's number of bytes, addresses included; how many of them are read; and
     /// whether a byte is cut short.
-    // RENAME: transfer_size
-    pub fn extent(&self) -> (usize, usize, bool) {
+    pub fn transfer_size(&self) -> (usize, usize, bool) {
         match self {
             Self::I2c(messages) => {
                 messages
                     .iter()
                     .fold((0, 0, false), |(all, reads, is_cut), message| {
-                        let (written, read) = message.whole();
+                        let (written, read) = message.whole_bytes();
                         (
                             all + 1 + written.len() + read,
                             reads + read,
@@ -137,8 +136,7 @@ impl I2cMessage {
     }
 
     /// Returns the whole bytes that the message writes, and how many whole bytes it reads.
-    // RENAME: whole_bytes
-    pub fn whole(&self) -> (&[u8], usize) {
+    pub fn whole_bytes(&self) -> (&[u8], usize) {
         let whole = |count: usize| count.saturating_sub(self.cut.is_some().into());
         match &self.direction {
             Direction::Write(bytes) => (&bytes[..whole(bytes.len())], 0),
@@ -203,8 +201,7 @@ pub(crate) struct Exchange {
 
 impl Exchange {
     /// Returns 00h or FFh if every byte read has that value, which is how a stuck data line reads.
-    // RENAME: stuck_level
-    pub fn flat_level(&self) -> Option<u8> {
+    pub fn stuck_level(&self) -> Option<u8> {
         [0x00, 0xFF]
             .into_iter()
             .find(|level| self.data.iter().all(|byte| byte == level))
@@ -221,8 +218,7 @@ pub(crate) enum ClockCapture {
     },
     /// Evenly spaced samples. The spacing is `pause` seconds plus the time that one sample takes.
     /// That time is the same for every capture, but is only known to be at most 2 µs.
-    // RENAME: Samples
-    Paced { pause: f64, levels: Vec<bool> },
+    Samples { pause: f64, levels: Vec<bool> },
 }
 
 /// Raw conversions of the LCD taps.

@@ -54,8 +54,7 @@ impl Corner {
 
 /// When the data line changes, relative to the clock.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: DataTiming
-pub(crate) enum Data {
+pub(crate) enum DataTiming {
     /// This long before SCL rises.
     Setup(u32),
     /// This long after SCL has fallen on I²C, or risen on SPI.
@@ -69,10 +68,9 @@ pub(crate) struct Timing {
     pub corner: Corner,
     pub low: u32,
     pub high: u32,
-    pub data: Data,
+    pub data: DataTiming,
     pub start_setup: u32,
     pub start_hold: u32,
     pub stop_setup: u32,
-    // RENAME: bus_free
-    pub free: u32,
+    pub bus_free: u32,
 }

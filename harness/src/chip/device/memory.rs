@@ -10,7 +10,7 @@ use crate::chip::part::settings::{Bank, Mux, Setting};
 use crate::chip::part::{Family, Part};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Memory {
+pub(crate) enum ShadowState {
     Registers(RegisterFile),
     Cascade(Cascade),
 }
@@ -44,7 +44,7 @@ pub(crate) enum Unsupported {
     },
 }
 
-impl Memory {
+impl ShadowState {
     pub fn after_reset(part: &Part) -> Self {
         match part.family {
             Family::Registers => Self::Registers(RegisterFile::after_reset(part.map)),
@@ -118,7 +118,7 @@ impl Memory {
         match op {
             Op::I2c(messages) => {
                 for message in messages {
-                    let (written, read) = message.whole();
+                    let (written, read) = message.whole_bytes();
                     let ours = message.address == chip.address;
                     prediction.acks.push(ours);
                     if ours {

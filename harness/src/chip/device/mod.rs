@@ -12,6 +12,6 @@ mod written;
 pub(crate) use cascade::{REGISTERS as CASCADE_REGISTERS, SUBADDRESSES, subaddress_of};
 pub(crate) use chip::Chip;
 pub(crate) use harm::{Permit, Violation};
-pub(crate) use memory::{Memory, Prediction, Unsupported};
+pub(crate) use memory::{Prediction, ShadowState, Unsupported};
 pub(crate) use register_file::RegisterFile;
 pub(crate) use written::Written;

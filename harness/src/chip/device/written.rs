@@ -24,7 +24,7 @@ impl Written {
     pub fn and(self, op: &Op) -> Self {
         match op {
             Op::I2c(messages) => messages.iter().fold(self, |written, message| {
-                written.and_bytes(message.whole().0)
+                written.and_bytes(message.whole_bytes().0)
             }),
             Op::Spi(frame) => self.and_bytes(&frame.write),
             Op::Power(_) => Self::ALL,

@@ -8,8 +8,8 @@ use serde::Deserialize;
 
 use super::layout::{Element, Glass};
 use super::shape::SEGMENTS;
-use crate::base::input::{self, Diagnostic, Entry, Flaw, Node, Source};
-use crate::base::parse::{Format, Scalar, numbered, scalar};
+use crate::base::input::{self, Diagnostic, Entry, Node, Source, SpannedError};
+use crate::base::parse::{FormatVersion, Scalar, number_after, scalar};
 use crate::base::text::suggest;
 use crate::chip::part::Part;
 
@@ -24,7 +24,7 @@ const SEVEN: usize = 8;
 pub(crate) struct GlassFile {
     /// The version of this file's format: 1.
     #[serde(rename = "format")]
-    _format: Option<Format>,
+    _format: Option<FormatVersion>,
     /// From left to right, each with the element of each segment that it has: `a` to `g` and `dp`,
     /// or for fourteen segments `g1`, `g2` and `h` to `m` in place of `g`.
     #[serde(default)]
@@ -41,8 +41,9 @@ impl Scalar for Crossing {
     const EXAMPLES: &'static [&'static str] = &["com0/seg0"];
 
     fn parse(text: &str) -> Result<Self, String> {
-        let numbers =
-            |(com, seg): (&str, &str)| numbered(com.trim(), "com").zip(numbered(seg.trim(), "seg"));
+        let numbers = |(com, seg): (&str, &str)| {
+            number_after(com.trim(), "com").zip(number_after(seg.trim(), "seg"))
+        };
         text.split_once('/')
             .and_then(numbers)
             .map(Self)
@@ -74,8 +75,8 @@ impl Glass {
     }
 }
 
-fn check(root: &Node, part: &Part) -> Result<Glass, Flaw> {
-    let file: GlassFile = root.typed()?;
+fn check(root: &Node, part: &Part) -> Result<Glass, SpannedError> {
+    let file: GlassFile = root.deserialize()?;
     let digits = root.get("digits").map_or(&[][..], Node::items);
     digits.iter().try_for_each(check_digit)?;
     let mut seen = HashSet::new();
@@ -84,20 +85,20 @@ fn check(root: &Node, part: &Part) -> Result<Glass, Flaw> {
         .chain(root.get("symbols"))
         .flat_map(Node::entries)
     {
-        let Crossing((com, seg)) = node.typed()?;
+        let Crossing((com, seg)) = node.deserialize()?;
         if com >= part.backplanes() || seg >= part.segments {
-            return Err(node.flaw(format!(
+            return Err(node.error(format!(
                 "the {part} has up to com{} and seg{}",
                 part.backplanes() - 1,
                 part.segments - 1
             )));
         }
         if !seen.insert((com, seg)) {
-            return Err(node.flaw("this element is used twice"));
+            return Err(node.error("this element is used twice"));
         }
     }
     if seen.is_empty() {
-        return Err(root.flaw("a glass has `digits` or `symbols`"));
+        return Err(root.error("a glass has `digits` or `symbols`"));
     }
     let plain = |named: BTreeMap<String, Crossing>| {
         named
@@ -111,19 +112,19 @@ fn check(root: &Node, part: &Part) -> Result<Glass, Flaw> {
     })
 }
 
-fn check_digit(digit: &Node) -> Result<(), Flaw> {
+fn check_digit(digit: &Node) -> Result<(), SpannedError> {
     let names = SEGMENTS.map(|(name, ..)| name);
     for Entry { key, at, .. } in digit.entries() {
         match names.iter().position(|name| *name == &**key) {
             None => {
-                return Err(at.flaw(format!(
+                return Err(at.error(format!(
                     "a digit has no segment `{key}`: {}",
                     suggest(key, names)
                 )));
             }
             Some(SEVEN..) if digit.get("g").is_some() => {
                 return Err(
-                    at.flaw("a digit of fourteen segments has `g1` and `g2` in place of `g`")
+                    at.error("a digit of fourteen segments has `g1` and `g2` in place of `g`")
                 );
             }
             Some(_) => {}

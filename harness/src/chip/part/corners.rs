@@ -2,7 +2,7 @@
 
 use super::{Family, Part};
 use crate::base::wire::Bus;
-use crate::base::wire::timing::{Corner, Data, Timing};
+use crate::base::wire::timing::{Corner, DataTiming, Timing};
 
 /// The time that is added to an interval's minimum while another interval is tested.
 const MARGIN: u32 = 200;
@@ -41,8 +41,7 @@ impl Part {
     }
 
     /// Returns the data sheet's minimum for an interval, in nanoseconds.
-    // RENAME: minimum_ns
-    pub fn least(&self, bus: Bus, corner: Corner) -> u32 {
+    pub fn minimum_ns(&self, bus: Bus, corner: Corner) -> u32 {
         use Corner::*;
         let least = self.limits(bus);
         match corner {
@@ -59,8 +58,7 @@ impl Part {
     }
 
     /// Returns the widest pulse on an I²C line that the part ignores, in nanoseconds.
-    // RENAME: spike_filter_ns
-    pub fn spike(&self) -> u32 {
+    pub fn spike_filter_ns(&self) -> u32 {
         match self.family {
             Family::Registers => 50,
             Family::Cascade => 100,
@@ -92,14 +90,14 @@ impl Part {
             low,
             high,
             data: match corner {
-                DataSetup => Data::Setup(least.setup.max(SPI_SETUP)),
-                DataHold => Data::Hold(least.hold.max(I2C_HOLD)),
-                _ => Data::Setup(low / 2),
+                DataSetup => DataTiming::Setup(least.setup.max(SPI_SETUP)),
+                DataHold => DataTiming::Hold(least.hold.max(I2C_HOLD)),
+                _ => DataTiming::Setup(low / 2),
             },
             start_setup: with_margin_unless([StartSetup; 2], least.framing[0]),
             start_hold: with_margin_unless([StartHold, CeSetup], least.framing[1]),
             stop_setup: with_margin_unless([StopSetup, CeHold], least.framing[2]),
-            free: with_margin_unless([BusFree, CeRecovery], least.free),
+            bus_free: with_margin_unless([BusFree, CeRecovery], least.free),
         }
     }
 }

@@ -7,7 +7,7 @@ use super::drive::Mode;
 use super::package::{self, Package};
 use super::register_map::{self, RegisterMap, frame_field};
 use super::settings::{Bias, Mux};
-use crate::base::parse::{Scalar, choose, scalar};
+use crate::base::parse::{Scalar, match_word, scalar};
 use crate::base::text::join;
 use crate::base::units::{Bounds, Hertz, Rails};
 use crate::base::wire::{Bus, Output};
@@ -186,7 +186,7 @@ impl Part {
                 .iter()
                 .map(|code| format!("{part}{code}"));
             let mut names = in_packages.chain([part.name.to_owned()]);
-            names.any(|name| choose(type_number, &[&name]).is_ok())
+            names.any(|name| match_word(type_number, &[&name]).is_ok())
         })
     }
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Outcome;
+use super::CommandResult;
 use crate::base::input::{self, Diagnostic};
 use crate::base::text::printable;
 use crate::chip::glass::Glass;
@@ -33,7 +33,7 @@ pub(super) struct Arguments {
     deny_warnings: bool,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &Arguments) -> CommandResult {
     let mut diagnostics = Vec::new();
     let mut scenarios = Vec::new();
     let found = scenario::find(&arguments.paths);
@@ -59,10 +59,10 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     for file in shared.iter().map(|shared| &shared.source) {
         if !scenarios
             .iter()
-            .flat_map(|scenario| scenario.used())
+            .flat_map(|scenario| scenario.shared_sources())
             .any(|used| used.sha256 == file.sha256)
         {
-            console::say(format!(
+            console::print_line(format!(
                 "{} is shared and none of these uses it, so its steps were not checked",
                 printable(&file.name)
             ));
@@ -82,7 +82,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             for cases in plan.cases.chunk_by(|a, b| a.scenario.id == b.scenario.id) {
                 if !cases.iter().any(Case::is_applicable) {
                     let file = printable(&cases[0].scenario.file);
-                    console::say(format!(
+                    console::print_line(format!(
                         "{file} is for another part or bus, so only its spelling was checked; see `--rig`"
                     ));
                 }
@@ -97,7 +97,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         Err(mistake) => diagnostics.push(mistake),
     }
     diagnostics.sort_by(|a: &Diagnostic, b| a.file.cmp(&b.file));
-    console::diagnose(&diagnostics);
+    console::print_diagnostics(&diagnostics);
     let warnings = diagnostics
         .iter()
         .filter(|diagnostic| diagnostic.is_warning())
@@ -105,7 +105,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let errors = diagnostics.len() - warnings;
     let count =
         |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-    console::say(format!(
+    console::print_line(format!(
         "checked {}{against}: {}, {}",
         count(files, "file"),
         count(errors, "error"),

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::{Failure, Outcome};
+use super::{CommandError, CommandResult};
 use crate::base::text::join;
 use crate::results::folder::{self, ReportDir};
 use crate::results::record::Record;
 use crate::results::report::comparison::Comparison;
-use crate::results::report::console::say;
+use crate::results::report::console::print_line;
 use crate::results::verdict::Status;
 
 #[derive(Debug, Args)]
@@ -23,7 +23,7 @@ pub(super) struct Arguments {
     out: Option<PathBuf>,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &Arguments) -> CommandResult {
     let read = |path: &Path| {
         folder::read(path).map(|stored| Vec::from_iter(stored.into_iter().map(|one| one.record)))
     };
@@ -42,14 +42,14 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
                 names(&first),
                 names(&second)
             );
-            return Err(Failure::Input(message));
+            return Err(CommandError::Input(message));
         }
     };
     comparisons.iter().for_each(Comparison::print);
     let beside = || folder::folder_of(&arguments.b);
     let out = arguments.out.clone().unwrap_or_else(beside);
     let page = ReportDir::lock(&out, None)?.write_comparison(&comparisons)?;
-    say(format!("\npage  {}", page.display()));
+    print_line(format!("\npage  {}", page.display()));
     Ok(if comparisons.iter().any(Comparison::has_regression) {
         Status::Failed
     } else {

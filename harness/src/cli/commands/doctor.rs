@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::{Failure, Outcome};
+use super::{CommandError, CommandResult};
 use crate::base::text::{join, printable};
 use crate::cli::options::RigArgs;
 use crate::engine::characterise::Character;
 use crate::engine::job;
 use crate::equipment::adapter::{self, AttachedDevice};
-use crate::equipment::instrument::Unit;
-use crate::results::report::console::{self, BAD, GOOD, ODD, say};
+use crate::equipment::instrument::InstrumentConfig;
+use crate::results::report::console::{self, GREEN, RED, YELLOW, print_line};
 use crate::results::verdict::Status;
 use crate::rig::config::Rig;
 use crate::rig::session::{RigError, Session};
@@ -34,14 +34,14 @@ pub(super) struct Arguments {
     out: Option<PathBuf>,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &Arguments) -> CommandResult {
     let rig = arguments.rig.find();
     if !arguments.wiring && !arguments.characterise {
         let config = rig.as_ref().ok().map(|rig| &rig.adapter);
         for (title, devices) in adapter::attached_devices(config) {
             print_devices(title, &devices);
         }
-        let named = |unit: &Unit| AttachedDevice {
+        let named = |unit: &InstrumentConfig| AttachedDevice {
             description: format!(
                 "{}: {unit}",
                 join(unit.roles.iter().map(|(role, _)| role), ", ")
@@ -50,11 +50,11 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         };
         print_devices(
             "Instruments in the rig file",
-            &Vec::from_iter(rig.iter().flat_map(|rig| &rig.lab.units).map(named)),
+            &Vec::from_iter(rig.iter().flat_map(|rig| &rig.lab.instruments).map(named)),
         );
     }
     let mut session = job::session(rig?)?;
-    console::diagnose(&session.rig.warnings);
+    console::print_diagnostics(&session.rig.warnings);
     let _signals = interrupt::Guard::new();
     if arguments.characterise {
         return characterise(
@@ -71,7 +71,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let faults = checked.and_then(|faults| session.close().map(|()| faults));
     let faults = faults.unwrap_or_else(|error| vec![error.to_string()]);
     for fault in &faults {
-        say(format!("  {BAD}fault{BAD:#} {}", printable(fault)));
+        print_line(format!("  {RED}fault{RED:#} {}", printable(fault)));
     }
     Ok(if faults.is_empty() {
         Status::Passed
@@ -88,7 +88,7 @@ fn print_rig(rig: &Rig) {
     };
     let (name, chip) = (printable(&rig.name), &rig.chip);
     let adapter = rig.wiring.adapter_title();
-    say(format!(
+    print_line(format!(
         "Rig {name}: {} over {} on {adapter}{simulated}",
         chip.part, chip.bus
     ));
@@ -96,7 +96,7 @@ fn print_rig(rig: &Rig) {
 
 /// Runs and prints the preflight checks. Returns the faults that the adapter's EEPROM causes.
 fn check(session: &mut Session) -> Result<Vec<String>, RigError> {
-    let ok = |description: &str| say(format!("  {GOOD}ok{GOOD:#}    {description}"));
+    let ok = |description: &str| print_line(format!("  {GREEN}ok{GREEN:#}    {description}"));
     // Read the EEPROM before opening, because FTDI's Windows driver opens a channel only once.
     let hazards = session.reserve()?.eeprom_hazards();
     session.ready_with_progress(&mut |check| ok(check.description))?;
@@ -106,8 +106,8 @@ fn check(session: &mut Session) -> Result<Vec<String>, RigError> {
     match hazards.as_deref() {
         Some([]) => ok("the adapter's EEPROM leaves the wired pins alone"),
         None if session.rig.capabilities.has_eeprom => {
-            say(format!(
-                "  {ODD}skip{ODD:#}  the adapter's EEPROM could not be read"
+            print_line(format!(
+                "  {YELLOW}skip{YELLOW:#}  the adapter's EEPROM could not be read"
             ));
         }
         _ => {}
@@ -125,27 +125,27 @@ fn print_wire_list(rig: &Rig) {
         } else {
             format!(" {through} ")
         };
-        say(format!("  {from:left$} {through:─^middle$} {to}"));
+        print_line(format!("  {from:left$} {through:─^middle$} {to}"));
     }
-    rig.wiring_advice().into_iter().for_each(say);
+    rig.wiring_advice().into_iter().for_each(print_line);
 }
 
 /// Measures the chip and saves its twin. Only the twin is printed to standard output, so that the
 /// output is a valid rig file too.
-fn characterise(session: &mut Session, folder: &Path) -> Outcome {
+fn characterise(session: &mut Session, folder: &Path) -> CommandResult {
     let character = Character::of(session)?;
     let twin = character.twin(
         &session.rig,
         &session.identity().cloned().unwrap_or_default(),
     );
-    say(&twin);
+    print_line(&twin);
     let path = save_twin(folder, session.rig.chip.part.name, &twin).map_err(|cause| {
-        Failure::Input(format!(
+        CommandError::Input(format!(
             "cannot write the twin to {}: {cause}",
             folder.join(".").display()
         ))
     })?;
-    console::note(format!(
+    console::print_note(format!(
         "this is in {}: use it with `--rig`, and send it to us",
         path.display()
     ));
@@ -168,7 +168,7 @@ fn save_twin(folder: &Path, part: &str, twin: &str) -> io::Result<PathBuf> {
 }
 
 fn print_devices(title: &str, attached: &[AttachedDevice]) {
-    say(format!(
+    print_line(format!(
         "{title}{}",
         if attached.is_empty() { ": none" } else { "" }
     ));
@@ -177,9 +177,9 @@ fn print_devices(title: &str, attached: &[AttachedDevice]) {
         problem,
     } in attached
     {
-        say(format!("  {}", printable(description)));
+        print_line(format!("  {}", printable(description)));
         if let Some(problem) = problem {
-            say(format!("    {ODD}{}{ODD:#}", printable(problem)));
+            print_line(format!("    {YELLOW}{}{YELLOW:#}", printable(problem)));
         }
     }
 }

@@ -5,12 +5,12 @@ use std::{fs, io};
 
 use clap::Args;
 
-use super::{Failure, Outcome};
+use super::{CommandError, CommandResult};
 use crate::cli::options::RigArgs;
 use crate::engine::job;
 use crate::equipment::adapter::flash::{self, Firmware, Flashed};
-use crate::results::folder::StoreError;
-use crate::results::report::console::say;
+use crate::results::folder::FileError;
+use crate::results::report::console::print_line;
 use crate::results::verdict::Status;
 use crate::rig::session::RigError;
 use crate::system::files;
@@ -32,23 +32,23 @@ pub(super) struct Arguments {
     rig: RigArgs,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &Arguments) -> CommandResult {
     let mut session = job::session(arguments.rig.find()?)?;
     let rig = session.rig.clone();
     let named = rig.adapter.driver().firmware().cloned().unwrap_or_default();
     let elf = arguments.elf.clone().or(named.elf);
     if elf.is_none() && flash::BUILT_IN.is_empty() {
-        return Err(Failure::Input("name the firmware's ELF, or a rig that has `firmware`; only a release's `hil` has it built in".to_owned()));
+        return Err(CommandError::Input("name the firmware's ELF, or a rig that has `firmware`; only a release's `hil` has it built in".to_owned()));
     }
     if let Some(path) = &arguments.uf2 {
         let image = flash::uf2(elf.as_deref()).map_err(RigError::from)?;
         save_uf2(path, &image)?;
-        say(format!("wrote {}", path.display()));
+        print_line(format!("wrote {}", path.display()));
         return Ok(Status::Passed);
     }
     // Lock the bridge so that no run is disturbed. If it cannot be found, no run is using it.
     if rig.capabilities.has_firmware
-        && session.site.is_lasting()
+        && session.backend.is_hardware()
         && rig.labgrid.is_none()
         && let Err(held @ RigError::Lock(_)) = session.reserve()
     {
@@ -60,7 +60,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     };
     let flashed = flash::flash(&firmware).map_err(RigError::from)?;
     let build = flash::build_id(firmware.elf.as_deref()).map_err(RigError::from)?;
-    say(match flashed {
+    print_line(match flashed {
         Flashed::Written => format!("flashed and verified build {build}"),
         Flashed::Identical => format!("the identical build {build} was there already"),
     });
@@ -68,12 +68,12 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
 }
 
 /// Saves `uf2` at `path`, replacing only an earlier UF2 of the bridge firmware.
-fn save_uf2(path: &Path, uf2: &[u8]) -> Result<(), Failure> {
+fn save_uf2(path: &Path, uf2: &[u8]) -> Result<(), CommandError> {
     let saved = match files::create_new(path, uf2) {
         Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {
             let is_ours = |old: Vec<u8>| old == uf2 || flash::is_bridge_uf2(&old);
             if !read_existing(path).is_some_and(is_ours) {
-                return Err(Failure::Input(format!(
+                return Err(CommandError::Input(format!(
                     "{} exists and is not a UF2 of the bridge firmware: name another file, or \
                      remove it first",
                     path.display()
@@ -84,7 +84,7 @@ fn save_uf2(path: &Path, uf2: &[u8]) -> Result<(), Failure> {
         }
         saved => saved,
     };
-    Ok(saved.map_err(StoreError::write(path))?)
+    Ok(saved.map_err(FileError::write(path))?)
 }
 
 /// Returns the contents of `path` if it is a regular file that is small enough to be a UF2.

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::Outcome;
+use super::CommandResult;
 use super::schema::{self, Kind};
-use crate::results::folder::StoreError;
-use crate::results::report::console::say;
+use crate::results::folder::FileError;
+use crate::results::report::console::print_line;
 use crate::results::verdict::Status;
 use crate::scenario;
 use crate::system::files;
@@ -20,7 +20,7 @@ pub(super) struct Arguments {
     folder: PathBuf,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &Arguments) -> CommandResult {
     let files = [
         (
             "rigs/bench.yaml",
@@ -49,25 +49,25 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         &arguments.folder,
         files.map(|(name, text)| (Path::new(name), text.as_bytes())),
     )?;
-    say("\nIn that folder, try: hil run scenarios --rig bench");
+    print_line("\nIn that folder, try: hil run scenarios --rig bench");
     Ok(Status::Passed)
 }
 
-pub(super) fn export(folder: &Path) -> Outcome {
+pub(super) fn export(folder: &Path) -> CommandResult {
     write_new(folder, scenario::built_in_files())?;
-    say(format!("\nRun them with: hil run {}", folder.display()));
+    print_line(format!("\nRun them with: hil run {}", folder.display()));
     Ok(Status::Passed)
 }
 
 fn write_new<'a>(
     folder: &Path,
     files: impl IntoIterator<Item = (&'a Path, &'a [u8])>,
-) -> Result<(), StoreError> {
+) -> Result<(), FileError> {
     for (name, contents) in files {
         let path = folder.join(name);
-        match create(&path, contents).map_err(StoreError::write(&path))? {
-            true => say(format!("wrote  {}", name.display())),
-            false => say(format!(
+        match create(&path, contents).map_err(FileError::write(&path))? {
+            true => print_line(format!("wrote  {}", name.display())),
+            false => print_line(format!(
                 "kept   {}, which was there already",
                 name.display()
             )),

@@ -2,14 +2,14 @@
 
 use clap::Args;
 
-use super::Outcome;
+use super::CommandResult;
 use super::select::SelectionArgs;
 use crate::base::text::{join, printable};
 use crate::chip::part::requirements::{Requirement, Scope};
 use crate::cli::options::{RigArgs, StrictArg};
 use crate::engine::plan::Case;
 use crate::results::record::SkipKind;
-use crate::results::report::console::{ODD, say};
+use crate::results::report::console::{YELLOW, print_line};
 use crate::results::verdict::Status;
 use crate::rig::config::Rig;
 
@@ -26,7 +26,7 @@ pub(super) struct Arguments {
     requirements: bool,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &Arguments) -> CommandResult {
     let job = arguments.selection.plan(arguments.rig.find())?;
     let filter = arguments.selection.filter();
     let unmatched = filter.unmatched(job.cases.iter());
@@ -53,7 +53,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
                         .as_ref()
                         .map(|reason| format!("known failure: {reason}")),
                 ];
-                say(printable(&join(
+                print_line(printable(&join(
                     [case.id.clone()]
                         .into_iter()
                         .chain(remarks.into_iter().flatten()),
@@ -61,10 +61,10 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
                 )));
             }
             Some(skip) if skip.kind == SkipKind::NotApplicable => {
-                say(format!("{id}   not applicable: {}", skip.reason))
+                print_line(format!("{id}   not applicable: {}", skip.reason))
             }
-            Some(skip) => say(format!(
-                "{id}   {ODD}skip{ODD:#}: {}",
+            Some(skip) => print_line(format!(
+                "{id}   {YELLOW}skip{YELLOW:#}: {}",
                 printable(&skip.reason)
             )),
         }
@@ -75,7 +75,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     } else {
         ""
     };
-    say(format!(
+    print_line(format!(
         "\n{runnable} of {} cases can run on {}{simulated}",
         cases.len(),
         printable(&rig.name)
@@ -97,7 +97,9 @@ fn requirements(rig: &Rig, cases: &[&Case]) {
         let mut scenarios: Vec<_> = covering.map(|case| printable(&case.scenario.id)).collect();
         scenarios.dedup();
         let by = match requirement.scope {
-            Scope::Beyond(equipment) => format!("no rig of ours can test it: it takes {equipment}"),
+            Scope::Untestable(equipment) => {
+                format!("no rig of ours can test it: it takes {equipment}")
+            }
             _ if scenarios.is_empty() => "no case that this rig can run covers it".to_owned(),
             _ => join(scenarios, ", "),
         };
@@ -106,7 +108,7 @@ fn requirements(rig: &Rig, cases: &[&Case]) {
             .assumes
             .map(|what| format!("\n    assumes that {what}"))
             .unwrap_or_default();
-        say(format!(
+        print_line(format!(
             "{id} ({} §{section})\n    {text}{basis}\n    {by}",
             rig.chip.part.sheet
         ));

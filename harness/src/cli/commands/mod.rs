@@ -27,7 +27,7 @@ use crate::results::folder::ReportDir;
 use crate::results::report::console;
 use crate::results::verdict::Status;
 use crate::system::stdio;
-use outcome::{Failure, Outcome};
+use outcome::{CommandError, CommandResult};
 
 /// Hardware-in-the-loop tests for NXP's PCF8551 LCD segment driver and its relatives
 #[derive(Parser)]
@@ -101,7 +101,7 @@ pub fn main() -> ExitCode {
         }
     };
     if let Some(cause) = stdio::lost() {
-        console::complain(format!("cannot write to standard output: {cause}"));
+        console::print_error(format!("cannot write to standard output: {cause}"));
         if only_prints && status == Status::Passed {
             return Status::BadInput.into();
         }
@@ -110,7 +110,7 @@ pub fn main() -> ExitCode {
 }
 
 impl Command {
-    fn run(&self) -> Outcome {
+    fn run(&self) -> CommandResult {
         match self {
             Self::Run(arguments) => run::run(arguments),
             Self::List(arguments) => list::run(arguments),
@@ -125,13 +125,13 @@ impl Command {
             Self::Trace(arguments) => trace::run(arguments),
             Self::Report(arguments) => report::run(arguments),
             Self::Schema { kind } => {
-                console::say(schema::of(*kind));
+                console::print_line(schema::of(*kind));
                 Ok(Status::Passed)
             }
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(*shell, &mut Cli::command(), "hil", &mut script);
-                console::say(String::from_utf8_lossy(&script));
+                console::print_line(String::from_utf8_lossy(&script));
                 Ok(Status::Passed)
             }
         }

@@ -2,17 +2,15 @@
 
 use crate::base::input::Diagnostic;
 use crate::engine::start::StartError;
-use crate::results::folder::StoreError;
+use crate::results::folder::FileError;
 use crate::results::report::console;
 use crate::results::verdict::Status;
 use crate::rig::session::RigError;
 
-// RENAME: CommandResult
-pub(super) type Outcome = Result<Status, Failure>;
+pub(super) type CommandResult = Result<Status, CommandError>;
 
 /// An error that ends a command before it has done its work.
-// RENAME: CommandError
-pub(super) enum Failure {
+pub(super) enum CommandError {
     /// Mistakes in the user's files.
     Files(Vec<Diagnostic>),
     /// Any other bad input.
@@ -20,12 +18,12 @@ pub(super) enum Failure {
     Rig(String),
 }
 
-impl Failure {
+impl CommandError {
     /// Prints the error, and returns the exit status for it.
     pub fn report(&self) -> Status {
         match self {
-            Self::Files(diagnostics) => console::diagnose(diagnostics),
-            Self::Input(message) | Self::Rig(message) => console::complain(message),
+            Self::Files(diagnostics) => console::print_diagnostics(diagnostics),
+            Self::Input(message) | Self::Rig(message) => console::print_error(message),
         }
         match self {
             Self::Rig(_) => Status::RigError,
@@ -34,7 +32,7 @@ impl Failure {
     }
 }
 
-impl From<StartError> for Failure {
+impl From<StartError> for CommandError {
     fn from(error: StartError) -> Self {
         match error {
             StartError::Files(diagnostics) => Self::Files(diagnostics),
@@ -46,25 +44,25 @@ impl From<StartError> for Failure {
     }
 }
 
-impl From<Vec<Diagnostic>> for Failure {
+impl From<Vec<Diagnostic>> for CommandError {
     fn from(diagnostics: Vec<Diagnostic>) -> Self {
         Self::Files(diagnostics)
     }
 }
 
-impl From<Diagnostic> for Failure {
+impl From<Diagnostic> for CommandError {
     fn from(diagnostic: Diagnostic) -> Self {
         Self::Files(vec![diagnostic])
     }
 }
 
-impl From<StoreError> for Failure {
-    fn from(error: StoreError) -> Self {
+impl From<FileError> for CommandError {
+    fn from(error: FileError) -> Self {
         Self::Input(error.to_string())
     }
 }
 
-impl From<RigError> for Failure {
+impl From<RigError> for CommandError {
     fn from(error: RigError) -> Self {
         Self::Rig(error.to_string())
     }

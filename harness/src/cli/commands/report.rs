@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Failure, Outcome};
+use super::{CommandError, CommandResult};
 use crate::results::folder::{self, DEFAULT_FOLDER, ReportDir, StoredRecord, folder_of};
 use crate::results::record::Record;
 use crate::results::report::console;
@@ -24,7 +24,7 @@ pub(super) struct Arguments {
 /// The folders that have a VCD of a case, by the names of the rig and the case.
 type VcdSources = HashMap<(String, String), PathBuf>;
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &Arguments) -> CommandResult {
     let out = match (&arguments.out, arguments.paths.as_slice()) {
         (Some(out), _) => out.clone(),
         (None, [only]) if only.is_dir() => only.clone(),
@@ -79,7 +79,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
 }
 
 /// Reads the records at `paths`, and merges those of each rig.
-fn merge(paths: &[PathBuf]) -> Result<(Vec<Record>, VcdSources), Failure> {
+fn merge(paths: &[PathBuf]) -> Result<(Vec<Record>, VcdSources), CommandError> {
     let (mut records, mut vcds) = (Vec::<Record>::new(), VcdSources::new());
     for path in paths {
         for StoredRecord { mut record, folder } in folder::read(path)? {
@@ -91,7 +91,7 @@ fn merge(paths: &[PathBuf]) -> Result<(Vec<Record>, VcdSources), Failure> {
             }
             match records.iter_mut().find(|known| known.rig.name == rig) {
                 Some(known) => known.merge(record).map_err(|cause| {
-                    Failure::Input(format!("cannot merge {}: {cause}", folder.display()))
+                    CommandError::Input(format!("cannot merge {}: {cause}", folder.display()))
                 })?,
                 None => records.push(record),
             }

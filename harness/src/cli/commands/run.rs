@@ -7,17 +7,17 @@ use std::time::Instant;
 use clap::Args;
 use clap::builder::FalseyValueParser;
 
-use super::Outcome;
+use super::CommandResult;
 use super::select::SelectionArgs;
 use crate::base::parse::Scalar;
 use crate::base::parse::quantity::Time;
-use crate::base::text::{sha256, some_of};
+use crate::base::text::{join_truncated, sha256};
 use crate::cli::options::{RigPolicyArgs, RunArgs};
 use crate::engine::plan::Case;
 use crate::engine::rig_policy::DEFAULT_RIG;
 use crate::engine::run::Runner;
 use crate::engine::start::{RunPlan, RunRequest, Start};
-use crate::results::folder::StoreError;
+use crate::results::folder::FileError;
 use crate::results::record::Record;
 use crate::results::report::console::{self, Console};
 use crate::results::verdict::Status;
@@ -46,7 +46,7 @@ pub(super) struct Arguments {
     duration: Option<Time>,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &Arguments) -> CommandResult {
     let Arguments { selection, rig, .. } = arguments;
     let (paths, policy) = (selection.paths.clone(), arguments.policy.policy());
     let request = RunRequest {
@@ -63,7 +63,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         written.push(run.dir.write_combined_reports(&records));
     }
     let errors = Vec::from_iter(written.into_iter().filter_map(Result::err));
-    errors.iter().for_each(console::complain);
+    errors.iter().for_each(console::print_error);
     if selection.paths.is_empty() {
         note_unnamed_scenarios();
     }
@@ -77,7 +77,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
 fn run_all(
     rigs: Vec<(Runner, Vec<Case>)>,
     arguments: &Arguments,
-) -> (Vec<Record>, Vec<Result<(), StoreError>>) {
+) -> (Vec<Record>, Vec<Result<(), FileError>>) {
     let rounds = match (arguments.repeat, arguments.duration) {
         (Some(rounds), _) => rounds.get(),
         (None, Some(_)) => u64::MAX,
@@ -118,7 +118,7 @@ fn run_rounds(
     duration: Option<Time>,
     console: &Console,
     prefix: &str,
-) -> Result<(), StoreError> {
+) -> Result<(), FileError> {
     let started = Instant::now();
     for round in 0..rounds {
         for case in cases
@@ -147,7 +147,7 @@ fn note_unnamed_scenarios() {
         .iter()
         .map(|(_, bytes)| sha256(bytes))
         .collect();
-    let found = scenario::find(&[scenario::ROOT.into()])
+    let found = scenario::find(&[scenario::ROOT_FOLDER.into()])
         .into_iter()
         .flatten();
     let own = Vec::from_iter(
@@ -156,10 +156,10 @@ fn note_unnamed_scenarios() {
             .map(|file| file.source.name),
     );
     if !own.is_empty() {
-        console::note(format!(
+        console::print_note(format!(
             "this was the built-in suite. Not run: {}; `hil run {}` runs those",
-            some_of(own, LISTED),
-            scenario::ROOT
+            join_truncated(own, LISTED),
+            scenario::ROOT_FOLDER
         ));
     }
 }

@@ -7,7 +7,7 @@ use clap::Args;
 use crate::base::input::Diagnostic;
 use crate::cli::options::FilterArgs;
 use crate::engine::filter::CaseFilter;
-use crate::engine::job::Job;
+use crate::engine::job::PlannedRig;
 use crate::rig::config::Rig;
 
 #[derive(Debug, Clone, Args)]
@@ -38,8 +38,8 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
 }
 
 impl SelectionArgs {
-    pub fn plan(&self, rig: Result<Rig, Diagnostic>) -> Result<Job, Vec<Diagnostic>> {
-        Job::new(rig, &self.paths, self.common.skip_assumed)
+    pub fn plan(&self, rig: Result<Rig, Diagnostic>) -> Result<PlannedRig, Vec<Diagnostic>> {
+        PlannedRig::new(rig, &self.paths, self.common.skip_assumed)
     }
 
     pub fn filter(&self) -> CaseFilter {

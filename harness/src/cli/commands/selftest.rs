@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::select::SelectionArgs;
-use super::{Failure, Outcome};
+use super::{CommandError, CommandResult};
 use crate::base::text::printable;
 use crate::chip::part::Family;
 use crate::cli::options::RigArgs;
@@ -11,7 +11,7 @@ use crate::engine::plan::Case;
 use crate::engine::selftest;
 use crate::results::report::console;
 use crate::results::verdict::Status;
-use crate::rig::simulated::catalogue::Lot;
+use crate::rig::simulated::catalogue::FaultSource;
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
@@ -33,28 +33,28 @@ pub(super) struct Arguments {
     seed: u64,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &Arguments) -> CommandResult {
     let rig = arguments.rig.find()?;
     // Only a real rig's wiring is used. That shows which faults a run on the rig would catch.
-    let job = arguments.selection.plan(Ok(rig.twin()))?;
-    console::diagnose(&job.warnings);
+    let job = arguments.selection.plan(Ok(rig.simulated_twin()))?;
+    console::print_diagnostics(&job.warnings);
     let filter = arguments.selection.filter();
-    console::diagnose(&filter.unmatched(job.cases.iter()));
+    console::print_diagnostics(&filter.unmatched(job.cases.iter()));
     let mut cases = filter.select(&job.cases);
     cases.retain(|case| case.skip.is_none());
     if cases.is_empty() {
-        return Err(Failure::Input(
+        return Err(CommandError::Input(
             "no case can run on this rig; `hil list` says why".to_owned(),
         ));
     }
     let lot = match arguments.generated {
-        None => Lot::Catalogue,
-        Some(count) if rig.chip.part.family == Family::Registers => Lot::Generated {
+        None => FaultSource::Catalogue,
+        Some(count) if rig.chip.part.family == Family::Registers => FaultSource::Generated {
             seed: arguments.seed,
             count,
         },
         Some(_) => {
-            return Err(Failure::Input(format!(
+            return Err(CommandError::Input(format!(
                 "faults are generated in registers that can be read, and the {} has none",
                 rig.chip.part
             )));
@@ -67,7 +67,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             .is_some_and(|permit| !rig.permits(permit))
     };
     for case in cases.iter().filter(is_barred) {
-        console::say(format!(
+        console::print_line(format!(
             "{} ran here, but the real rig skips it for want of a `permit`",
             printable(&case.id)
         ));

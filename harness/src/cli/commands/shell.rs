@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::Outcome;
+use super::CommandResult;
 use super::schema::{self, Kind};
 use crate::cli::options::RigArgs;
 use crate::cli::shell;
@@ -16,9 +16,9 @@ pub(super) struct Arguments {
     rig: RigArgs,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &Arguments) -> CommandResult {
     let session = job::session(arguments.rig.find()?)?;
-    console::diagnose(&session.rig.warnings);
+    console::print_diagnostics(&session.rig.warnings);
     let _signals = interrupt::Guard::new();
     Ok(shell::run(session, &schema::value(Kind::Scenario))?)
 }

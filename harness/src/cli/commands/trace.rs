@@ -5,22 +5,22 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::{Failure, Outcome};
+use super::{CommandError, CommandResult};
 use crate::base::parse::Scalar;
 use crate::base::text::{join, printable};
-use crate::base::wire::{Bus, Closing, Opening};
-use crate::chip::device::Memory;
+use crate::base::wire::{Bus, MessageEnd, MessageStart};
+use crate::chip::device::ShadowState;
 use crate::chip::part::Part;
 use crate::engine::job;
-use crate::results::folder::{DEFAULT_FOLDER, ReportDir, StoreError};
+use crate::results::folder::{DEFAULT_FOLDER, FileError, ReportDir};
 use crate::results::record::{ANALYSER, Record, RigRecord, RunRecord};
 use crate::results::report::console::{self, Console};
 use crate::results::verdict::Status;
 use crate::rig::config::Rig;
 use crate::system::{files, os, stdio};
-use crate::trace::capture::{self, Capture, seconds};
+use crate::trace::capture::{self, Capture, format_seconds};
 use crate::trace::channels::{Channels, Role};
-use crate::trace::{self, Event, Judge, Replay, Story, Subject};
+use crate::trace::{self, CaptureRecorder, Checker, CheckerConfig, Event, Replay};
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
@@ -51,7 +51,7 @@ fn channel(text: &str) -> Result<(Role, String), String> {
     Ok((Role::read(role)?, name.to_owned()))
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
+pub(super) fn run(arguments: &Arguments) -> CommandResult {
     let mut dir = (!arguments.decode)
         .then(|| ReportDir::lock(&arguments.out, None))
         .transpose()?;
@@ -86,20 +86,21 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         )));
     }
     channels.guess_clock(&*capture).map_err(bad)?;
-    let layout = capture.layout();
-    let subject = Subject {
+    let layout = capture.info();
+    let subject = CheckerConfig {
         sees_reads: !channels.misses_reads,
         has_times: !layout.is_untimed,
-        sample: layout.sample.unwrap_or(0),
-        ..rig
-            .as_ref()
-            .map_or_else(|| Subject::new(part, channels.bus), job::subject)
+        sample: layout.sample_period.unwrap_or(0),
+        ..rig.as_ref().map_or_else(
+            || CheckerConfig::new(part, channels.bus),
+            job::checker_config,
+        )
     };
     let mut record = judge(arguments, &*capture, &channels, subject)?;
     record.rig.glass = rig.and_then(|rig| rig.glass);
 
-    console::say("");
-    record.warnings.iter().for_each(console::note);
+    console::print_line("");
+    record.warnings.iter().for_each(console::print_note);
     let console = Console::new(None);
     // On a terminal, the console shows only what has failed.
     record
@@ -115,8 +116,8 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
 }
 
 impl Arguments {
-    fn refusal(&self, cause: String) -> Failure {
-        Failure::Input(format!("{} {cause}", self.file.display()))
+    fn refusal(&self, cause: String) -> CommandError {
+        CommandError::Input(format!("{} {cause}", self.file.display()))
     }
 }
 
@@ -125,13 +126,17 @@ fn print(capture: &dyn Capture, channels: &Channels, part: &Part) -> Result<Stat
     let (mut out, mut is_open) = (BufWriter::new(io::stdout().lock()), false);
     let survey = trace::decode(capture, channels, part, &mut |event| {
         if let Event::Message(seen) = event {
-            let goes_on = is_open && seen.message.opening == Opening::Restart;
+            let goes_on = is_open && seen.message.opening == MessageStart::Restart;
             let start = if goes_on {
                 String::new()
             } else {
-                format!("{}{}", if is_open { "\n" } else { "" }, seconds(seen.at))
+                format!(
+                    "{}{}",
+                    if is_open { "\n" } else { "" },
+                    format_seconds(seen.at)
+                )
             };
-            is_open = seen.message.closing == Closing::Restart;
+            is_open = seen.message.closing == MessageEnd::Restart;
             let end = if is_open { "" } else { "\n" };
             stdio::check(write!(out, "{start} {}{end}", seen.message));
         }
@@ -142,7 +147,7 @@ fn print(capture: &dyn Capture, channels: &Channels, part: &Part) -> Result<Stat
     survey
         .caveats
         .iter()
-        .for_each(|(_, text)| console::note(text));
+        .for_each(|(_, text)| console::print_note(text));
     match survey.messages {
         0 => Err(format!(
             "has no {} transfer, where {}",
@@ -157,8 +162,8 @@ fn judge(
     arguments: &Arguments,
     capture: &dyn Capture,
     channels: &Channels,
-    subject: Subject,
-) -> Result<Record, Failure> {
+    subject: CheckerConfig,
+) -> Result<Record, CommandError> {
     let (part, name) = (
         subject.chip.part,
         arguments
@@ -169,7 +174,7 @@ fn judge(
             .to_string(),
     );
     let mut facts = vec![
-        ("format".to_owned(), capture.layout().format.to_owned()),
+        ("format".to_owned(), capture.info().format.to_owned()),
         ("channels".to_owned(), channels.describe(capture)),
     ];
     facts.extend(channels.misses_reads.then(|| {
@@ -181,11 +186,11 @@ fn judge(
     }));
     facts
         .iter()
-        .for_each(|(title, fact)| console::say(format!("{title:<13} {}", printable(fact))));
+        .for_each(|(title, fact)| console::print_line(format!("{title:<13} {}", printable(fact))));
 
-    let mut judge = Judge::new(subject, Memory::unknown(part));
+    let mut judge = Checker::new(subject, ShadowState::unknown(part));
     let (mut story, mut replay) = (
-        Story::default(),
+        CaptureRecorder::default(),
         arguments.scenario.as_ref().map(|_| Replay::default()),
     );
     let mut out = BufWriter::new(io::stdout().lock());
@@ -220,7 +225,7 @@ fn judge(
     );
     story.finish(&mut record, &judge, &survey, facts);
     if !judge.has_seen_chip(survey.end) {
-        record.warnings.iter().for_each(console::note);
+        record.warnings.iter().for_each(console::print_note);
         return Err(arguments.refusal(format!(
             "has no transfer that a {part} answers, among {} messages; `--decode` shows those",
             survey.messages
@@ -230,13 +235,13 @@ fn judge(
         let (text, gaps) = replay.finish(&name, &judge, &judge.scores(survey.end, None));
         save(path, &text)?;
         gaps.iter()
-            .for_each(|gap| console::note(format!("{}: {gap}", path.display())));
+            .for_each(|gap| console::print_note(format!("{}: {gap}", path.display())));
     }
     Ok(record)
 }
 
 /// Writes the scenario. It replaces only a scenario that `hil trace` wrote and nobody has edited.
-fn save(path: &Path, scenario: &str) -> Result<(), StoreError> {
+fn save(path: &Path, scenario: &str) -> Result<(), FileError> {
     let text = files::with_checksum(scenario);
     // Earlier releases wrote no checksum.
     let is_unedited = |old: files::GeneratedFile| old.checksum.unwrap_or(old.text == scenario);
@@ -245,7 +250,7 @@ fn save(path: &Path, scenario: &str) -> Result<(), StoreError> {
         false => files::create_new(path, text.as_bytes()),
     };
     written.map_err(|cause| match cause.kind() {
-        io::ErrorKind::AlreadyExists => StoreError::NotOurs(path.to_owned()),
-        _ => StoreError::write(path)(cause),
+        io::ErrorKind::AlreadyExists => FileError::NotOurs(path.to_owned()),
+        _ => FileError::write(path)(cause),
     })
 }

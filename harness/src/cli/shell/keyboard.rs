@@ -11,20 +11,20 @@ use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 
 use super::words::Words;
-use crate::system::os::{self, Terminal, Typed};
+use crate::system::os::{self, SavedTerminal, StdinEvent};
 
 pub(super) struct Keyboard {
     /// A line is read only when it is asked for, since `ask` reads the same input.
     requests: Sender<()>,
     lines: Receiver<String>,
     /// To be put back if the editor is left in the middle of a line.
-    terminal: Option<Terminal>,
+    terminal: Option<SavedTerminal>,
 }
 
 impl Keyboard {
     pub fn new(words: Words) -> Self {
         let ((requests, wanted), (typed, lines)) = (mpsc::channel(), mpsc::channel());
-        let terminal = Terminal::save();
+        let terminal = SavedTerminal::save();
         std::thread::spawn(move || {
             let mut editor = io::stdin().is_terminal().then(|| editor(words)).flatten();
             for () in wanted {
@@ -105,10 +105,10 @@ fn piped() -> Option<String> {
     const LONGEST: usize = 1 << 20;
     let mut line = Vec::new();
     while !line.ends_with(b"\n") && line.len() < LONGEST {
-        match os::typed(Duration::from_secs(1)) {
-            Typed::Byte(byte) => line.push(byte),
-            Typed::NothingYet => {}
-            Typed::End => break,
+        match os::read_stdin_byte(Duration::from_secs(1)) {
+            StdinEvent::Byte(byte) => line.push(byte),
+            StdinEvent::NothingYet => {}
+            StdinEvent::End => break,
         }
     }
     (!line.is_empty()).then(|| {

@@ -20,7 +20,7 @@ use crate::engine::plan::action::{Action, Kind};
 use crate::engine::plan::{Case, Plan};
 use crate::engine::run::Executor;
 use crate::results::record::{CaseRecord, Verdict};
-use crate::results::report::console::{self, BAD, GOOD, ODD, say};
+use crate::results::report::console::{self, GREEN, RED, YELLOW, print_line};
 use crate::results::verdict::Status;
 use crate::rig::session::{RigError, Session};
 use crate::scenario::file::Lint;
@@ -59,7 +59,7 @@ pub(crate) fn run(session: Session, schema: &serde_json::Value) -> Result<Status
     } else {
         ""
     };
-    say(format!(
+    print_line(format!(
         "{} on {}{kind}, powered and reset. Type a step, or `help`.",
         rig.chip.part,
         printable(&rig.name)
@@ -96,7 +96,7 @@ pub(crate) fn run(session: Session, schema: &serde_json::Value) -> Result<Status
 }
 
 fn refuse(cause: impl std::fmt::Display) -> Status {
-    console::complain(cause);
+    console::print_error(cause);
     Status::BadInput
 }
 
@@ -139,14 +139,14 @@ impl Shell {
             mut diagnostics,
         } = Plan::of_text("shell", &text, &self.executor.session.rig);
         let last = text.lines().count() as u32;
-        diagnostics.retain(|found| match (found.warning, &found.spot) {
+        diagnostics.retain(|found| match (found.warning, &found.snippet) {
             (Some(name), Some((at, _))) => {
                 name != Lint::NoChecks.name()
                     && (at.line == last || found.message.contains(&format!("shell:{last})")))
             }
             _ => true,
         });
-        console::diagnose(&diagnostics);
+        console::print_diagnostics(&diagnostics);
         let case = cases
             .pop()
             .filter(|_| diagnostics.iter().all(|found| found.is_warning()));
@@ -179,12 +179,14 @@ impl Shell {
                 .all(|cell| cell.mask == 0 && cell.register.is_some());
         for (cell, &byte) in checked.cells.iter().zip(&seen.data).filter(|_| is_shown) {
             let at = cell.register.unwrap_or(part.map.end());
-            say(format!(
-                "  {:24} {byte:02X}  {}",
-                part.map.name(at),
-                part.spell(at, byte)
-            )
-            .trim_end());
+            print_line(
+                format!(
+                    "  {:24} {byte:02X}  {}",
+                    part.map.name(at),
+                    part.spell(at, byte)
+                )
+                .trim_end(),
+            );
         }
         is_shown
     }
@@ -213,7 +215,7 @@ impl Shell {
         {
             Ok(()) => {
                 self.saved.insert(name.to_owned());
-                say(format!(
+                print_line(format!(
                     "wrote {} steps; `hil run {}` replays them",
                     self.steps.len(),
                     printable(name)
@@ -247,15 +249,15 @@ fn show(record: &CaseRecord, has_fields: bool) -> Status {
             .iter()
             .flat_map(|text| text.lines().map(str::to_owned)),
     ) {
-        say(format!("  {}", printable(&line)));
+        print_line(format!("  {}", printable(&line)));
     }
     let (style, word, status) = match record.verdict() {
-        Verdict::Pass => (GOOD, "ok", Status::Passed),
-        Verdict::Fail => (BAD, "FAIL ", Status::Failed),
-        Verdict::Error => (BAD, "ERROR ", Status::RigError),
-        Verdict::Skip => (ODD, "SKIP ", Status::BadInput),
+        Verdict::Pass => (GREEN, "ok", Status::Passed),
+        Verdict::Fail => (RED, "FAIL ", Status::Failed),
+        Verdict::Error => (RED, "ERROR ", Status::RigError),
+        Verdict::Skip => (YELLOW, "SKIP ", Status::BadInput),
     };
-    say(format!(
+    print_line(format!(
         "{style}{word}{style:#}{}",
         printable(record.message.as_deref().unwrap_or_default())
     ));

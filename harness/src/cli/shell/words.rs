@@ -9,7 +9,7 @@ use rustyline::validate::Validator;
 use rustyline::{Context, Helper};
 use serde_json::Value;
 
-use crate::results::report::console::say;
+use crate::results::report::console::print_line;
 use crate::results::verdict::Status;
 
 #[derive(Clone, Default)]
@@ -72,11 +72,11 @@ impl Words {
     }
 
     pub fn print(&self) -> Status {
-        say(
+        print_line(
             "Steps are typed as in a scenario, each on one line: configure: {mux: 1:3, display: on}",
         );
         for (name, about) in &self.first {
-            say(format!(
+            print_line(format!(
                 "  {:14} {about}",
                 name.trim_end_matches([':', ' '])
             ));

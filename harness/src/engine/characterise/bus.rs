@@ -18,7 +18,7 @@ const STORED: [&str; 2] = ["stored", "not stored"];
 pub(super) fn past_end(link: &mut Link, rig: &Rig) -> Found {
     let mut read = link.transfer(vec![rig.chip.read(rig.chip.part.map.last(), 9)])?;
     read.data.drain(..read.data.len().min(1));
-    let quirk = match read.flat_level() {
+    let quirk = match read.stuck_level() {
         Some(0x00) => None,
         Some(_) => Some("ones-past-end"),
         None => Some("garbage-past-end"),
@@ -146,7 +146,7 @@ pub(super) fn nine_clocks(link: &mut Link, rig: &Rig) -> Found {
         Bus::Spi => {
             without.push(chip.read_all());
             let answers = after_power_on(link, chip, without)?;
-            answers.first().and_then(Exchange::flat_level).is_some()
+            answers.first().and_then(Exchange::stuck_level).is_some()
         }
     };
     Ok(Side::either(

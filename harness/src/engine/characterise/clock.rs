@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::{Side, readable, setting, tap};
 use crate::base::units::{Hertz, rounded};
 use crate::base::wire::{MAX_TAP_SAMPLES, Op};
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::chip::measure::clock::{self, Clock, JITTER_CAPTURES};
 use crate::chip::measure::lcd;
 use crate::chip::part::settings::{Mux, Setting};
@@ -130,7 +130,7 @@ pub(super) fn start(link: &mut Link, rig: &Rig, settings: &[Setting]) -> Result<
 
 /// CLK in the default setting, by the data sheet's formula.
 pub(super) fn nominal(rig: &Rig) -> Hertz {
-    Memory::after_reset(rig.chip.part)
+    ShadowState::after_reset(rig.chip.part)
         .mode(rig.chip.part)
         .nominal_clock()
 }

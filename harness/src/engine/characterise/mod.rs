@@ -7,7 +7,7 @@ mod lcd;
 mod twin;
 
 use crate::base::wire::{Bus, Op, Output};
-use crate::chip::device::{Chip, Memory, Permit};
+use crate::chip::device::{Chip, Permit, ShadowState};
 use crate::chip::measure::lcd::elements;
 use crate::chip::part::register_map::SOFTWARE_RESET;
 use crate::chip::part::settings::Setting;
@@ -154,7 +154,7 @@ impl Character {
             points.push((point, side));
         }
         session
-            .take_objection(&[])
+            .take_violation(&[])
             .map_or(Ok(Self { speed, points }), Err)
     }
 }
@@ -167,7 +167,7 @@ fn tap(rig: &Rig) -> Option<Output> {
 
 /// The transfers that take a chip from its reset to `settings`.
 fn setting(chip: &Chip, settings: &[Setting]) -> Vec<Op> {
-    Memory::after_reset(chip.part)
+    ShadowState::after_reset(chip.part)
         .configure(chip, settings)
         .unwrap_or_default()
 }

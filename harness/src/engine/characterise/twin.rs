@@ -4,7 +4,7 @@ use super::Character;
 use super::clock::{Speed, nominal};
 use crate::base::text::{join, printable};
 use crate::base::units::{Hertz, rounded};
-use crate::equipment::adapter::Identity;
+use crate::equipment::adapter::AdapterIdentity;
 use crate::rig::config::Rig;
 
 /// How far CLK and the outputs may disagree about the oscillator's speed.
@@ -35,7 +35,7 @@ impl Speed {
 }
 
 impl Character {
-    pub fn twin(&self, rig: &Rig, adapter: &Identity) -> String {
+    pub fn twin(&self, rig: &Rig, adapter: &AdapterIdentity) -> String {
         let factor = self.speed.clock_factor();
         let by_clk = self
             .speed
@@ -58,9 +58,8 @@ impl Character {
                 .iter()
                 .map(|line| format!("# {}", printable(line)).trim_end().to_owned()),
         );
-        lines.extend(
-            rig.portable_lines(factor.map_or(rig.limits.clock_factor, |(factor, _)| factor)),
-        );
+        lines
+            .extend(rig.export_lines(factor.map_or(rig.limits.clock_factor, |(factor, _)| factor)));
         if let (Some((2.0, ASSUMED)), Some(limits)) = (factor, lines.last_mut()) {
             *limits += "   # assumed: it would also let an oscillator pass that is far too fast";
         }
@@ -71,7 +70,12 @@ impl Character {
         join(lines, "\n")
     }
 
-    fn account(&self, rig: &Rig, adapter: &Identity, oscillator: Option<f64>) -> Vec<String> {
+    fn account(
+        &self,
+        rig: &Rig,
+        adapter: &AdapterIdentity,
+        oscillator: Option<f64>,
+    ) -> Vec<String> {
         let row = |point: &str, seen: String| format!("{point:27}{seen}");
         let source = if rig.is_simulated() {
             "a simulated"

@@ -8,7 +8,7 @@ pub(crate) use shrink::shrink;
 pub(crate) use walk::Walk;
 
 use crate::base::text::join;
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::chip::part::drive::Mode;
 use crate::chip::part::settings::Setting;
 use crate::rig::config::Rig;
@@ -29,14 +29,14 @@ pub(crate) enum Move {
 
 impl Move {
     /// Takes account of what it does to the control fields.
-    fn apply(&self, memory: &mut Memory, rig: &Rig) {
+    fn apply(&self, memory: &mut ShadowState, rig: &Rig) {
         match self {
             Self::Configure(settings) => {
                 for op in memory.configure(&rig.chip, settings).unwrap_or_default() {
                     memory.apply(&rig.chip, &op);
                 }
             }
-            Self::Reset(_) => *memory = Memory::after_reset(rig.chip.part),
+            Self::Reset(_) => *memory = ShadowState::after_reset(rig.chip.part),
             Self::Measure(_) | Self::Other(_) => {}
         }
     }
@@ -46,7 +46,7 @@ impl Move {
 /// measurement of a clock that has just changed.
 pub(crate) fn steps(moves: &[Move], rig: &Rig) -> Vec<String> {
     let part = rig.chip.part;
-    let mut memory = Memory::after_reset(part);
+    let mut memory = ShadowState::after_reset(part);
     let (mut steps, mut settling) = (Vec::new(), 0.0_f64);
     for next in moves {
         let before = memory.mode(part);

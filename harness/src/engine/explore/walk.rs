@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::Move;
 use crate::base::text::join;
 use crate::base::wire::Output;
-use crate::chip::device::{CASCADE_REGISTERS, Memory, SUBADDRESSES};
+use crate::chip::device::{CASCADE_REGISTERS, SUBADDRESSES, ShadowState};
 use crate::chip::part::Family;
 use crate::chip::part::register_map::RESET_CODE;
 use crate::chip::part::settings::{
@@ -24,7 +24,7 @@ pub(crate) struct Walk<'a> {
     rig: &'a Rig,
     rng: &'a mut Rng,
     /// Of its control fields only.
-    memory: Memory,
+    memory: ShadowState,
     is_driving: bool,
     moves: Vec<Move>,
 }
@@ -33,7 +33,7 @@ impl<'a> Walk<'a> {
     /// `count` operations, of which the share `measure` look at CLK or the taps, and their checks.
     pub fn draw(rig: &'a Rig, rng: &'a mut Rng, count: usize, measure: f64) -> Vec<Move> {
         let mut walk = Self {
-            memory: Memory::after_reset(rig.chip.part),
+            memory: ShadowState::after_reset(rig.chip.part),
             is_driving: false,
             moves: Vec::new(),
             rig,

@@ -6,11 +6,11 @@ use std::time::Duration;
 use crate::base::parse::quantity::{Limit, Percent};
 use crate::base::units::{Bounds, Hertz};
 use crate::base::wire::Op;
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::chip::part::Part;
 use crate::chip::part::requirements::Evidence;
-use crate::equipment::instrument::{Levels, Role};
-use crate::scenario::Around;
+use crate::equipment::instrument::{RailVoltages, Role};
+use crate::scenario::StepContext;
 use crate::scenario::step::{Hook, MeasureLcd, Remedy, Upset};
 
 /// Long enough for an oscillator to start, and then for the slowest legal clock to tick.
@@ -26,10 +26,10 @@ pub(crate) const WRAP_MARK: usize = 4;
 pub(crate) struct Action {
     /// The line of its step.
     pub line: u32,
-    pub around: Arc<Around>,
+    pub context: Arc<StepContext>,
     pub kind: Kind,
     /// What the chip should hold once it is done. `None` with the power off, or after exploring.
-    pub memory: Option<Memory>,
+    pub memory: Option<ShadowState>,
 }
 
 #[derive(Debug)]
@@ -48,7 +48,7 @@ pub(crate) enum Kind {
     Lcd(Box<MeasureLcd>),
     /// With no limit, the rate is only recorded.
     Blink(Option<Limit<Hertz>>),
-    Supply(Levels),
+    Supply(RailVoltages),
     /// How low VDD goes, and how long it takes to come back.
     Dip(f64, Duration),
     Current(Role, Current),

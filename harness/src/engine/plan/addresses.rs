@@ -1,16 +1,19 @@
 //! Checks the register ranges of `verify` and `every_value` against a register map.
 
 use super::compiler::Compiler;
-use crate::base::input::Flaw;
+use crate::base::input::SpannedError;
 use crate::base::parse::Scalar;
 use crate::chip::part::Part;
 use crate::chip::part::register_map::RegisterMap;
-use crate::scenario::Unrolled;
+use crate::scenario::UnrolledStep;
 use crate::scenario::step::{Registers, Step};
 
 impl Compiler<'_> {
     /// Refuses a step whose range of registers runs backwards or leaves the map.
-    pub fn check_addresses<'s>(&self, unrolled: Unrolled<'s>) -> Result<Unrolled<'s>, Flaw> {
+    pub fn check_addresses<'s>(
+        &self,
+        unrolled: UnrolledStep<'s>,
+    ) -> Result<UnrolledStep<'s>, SpannedError> {
         let (Step::Verify(registers) | Step::EveryValue(registers)) = &unrolled.step else {
             return Ok(unrolled);
         };
@@ -20,7 +23,7 @@ impl Compiler<'_> {
             return Ok(unrolled);
         }
         let node = &unrolled.entry.node;
-        Err(unrolled.around.trace(node.flaw(format!(
+        Err(unrolled.context.add_use_sites(node.error(format!(
             "`{}` is not {}: the registers run from 0x00 up to {:#04X}",
             node.text().unwrap_or_default(),
             Registers::WHAT,

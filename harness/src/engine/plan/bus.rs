@@ -5,27 +5,27 @@ use std::ops::RangeInclusive;
 
 use super::action::{Cell, Kind, WRAP_MARK};
 use super::compiler::{Compiled, Compiler, Refusal};
-use crate::base::input::shape::Many;
-use crate::base::input::{Flaw, Node};
+use crate::base::input::shape::OneOrMany;
+use crate::base::input::{Node, SpannedError};
 use crate::base::parse::Byte;
 use crate::base::wire::timing::Corner;
 use crate::base::wire::{Bus, MAX_TRANSFER, Op, SPI_READ};
-use crate::chip::device::{CASCADE_REGISTERS, Memory, SUBADDRESSES, Unsupported, Violation};
+use crate::chip::device::{CASCADE_REGISTERS, SUBADDRESSES, ShadowState, Unsupported, Violation};
 use crate::chip::part::register_map::MAX_REGISTERS;
 use crate::chip::part::settings::{Mux, Setting};
 use crate::scenario::file::Lint;
 use crate::scenario::step::{BusSpeed, Load, Read, Write};
 
-pub(super) fn bytes(listed: &Many<Byte>) -> Vec<u8> {
+pub(super) fn bytes(listed: &OneOrMany<Byte>) -> Vec<u8> {
     listed.0.iter().map(|byte| byte.0).collect()
 }
 
 /// Refuses a transfer of `length` bytes that no adapter could do at once.
-pub(super) fn check_length(length: usize, node: &Node) -> Result<(), Flaw> {
+pub(super) fn check_length(length: usize, node: &Node) -> Result<(), SpannedError> {
     if length <= MAX_TRANSFER {
         return Ok(());
     }
-    Err(node.flaw(format!(
+    Err(node.error(format!(
         "{length} bytes are over the limit of {MAX_TRANSFER} in one transfer"
     )))
 }
@@ -49,11 +49,11 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    fn pointer(&self, Byte(at): Byte, node: &Node) -> Result<u8, Flaw> {
+    fn pointer(&self, Byte(at): Byte, node: &Node) -> Result<u8, SpannedError> {
         if self.rig.chip.bus == Bus::Spi && at & SPI_READ != 0 {
             return Err(node
-                .under("at")
-                .flaw("on SPI bit 7 is R/W, so a pointer is below 0x80"));
+                .get_or_self("at")
+                .error("on SPI bit 7 is R/W, so a pointer is below 0x80"));
         }
         Ok(at)
     }
@@ -99,7 +99,7 @@ impl Compiler<'_> {
         }
         checked.no_wrap = step.no_wrap.is_some_and(|flag| flag.0);
         if checked.no_wrap {
-            self.check_no_wrap(&checked.cells, node.under("no_wrap"))?;
+            self.check_no_wrap(&checked.cells, node.get_or_self("no_wrap"))?;
         }
         self.push(Kind::Op(checked));
         Ok(())
@@ -115,14 +115,14 @@ impl Compiler<'_> {
     ) -> Compiled<Vec<Cell>> {
         if !expected.is_empty() && expected.len() != registers.len() {
             let message = format!("{} bytes are read, so list as many", registers.len());
-            return Err(node.under("expect").flaw(message).into());
+            return Err(node.get_or_self("expect").error(message).into());
         }
         if masks
             .is_some_and(|masks| expected.is_empty() || ![1, expected.len()].contains(&masks.len()))
         {
             return Err(node
-                .under("mask")
-                .flaw("give one mask, or one for each expected byte")
+                .get_or_self("mask")
+                .error("give one mask, or one for each expected byte")
                 .into());
         }
         let mut cells: Vec<_> = registers
@@ -168,14 +168,14 @@ impl Compiler<'_> {
         if mark.len() < WRAP_MARK {
             let last = start + WRAP_MARK - 1;
             let message = format!("first write four different bytes to {start:02X}h..{last:02X}h");
-            return Err(node.flaw(message).into());
+            return Err(node.error(message).into());
         }
         // A pointer of five bits that ran on would reach the display data after this many bytes.
         let needed = MAX_REGISTERS - usize::from(map.end()) + start + WRAP_MARK;
         let past_end = cells.iter().filter(|cell| cell.register == Some(map.end()));
         if past_end.count() < needed {
             let message = format!("read at least {needed} bytes past {:02X}h", map.last());
-            return Err(node.flaw(message).into());
+            return Err(node.error(message).into());
         }
         self.checks = true;
         Ok(())
@@ -204,7 +204,9 @@ impl Compiler<'_> {
             .configure(chip, settings)
             .map_err(|refused| match refused {
                 Unsupported::Field { .. } => Refusal::NotApplicable(refused.to_string()),
-                Unsupported::Value { key, .. } => node.under(key).flaw(refused.to_string()).into(),
+                Unsupported::Value { key, .. } => {
+                    node.get_or_self(key).error(refused.to_string()).into()
+                }
             })?;
         self.needs_defined(self.memory.is_defined());
         if settings.contains(&Setting::Mux(Mux::Two)) {
@@ -222,7 +224,7 @@ impl Compiler<'_> {
     }
 
     pub fn load(&mut self, step: &Load, node: &Node) -> Compiled {
-        let Memory::Cascade(cascade) = self.memory else {
+        let ShadowState::Cascade(cascade) = self.memory else {
             return Err(self.part_has_no("subaddresses"));
         };
         let subaddress = step
@@ -234,8 +236,8 @@ impl Compiler<'_> {
         ];
         if let Some((key, _, limit)) = limits.into_iter().find(|(_, value, limit)| value >= limit) {
             return Err(node
-                .under(key)
-                .flaw(format!("a {key} is below {limit}"))
+                .get_or_self(key)
+                .error(format!("a {key} is below {limit}"))
                 .into());
         }
         check_length(1 + step.data.0.len(), node)?;
@@ -253,7 +255,7 @@ impl Compiler<'_> {
         };
         chip.part
             .check_speed(chip.bus, speed)
-            .map_err(|cause| node.flaw(cause))?;
+            .map_err(|cause| node.error(cause))?;
         let allowed = self.rig.speed_limit.is_none_or(|limit| speed <= limit);
         self.needs(allowed, &format!("a bus that runs at {speed}"));
         self.is_timed = false;
@@ -269,7 +271,10 @@ impl Compiler<'_> {
                 chip.bus
             )));
         }
-        self.needs(self.rig.reaches_corners(), "a Pico with no lower `speed`");
+        self.needs(
+            self.rig.reaches_timing_corners(),
+            "a Pico with no lower `speed`",
+        );
         self.is_timed = true;
         self.send(Op::Timing(chip.part.timing(chip.bus, corner)));
         Ok(())

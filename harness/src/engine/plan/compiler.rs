@@ -5,33 +5,33 @@ use std::time::Duration;
 
 use super::action::{Ack, Action, Checked, Kind};
 use super::{Findings, Skip};
-use crate::base::input::shape::ShortOr;
-use crate::base::input::{Flaw, Node, Position};
+use crate::base::input::shape::ShortOrFull;
+use crate::base::input::{Node, Position, SpannedError};
 use crate::base::units::{Hertz, Rails};
 use crate::base::wire::Op;
 use crate::base::wire::timing::MAX_TIMED_TRANSFER;
-use crate::chip::device::{Memory, Permit, Prediction};
+use crate::chip::device::{Permit, Prediction, ShadowState};
 use crate::chip::part::drive::Mode;
 use crate::chip::part::register_map::{RESET_CODE, RegisterMap, SOFTWARE_RESET};
-use crate::equipment::instrument::Levels;
+use crate::equipment::instrument::RailVoltages;
 use crate::results::record::SkipKind;
 use crate::rig::config::Rig;
 use crate::scenario::file::Lint;
 use crate::scenario::step::Step;
-use crate::scenario::{Around, Scenario, Unrolled};
+use crate::scenario::{Scenario, StepContext, UnrolledStep};
 
 /// A longer wait does not share a round trip, so that it can be interrupted.
 const SHORT_WAIT: Duration = Duration::from_millis(10);
 
 /// Why a step cannot be compiled.
 pub(super) enum Refusal {
-    Mistake(Flaw),
+    Mistake(SpannedError),
     /// The part has nothing of the kind.
     NotApplicable(String),
 }
 
-impl From<Flaw> for Refusal {
-    fn from(flaw: Flaw) -> Self {
+impl From<SpannedError> for Refusal {
+    fn from(flaw: SpannedError) -> Self {
         Self::Mistake(flaw)
     }
 }
@@ -41,9 +41,9 @@ pub(super) type Compiled<T = ()> = Result<T, Refusal>;
 pub(super) struct Compiler<'a> {
     pub scenario: &'a Scenario,
     pub rig: &'a Rig,
-    pub memory: Memory,
+    pub memory: ShadowState,
     pub powered: bool,
-    pub levels: Levels,
+    pub levels: RailVoltages,
     /// Whether a step has measured the current of each rail.
     pub has_metered: Rails<bool>,
     /// What the rig drives on CLK.
@@ -57,20 +57,20 @@ pub(super) struct Compiler<'a> {
     /// Whether the bus is at a corner of its timing.
     pub is_timed: bool,
     /// What the chip held when RMS voltages were last measured.
-    pub last_rms: Option<Memory>,
+    pub last_rms: Option<ShadowState>,
     /// What this rig leaves out of the checks.
     pub gaps: Vec<&'static str>,
     pub unpermitted: Option<Permit>,
     /// The name of the step in hand.
     pub at: Position,
-    around: Arc<Around>,
+    around: Arc<StepContext>,
     /// Whether a step was bad, so that the state after it is a guess.
     is_blind: bool,
     actions: Vec<Action>,
     not_applicable: Option<String>,
     pub lacking: Vec<String>,
-    mistakes: Vec<Flaw>,
-    warnings: Vec<(Lint, Flaw)>,
+    mistakes: Vec<SpannedError>,
+    warnings: Vec<(Lint, SpannedError)>,
 }
 
 impl<'a> Compiler<'a> {
@@ -78,9 +78,9 @@ impl<'a> Compiler<'a> {
         let mut compiler = Self {
             scenario,
             rig,
-            memory: Memory::after_reset(rig.chip.part),
+            memory: ShadowState::after_reset(rig.chip.part),
             powered: true,
-            levels: rig.lab.usual,
+            levels: rig.lab.default_voltages,
             has_metered: Rails::default(),
             driven_clock: None,
             checks: false,
@@ -116,11 +116,11 @@ impl<'a> Compiler<'a> {
 
     pub fn step(
         &mut self,
-        Unrolled {
+        UnrolledStep {
             step,
             entry,
-            around,
-        }: Unrolled,
+            context: around,
+        }: UnrolledStep,
     ) {
         if !self.is_applicable() {
             return;
@@ -153,8 +153,8 @@ impl<'a> Compiler<'a> {
             Step::EveryValue(registers) => self.every_value(registers.in_map(self.map())),
             Step::Explore(explore) => self.explore(&explore, node),
             Step::Configure(fields) => self.configure(&fields.settings(), node),
-            Step::Show(ShortOr::Short(pattern)) => self.show(pattern),
-            Step::Show(ShortOr::Full(show)) => self.show_picture(&show, node),
+            Step::Show(ShortOrFull::Short(pattern)) => self.show(pattern),
+            Step::Show(ShortOrFull::Full(show)) => self.show_picture(&show, node),
             Step::Load(load) => self.load(&load, node),
             Step::I2c(messages) => self.raw_i2c(&messages.0, node),
             Step::Spi(frame) => self.raw_spi(&frame, node),
@@ -193,7 +193,7 @@ impl<'a> Compiler<'a> {
     fn check_timed(&self, first: usize) -> Compiled {
         let is_unfit = |action: &Action| match &action.kind {
             Kind::Op(checked) => {
-                matches!(checked.op.extent(), (bytes, _, is_cut) if is_cut || bytes > MAX_TIMED_TRANSFER)
+                matches!(checked.op.transfer_size(), (bytes, _, is_cut) if is_cut || bytes > MAX_TIMED_TRANSFER)
             }
             Kind::Explore(_) => true,
             _ => false,
@@ -224,7 +224,7 @@ impl<'a> Compiler<'a> {
             Err(Refusal::Mistake(flaw)) if self.is_blind && flaw.at == self.at => {}
             Err(Refusal::Mistake(flaw)) => {
                 self.is_blind = true;
-                self.mistakes.push(self.around.trace(flaw));
+                self.mistakes.push(self.around.add_use_sites(flaw));
             }
             Err(Refusal::NotApplicable(reason)) => self.not_applicable = Some(reason),
         }
@@ -252,9 +252,9 @@ impl<'a> Compiler<'a> {
                 "no step checks anything, so a faulty chip would pass",
             );
             if !self.scenario.header.covers.0.is_empty() {
-                let covers = self.scenario.root.under("covers");
+                let covers = self.scenario.root.get_or_self("covers");
                 self.mistakes
-                    .push(covers.flaw("a scenario that checks nothing covers nothing"));
+                    .push(covers.error("a scenario that checks nothing covers nothing"));
             }
         }
         self.mistakes
@@ -300,13 +300,13 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn mistake(&self, message: &str) -> Refusal {
-        self.at.flaw(message).into()
+        self.at.error(message).into()
     }
 
     pub fn warn(&mut self, lint: Lint, message: &str) {
         if !self.is_blind && !self.scenario.header.allow.0.contains(&lint) {
             self.warnings
-                .push((lint, self.around.trace(self.at.flaw(message))));
+                .push((lint, self.around.add_use_sites(self.at.error(message))));
         }
     }
 
@@ -315,7 +315,7 @@ impl<'a> Compiler<'a> {
         let memory = is_known.then_some(self.memory);
         self.actions.push(Action {
             line: self.at.line,
-            around: self.around.clone(),
+            context: self.around.clone(),
             kind,
             memory,
         });

@@ -8,10 +8,10 @@ use crate::base::input::Node;
 use crate::base::parse::quantity::Limit;
 use crate::base::units::Bounds;
 use crate::base::wire::Op;
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::chip::part::settings::Setting;
-use crate::equipment::instrument::{LEAST_VOLTS, Role};
-use crate::rig::config::FACED;
+use crate::equipment::instrument::{MIN_POWERED_VOLTS, Role};
+use crate::rig::config::ADAPTER_SAFE_VDD;
 use crate::scenario::electrical::{Draw, MeasureCurrent, Supply, Voltage};
 
 const LONGEST_RAMP: Duration = Duration::from_secs(600);
@@ -33,7 +33,7 @@ impl Compiler<'_> {
             .into_iter()
             .filter_map(|(role, voltage)| Some((role, voltage?)))
         {
-            self.levels[role] = self.volts(role, voltage, node.under(&role.to_string()))?;
+            self.levels[role] = self.volts(role, voltage, node.get_or_self(&role.to_string()))?;
         }
         if !lab.has(Role::Vlcd) {
             let is_apart = step.vlcd.is_some() && self.levels.vdd != self.levels.vlcd;
@@ -73,23 +73,23 @@ impl Compiler<'_> {
         };
         if volts > part.supply.max {
             return Err(node
-                .flaw(format!("the {part} works only up to {} V", part.supply.max))
+                .error(format!("the {part} works only up to {} V", part.supply.max))
                 .into());
         }
-        if volts < LEAST_VOLTS {
+        if volts < MIN_POWERED_VOLTS {
             return Err(node
-                .flaw(format!(
-                    "under {LEAST_VOLTS} V the chip is off: use `dip`, or `power: off`"
+                .error(format!(
+                    "under {MIN_POWERED_VOLTS} V the chip is off: use `dip`, or `power: off`"
                 ))
                 .into());
         }
-        let (most, why) = &lab.ceilings[role];
+        let (most, why) = &lab.max_voltages[role];
         let refusal = if volts > *most {
             format!("over {most} V, {why}")
-        } else if role == Role::Vdd && volts < FACED.min && !lab.has_level_shifter {
+        } else if role == Role::Vdd && volts < ADAPTER_SAFE_VDD.min && !lab.has_level_shifter {
             format!(
                 "under {} V, the least that the adapter's pins can face without `supply.level_shifter`",
-                FACED.min
+                ADAPTER_SAFE_VDD.min
             )
         } else {
             return Ok(volts);
@@ -100,7 +100,7 @@ impl Compiler<'_> {
                 false,
                 &format!("a way to give {role} {volts} V, which is {refusal}"),
             ),
-            (true, false) => return Err(node.flaw(format!("{volts} V is {refusal}")).into()),
+            (true, false) => return Err(node.error(format!("{volts} V is {refusal}")).into()),
         }
         Ok(volts)
     }
@@ -115,8 +115,8 @@ impl Compiler<'_> {
         }
         if floor >= self.levels.vdd {
             return Err(node
-                .under("dip")
-                .flaw(format!(
+                .get_or_self("dip")
+                .error(format!(
                     "VDD is {} V here, so this is no dip",
                     self.levels.vdd
                 ))
@@ -124,8 +124,8 @@ impl Compiler<'_> {
         }
         if rise > LONGEST_RAMP {
             return Err(node
-                .under("ramp")
-                .flaw("a ramp takes 10 min at most")
+                .get_or_self("ramp")
+                .error("a ramp takes 10 min at most")
                 .into());
         }
         let lab = &self.rig.lab;
@@ -141,7 +141,7 @@ impl Compiler<'_> {
         self.power_on();
         // Only a fast rise from nothing is promised to reset it (§16.1).
         if self.memory.registers().is_some() && (floor > 0.0 || !rise.is_zero()) {
-            self.memory = Memory::unknown(self.rig.chip.part);
+            self.memory = ShadowState::unknown(self.rig.chip.part);
         }
         Ok(())
     }
@@ -154,7 +154,7 @@ impl Compiler<'_> {
             self.registers("VLCD pin")?;
         }
         for (role, draw) in [(Role::Idd, step.idd), (Role::Ilcd, step.ilcd)] {
-            let (Some(draw), node) = (draw, node.under(&role.to_string())) else {
+            let (Some(draw), node) = (draw, node.get_or_self(&role.to_string())) else {
                 continue;
             };
             let is_first = !std::mem::replace(&mut self.has_metered[role], true);
@@ -166,7 +166,7 @@ impl Compiler<'_> {
                 Draw::Within(_) => Current::Within(self.stated_current(role, node)?),
                 _ if is_first => {
                     return Err(node
-                        .flaw(format!("no step before this has measured `{role}`"))
+                        .error(format!("no step before this has measured `{role}`"))
                         .into());
                 }
                 Draw::Higher => Current::Higher,
@@ -183,7 +183,7 @@ impl Compiler<'_> {
     fn stated_current(&mut self, role: Role, node: &Node) -> Compiled<Bounds> {
         let (rig, mode) = (self.rig, self.mode());
         self.needs_defined(self.memory.is_defined());
-        let default = Memory::after_reset(rig.chip.part).mode(rig.chip.part);
+        let default = ShadowState::after_reset(rig.chip.part).mode(rig.chip.part);
         let is_boosted = self
             .memory
             .registers()
@@ -191,7 +191,7 @@ impl Compiler<'_> {
         if mode.display
             && (mode.frame != default.frame || mode.clock_out || role == Role::Ilcd && is_boosted)
         {
-            return Err(node.flaw("the data sheet's limit is for 64 Hz with `clock_out` off, and that of `ilcd` with `boost` off: give limits of your own").into());
+            return Err(node.error("the data sheet's limit is for 64 Hz with `clock_out` off, and that of `ilcd` with `boost` off: give limits of your own").into());
         }
         // A PCF8577C drives its display from VDD.
         let feeds_glass = mode.display && (role == Role::Ilcd || self.memory.registers().is_none());

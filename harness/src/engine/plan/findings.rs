@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::base::input::{Diagnostic, Flaw, Position};
+use crate::base::input::{Diagnostic, Position, SpannedError};
 use crate::scenario::Scenario;
 use crate::scenario::file::Lint;
 
@@ -11,18 +11,18 @@ const SHOWN: usize = 20;
 
 #[derive(Default)]
 pub(super) struct Findings {
-    errors: BTreeMap<Position, Flaw>,
-    warnings: BTreeMap<(Position, &'static str), Flaw>,
+    errors: BTreeMap<Position, SpannedError>,
+    warnings: BTreeMap<(Position, &'static str), SpannedError>,
     /// What keeps its cases from verifying a requirement in full.
     pub gaps: BTreeSet<&'static str>,
 }
 
 impl Findings {
-    pub fn error(&mut self, flaw: Flaw) {
+    pub fn error(&mut self, flaw: SpannedError) {
         self.errors.entry(flaw.at).or_insert(flaw);
     }
 
-    pub fn warn(&mut self, lint: Lint, flaw: Flaw) {
+    pub fn warn(&mut self, lint: Lint, flaw: SpannedError) {
         let place = (flaw.at, lint.name());
         self.warnings.entry(place).or_insert(flaw);
         self.gaps.extend(match lint {

@@ -40,7 +40,10 @@ impl Plan {
                 let message = format!(
                     "no case has the id `{key}`; `hil list --filter {near}` shows those like it"
                 );
-                let warning = rig.diagnose(|root| root.under("known_failure").under(key), message);
+                let warning = rig.diagnose(
+                    |root| root.get_or_self("known_failure").get_or_self(key),
+                    message,
+                );
                 self.diagnostics
                     .push(warning.into_warning(Lint::UnmatchedFilter.name()));
             }

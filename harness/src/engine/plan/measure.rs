@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::action::{self, ClockCheck, Kind, SILENCE};
 use super::compiler::{Compiled, Compiler};
 use crate::base::input::Node;
-use crate::base::input::shape::ShortOr;
+use crate::base::input::shape::ShortOrFull;
 use crate::base::parse::quantity::{Limit, Time};
 use crate::base::units::Hertz;
 use crate::base::wire::Output;
@@ -25,7 +25,7 @@ const MOST_CLOCKS_IN_A_BLINK: f64 = 600.0;
 const DEFAULT_POLL: Duration = Duration::from_millis(20);
 
 impl Compiler<'_> {
-    pub fn measure_clock(&mut self, step: ShortOr<ClockWord, MeasureClock>) -> Compiled {
+    pub fn measure_clock(&mut self, step: ShortOrFull<ClockWord, MeasureClock>) -> Compiled {
         self.registers("CLK pin")?;
         self.needs(self.rig.wiring.clk.is_some(), "`clk`");
         self.needs_defined(self.memory.is_defined());
@@ -33,8 +33,8 @@ impl Compiler<'_> {
             return Err(self.mistake("the rig drives CLK here, so this would measure the rig"));
         }
         let kind = match step {
-            ShortOr::Short(ClockWord::Stopped) => Kind::ClockStopped(SILENCE),
-            ShortOr::Short(ClockWord::Floating) => {
+            ShortOrFull::Short(ClockWord::Stopped) => Kind::ClockStopped(SILENCE),
+            ShortOrFull::Short(ClockWord::Floating) => {
                 if self.rig.wiring.clk_drive.is_none() {
                     self.gaps.push(
                         "without `clk_drive`, a CLK that is driven high would pass for floating",
@@ -42,32 +42,32 @@ impl Compiler<'_> {
                 }
                 Kind::ClockFloating
             }
-            ShortOr::Short(ClockWord::StartUp) => self.start_up()?,
-            ShortOr::Short(ClockWord::Datasheet) => Kind::Clock(ClockCheck {
+            ShortOrFull::Short(ClockWord::StartUp) => self.start_up()?,
+            ShortOrFull::Short(ClockWord::Datasheet) => Kind::Clock(ClockCheck {
                 frequency: Some(Limit::DATASHEET),
                 duty: Some(Limit::DATASHEET),
             }),
-            ShortOr::Full(MeasureClock {
+            ShortOrFull::Full(MeasureClock {
                 frequency: None,
                 duty: None,
                 stopped: Some(Time(window)),
                 steady: None,
             }) if WINDOWS.contains(&window) => Kind::ClockStopped(window),
-            ShortOr::Full(MeasureClock {
+            ShortOrFull::Full(MeasureClock {
                 frequency: None,
                 duty: None,
                 stopped: None,
                 steady: Some(Time(time)),
             }) => Kind::ClockSteady(time),
-            ShortOr::Full(MeasureClock {
+            ShortOrFull::Full(MeasureClock {
                 steady: Some(_), ..
             }) => return Err(self.mistake("`steady` stands alone")),
-            ShortOr::Full(MeasureClock {
+            ShortOrFull::Full(MeasureClock {
                 stopped: Some(_), ..
             }) => {
                 return Err(self.mistake("`stopped` stands alone, with a time from 1 ms to 5 s"));
             }
-            ShortOr::Full(MeasureClock {
+            ShortOrFull::Full(MeasureClock {
                 frequency, duty, ..
             }) => Kind::Clock(ClockCheck { frequency, duty }),
         };
@@ -112,12 +112,12 @@ impl Compiler<'_> {
         ))
     }
 
-    pub fn measure_lcd(&mut self, step: ShortOr<LcdWord, MeasureLcd>, node: &Node) -> Compiled {
+    pub fn measure_lcd(&mut self, step: ShortOrFull<LcdWord, MeasureLcd>, node: &Node) -> Compiled {
         self.needs_defined(self.memory.is_defined());
         self.checks = true;
         let mode = self.mode();
         let check = match step {
-            ShortOr::Short(LcdWord::Off) => {
+            ShortOrFull::Short(LcdWord::Off) => {
                 self.registers("power-down mode")?;
                 self.needs(self.rig.taps().next().is_some(), "an LCD tap");
                 if mode.display && !self.hooked {
@@ -128,29 +128,29 @@ impl Compiler<'_> {
                 self.push(Kind::LcdOff);
                 return Ok(());
             }
-            ShortOr::Short(LcdWord::ByEye) if !mode.display => {
+            ShortOrFull::Short(LcdWord::ByEye) if !mode.display => {
                 return Err(self.mistake("the display is off here, so there is nothing to see"));
             }
-            ShortOr::Short(LcdWord::ByEye) => {
+            ShortOrFull::Short(LcdWord::ByEye) => {
                 self.needs(self.rig.has_operator, "`operator: true`");
                 self.push(Kind::LcdByEye);
                 return Ok(());
             }
-            ShortOr::Short(LcdWord::Datasheet) => MeasureLcd {
+            ShortOrFull::Short(LcdWord::Datasheet) => MeasureLcd {
                 rms: Some(Limit::DATASHEET),
                 dc: Some(Limit::DATASHEET),
                 // The data sheets draw no waveforms for frame inversion.
                 levels: (mode.inversion == Inversion::Line).then_some(Datasheet::Datasheet),
                 ..MeasureLcd::default()
             },
-            ShortOr::Full(check) => check,
+            ShortOrFull::Full(check) => check,
         };
         for (key, limit) in [("rms", check.rms), ("dc", check.dc)] {
             let bounds = limit.and_then(|limit| limit.bounds);
             if bounds.is_some_and(|bounds| bounds.min < -MOST_VLCD || bounds.max > MOST_VLCD) {
                 return Err(node
-                    .under(key)
-                    .flaw("this is a fraction of VLCD, from -1 to 1")
+                    .get_or_self(key)
+                    .error("this is a fraction of VLCD, from -1 to 1")
                     .into());
             }
         }
@@ -168,14 +168,14 @@ impl Compiler<'_> {
             if mode.inversion != Inversion::Line {
                 return Err(self.mistake("the data sheet draws the levels for line inversion only"));
             }
-            self.needs(self.rig.scans(), "`scan`");
+            self.needs(self.rig.can_scan(), "`scan`");
             self.needs(self.levels.vlcd == 5.0, "a VLCD of 5 V");
         }
         match (check.blink, node.entries().len()) {
             (Some(limit), 1) => self.measure_blink(limit),
             (Some(_), _) => Err(node
-                .under("blink")
-                .flaw("`blink` takes a step of its own")
+                .get_or_self("blink")
+                .error("`blink` takes a step of its own")
                 .into()),
             (None, 0) if node.text().is_none() => Err(self.mistake("this measures nothing")),
             (None, _) if mode.blink != Blink::Off => {
@@ -185,7 +185,7 @@ impl Compiler<'_> {
                 if check.contrast.is_some() && !(check.rms.is_some() && self.has_contrast()) {
                     let message = "`contrast` goes with `rms`, after an `rms` in the same multiplex \
                                    mode with every element the other way; static drive has none";
-                    return Err(node.under("contrast").flaw(message).into());
+                    return Err(node.get_or_self("contrast").error(message).into());
                 }
                 self.last_rms = check.rms.map(|_| self.memory).or(self.last_rms);
                 self.push(Kind::Lcd(Box::new(check)));
@@ -229,12 +229,12 @@ impl Compiler<'_> {
         let tapped = elements(&taps);
         let is_dark = |&(com, seg): &(u8, u8)| !self.memory.is_lit(mode.row(com), seg);
         if !tapped.is_empty() && tapped.iter().all(is_dark) {
-            return Err(self.mistake(match self.rig.scans() {
+            return Err(self.mistake(match self.rig.can_scan() {
                 true => "blinking is measured on the element of COM0 and SEG0, so light that",
                 false => "blinking is measured on a lit element",
             }));
         }
-        if self.rig.scans()
+        if self.rig.can_scan()
             && (1..self.rig.chip.part.segments)
                 .any(|seg| self.memory.column(&mode, seg) != self.memory.column(&mode, 0))
         {
@@ -273,8 +273,8 @@ impl Compiler<'_> {
         let every = step.every.map_or(DEFAULT_POLL, |time| time.0);
         if every < Duration::from_millis(1) {
             return Err(node
-                .under("every")
-                .flaw("polls are at least 1 ms apart")
+                .get_or_self("every")
+                .error("polls are at least 1 ms apart")
                 .into());
         }
         let watch = action::Watch {

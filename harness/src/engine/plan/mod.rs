@@ -20,12 +20,12 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::base::input::{Diagnostic, Flaw, Source};
+use crate::base::input::{Diagnostic, Source, SpannedError};
 use crate::chip::device::{Permit, Violation};
 use crate::chip::part::requirements::Requirement;
 use crate::results::record::SkipKind;
 use crate::rig::config::Rig;
-use crate::scenario::{Scenario, Unrolled};
+use crate::scenario::{Scenario, UnrolledStep};
 use action::Action;
 use compiler::Compiler;
 use findings::Findings;
@@ -127,7 +127,7 @@ impl Plan {
             if let Some(other) = owners.insert(&scenario.id, &scenario.source.name) {
                 let message = format!("it has the same id, `{}`, as {other}", scenario.id);
                 plan.diagnostics
-                    .push(Diagnostic::about(&scenario.source.name, message));
+                    .push(Diagnostic::for_file(&scenario.source.name, message));
                 continue;
             }
             let mut findings = Findings::default();
@@ -137,8 +137,8 @@ impl Plan {
             for found in findings.diagnose(scenario) {
                 // A mistake in a shared file is told once, however many use it.
                 let is_told = |told: &Diagnostic| {
-                    (&told.file, &told.spot, told.warning)
-                        == (&found.file, &found.spot, found.warning)
+                    (&told.file, &told.snippet, told.warning)
+                        == (&found.file, &found.snippet, found.warning)
                 };
                 if *found.file == *scenario.source.name || !plan.diagnostics.iter().any(is_told) {
                     plan.diagnostics.push(found);
@@ -155,7 +155,7 @@ impl Plan {
         rig: &Rig,
         ids: &mut HashSet<String>,
         findings: &mut Findings,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), SpannedError> {
         let header = &scenario.header;
         let about = Arc::new(About {
             name: header.name.clone(),
@@ -168,7 +168,7 @@ impl Plan {
                 .map(|tag| tag.trim().to_lowercase())
                 .collect(),
             uses: scenario
-                .used()
+                .shared_sources()
                 .map(|file| (file.name.to_string(), file.sha256.clone()))
                 .collect(),
             id: scenario.id.clone(),
@@ -185,7 +185,7 @@ impl Plan {
                 .collect(),
             timeout: header.timeout.map(|time| time.0),
         });
-        let outline = scenario.outline(&|name| domain::all(name, rig))?;
+        let outline = scenario.build_tree(&|name| domain::all(name, rig))?;
         for (lint, flaw) in &outline.warnings {
             if !header.allow.0.contains(lint) {
                 findings.warn(*lint, flaw.clone());
@@ -200,19 +200,20 @@ impl Plan {
                 let place = scenario
                     .root
                     .get("cases")
-                    .unwrap_or(scenario.root.under("matrix"));
-                return Err(place.flaw(format!("two cases are `{id}`")));
+                    .unwrap_or(scenario.root.get_or_self("matrix"));
+                return Err(place.error(format!("two cases are `{id}`")));
             }
             let mut compiler = Compiler::new(scenario, rig);
-            let mut take = |compiler: &mut Compiler, step: Result<Unrolled, Flaw>| match step
-                .and_then(|step| compiler.check_addresses(step))
-            {
-                Ok(step) => compiler.step(step),
-                Err(flaw) => {
-                    compiler.miss();
-                    findings.error(flaw);
-                }
-            };
+            let mut take =
+                |compiler: &mut Compiler, step: Result<UnrolledStep, SpannedError>| match step
+                    .and_then(|step| compiler.check_addresses(step))
+                {
+                    Ok(step) => compiler.step(step),
+                    Err(flaw) => {
+                        compiler.miss();
+                        findings.error(flaw);
+                    }
+                };
             outline.unroll(&parameters, &mut |step| take(&mut compiler, step));
             let finally = compiler.planned();
             outline.unroll_finally(&parameters, &mut |step| take(&mut compiler, step));

@@ -1,7 +1,7 @@
 //! What a case needs of its part and its rig.
 
 use super::compiler::{Compiled, Compiler, Refusal};
-use crate::base::input::shape::ShortOr;
+use crate::base::input::shape::ShortOrFull;
 use crate::base::text::{nearest, suggest};
 use crate::base::wire::Bus;
 use crate::chip::device::{Permit, RegisterFile};
@@ -15,7 +15,7 @@ impl Compiler<'_> {
         if only
             .parts
             .as_ref()
-            .is_some_and(|parts| !parts.0.iter().any(|name| name.covers(part)))
+            .is_some_and(|parts| !parts.0.iter().any(|name| name.matches(part)))
         {
             return Err(Refusal::NotApplicable(format!(
                 "it is not written for the {part}"
@@ -29,7 +29,7 @@ impl Compiler<'_> {
             self.needs(self.rig.pore == Some(level), &format!("`pore: {level}`"));
         }
         if only.scan.is_some_and(|scan| scan.0) {
-            self.needs(self.rig.scans(), "`scan`");
+            self.needs(self.rig.can_scan(), "`scan`");
         }
         if only.supply.is_some_and(|supply| supply.0) {
             self.needs(self.rig.lab.has(Role::Vdd), "`supply`");
@@ -60,13 +60,13 @@ impl Compiler<'_> {
     }
 
     /// The call of a hook, with its name as the rig knows it.
-    pub fn hook(&mut self, typed: ShortOr<String, Hook>) -> Hook {
+    pub fn hook(&mut self, typed: ShortOrFull<String, Hook>) -> Hook {
         let hook = match typed {
-            ShortOr::Short(name) => Hook {
+            ShortOrFull::Short(name) => Hook {
                 name,
                 ..Hook::default()
             },
-            ShortOr::Full(hook) => hook,
+            ShortOrFull::Full(hook) => hook,
         };
         self.checks |= !hook.expect.is_empty();
         if let Some(word) = hook.args.0.iter().find(|word| word.contains('$')) {

@@ -5,10 +5,10 @@ use std::time::Duration;
 use super::action::{Ack, Kind};
 use super::compiler::{Compiled, Compiler};
 use crate::base::input::Node;
-use crate::base::input::shape::ShortOr;
+use crate::base::input::shape::ShortOrFull;
 use crate::base::parse::quantity::Time;
 use crate::base::wire::Op;
-use crate::chip::device::{Chip, Memory, Permit};
+use crate::chip::device::{Chip, Permit, ShadowState};
 use crate::chip::part::straps::Level;
 use crate::scenario::file::Lint;
 use crate::scenario::step::{DriveClock, Power, Pulses, Reset};
@@ -28,7 +28,7 @@ impl Compiler<'_> {
             Reset::Pin if !chip.part.has_reset_pin => return Err(self.part_has_no("RST pin")),
             Reset::Pin => {
                 self.needs(self.rig.wiring.reset.is_some(), "`reset`");
-                self.memory = Memory::after_reset(chip.part);
+                self.memory = ShadowState::after_reset(chip.part);
                 self.send(Chip::RESET_PULSE);
             }
         }
@@ -71,10 +71,10 @@ impl Compiler<'_> {
     pub fn power_on(&mut self) {
         self.powered = true;
         self.memory = match self.memory {
-            Memory::Registers(_) if self.rig.pore != Some(Level::High) => {
-                Memory::unknown(self.rig.chip.part)
+            ShadowState::Registers(_) if self.rig.pore != Some(Level::High) => {
+                ShadowState::unknown(self.rig.chip.part)
             }
-            _ => Memory::after_reset(self.rig.chip.part),
+            _ => ShadowState::after_reset(self.rig.chip.part),
         };
         let mut first = true;
         for op in self.rig.chip.power_on() {
@@ -86,12 +86,12 @@ impl Compiler<'_> {
         }
     }
 
-    pub fn drive_clock(&mut self, step: ShortOr<DriveClock, Pulses>, node: &Node) -> Compiled {
+    pub fn drive_clock(&mut self, step: ShortOrFull<DriveClock, Pulses>, node: &Node) -> Compiled {
         self.registers("CLK pin")?;
         self.needs(self.rig.wiring.clk_drive.is_some(), "`clk_drive`");
         let (clock, op) = match step {
-            ShortOr::Short(DriveClock(clock)) => (clock, Op::DriveClock(clock)),
-            ShortOr::Full(Pulses {
+            ShortOrFull::Short(DriveClock(clock)) => (clock, Op::DriveClock(clock)),
+            ShortOrFull::Full(Pulses {
                 frequency: DriveClock(Some(clock)),
                 high: Time(high),
             }) if high >= SHORTEST_PULSE && high + SHORTEST_PULSE <= clock.periods(1.0) => {
@@ -101,9 +101,9 @@ impl Compiler<'_> {
                 );
                 (Some(clock), Op::DrivePulses(clock, high))
             }
-            ShortOr::Full(_) => {
+            ShortOrFull::Full(_) => {
                 let message = format!("CLK is high, and low, for at least {SHORTEST_PULSE:?}");
-                return Err(node.under("high").flaw(message).into());
+                return Err(node.get_or_self("high").error(message).into());
             }
         };
         let mode = self.mode();

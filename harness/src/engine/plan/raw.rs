@@ -3,8 +3,8 @@
 use super::action::{Ack, Kind};
 use super::bus::{bytes, check_length};
 use super::compiler::{Compiled, Compiler};
-use crate::base::input::shape::Many;
-use crate::base::input::{Flaw, Node};
+use crate::base::input::shape::OneOrMany;
+use crate::base::input::{Node, SpannedError};
 use crate::base::parse::{Byte, Count, Flag};
 use crate::base::wire::{Bus, Direction, I2cMessage, MAX_MESSAGES, Op, SPI_READ, SpiFrame};
 use crate::scenario::step::{RawI2c, RawSpi};
@@ -43,21 +43,24 @@ impl Compiler<'_> {
                     .map(|direction| I2cMessage::new(address, direction)),
             );
             own.last_mut().into_iter().for_each(|last| last.cut = cut);
-            let written: usize = own.iter().map(|message| message.whole().0.len()).sum();
+            let written: usize = own
+                .iter()
+                .map(|message| message.whole_bytes().0.len())
+                .sum();
             let expected = expected_acks(step, own.len() + written, node)?;
             if expected.first() == Some(&Ack::Refused) {
                 writes_abroad |= written > 0;
                 self.probing |= written + read == 0;
             }
             acks.extend(expected);
-            let whole = own.iter().map(|message| message.whole().1).sum();
+            let whole = own.iter().map(|message| message.whole_bytes().1).sum();
             reads.push((whole, expected_bytes(step.expect.as_ref()), node));
             messages.extend(own);
         }
         check_length(length, node)?;
         if !(1..=MAX_MESSAGES).contains(&messages.len()) {
             return Err(node
-                .flaw(format!("a transfer has 1 to {MAX_MESSAGES} messages"))
+                .error(format!("a transfer has 1 to {MAX_MESSAGES} messages"))
                 .into());
         }
         let (mut checked, prediction) = self.prepare(Op::I2c(messages));
@@ -78,7 +81,7 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    fn address(&self, step: &RawI2c, node: &Node) -> Result<u8, Flaw> {
+    fn address(&self, step: &RawI2c, node: &Node) -> Result<u8, SpannedError> {
         let Some(Byte(address)) = step.address else {
             return Ok(self.rig.chip.address);
         };
@@ -88,8 +91,10 @@ impl Compiler<'_> {
             .is_some_and(|ack| ack.0.first() == Some(&Flag(false)));
         let meant = refusal_expected || self.rig.other_devices.contains(&address);
         match self.rig.chip.part.eight_bit_form(address) {
-            Some(complaint) if !meant => Err(node.under("address").flaw(complaint)),
-            _ if address > 0x7F => Err(node.under("address").flaw("an I²C address has seven bits")),
+            Some(complaint) if !meant => Err(node.get_or_self("address").error(complaint)),
+            _ if address > 0x7F => Err(node
+                .get_or_self("address")
+                .error("an I²C address has seven bits")),
             _ => Ok(address),
         }
     }
@@ -102,19 +107,19 @@ impl Compiler<'_> {
         match write.as_slice() {
             [] => {
                 return Err(node
-                    .under("write")
-                    .flaw("a frame starts with R/W and the pointer")
+                    .get_or_self("write")
+                    .error("a frame starts with R/W and the pointer")
                     .into());
             }
             [first, _, ..] if first & SPI_READ != 0 => {
                 let message = "after a first byte with bit 7 set the chip drives SDIO, so no more \
                                can be written";
-                return Err(node.under("write").flaw(message).into());
+                return Err(node.get_or_self("write").error(message).into());
             }
             [first, ..] if first & SPI_READ == 0 && read > 0 => {
                 return Err(node
-                    .under("write")
-                    .flaw("to read, set bit 7 of the first byte")
+                    .get_or_self("write")
+                    .error("to read, set bit 7 of the first byte")
                     .into());
             }
             _ => check_length(write.len() + read, node)?,
@@ -139,26 +144,26 @@ impl Compiler<'_> {
         if !is_known || step.expect.is_some() || step.read != Some(Count(1)) {
             let message =
                 "on SPI a read that is cut is `read: 1`, of a register with eight known bits";
-            return Err(node.under("cut").flaw(message).into());
+            return Err(node.get_or_self("cut").error(message).into());
         }
         Ok(file.image()[usize::from(at)])
     }
 }
 
-fn expected_bytes(listed: Option<&Many<Byte>>) -> Vec<Option<u8>> {
+fn expected_bytes(listed: Option<&OneOrMany<Byte>>) -> Vec<Option<u8>> {
     listed.into_iter().flat_map(bytes).map(Some).collect()
 }
 
 fn read_length(
     read: Option<Count>,
-    expect: Option<&Many<Byte>>,
+    expect: Option<&OneOrMany<Byte>>,
     node: &Node,
-) -> Result<usize, Flaw> {
+) -> Result<usize, SpannedError> {
     match read
         .map(|count| count.0)
         .or(expect.map(|listed| listed.0.len()))
     {
-        Some(0) => Err(node.under("read").flaw("this reads no bytes")),
+        Some(0) => Err(node.get_or_self("read").error("this reads no bytes")),
         Some(length) => check_length(length, node).map(|()| length),
         None => Ok(0),
     }
@@ -170,19 +175,19 @@ fn cut_bits(
     read: usize,
     most_read: usize,
     node: &Node,
-) -> Result<Option<u8>, Flaw> {
+) -> Result<Option<u8>, SpannedError> {
     match cut {
         None => Ok(None),
         Some(Count(bits @ 1..=7)) if !write.is_empty() && read == 0 => Ok(Some(bits as u8)),
         Some(Count(bits @ 1..)) if read > 0 && bits <= most_read => Ok(Some(bits as u8)),
-        Some(_) => Err(node.under("cut").flaw(format!(
+        Some(_) => Err(node.get_or_self("cut").error(format!(
             "`cut` ends a write after 1 to 7 bits of its last byte, and a read after 1 to {most_read}"
         ))),
     }
 }
 
 /// What `ack` asks of a message's `slots` acknowledge bits.
-fn expected_acks(step: &RawI2c, slots: usize, node: &Node) -> Result<Vec<Ack>, Flaw> {
+fn expected_acks(step: &RawI2c, slots: usize, node: &Node) -> Result<Vec<Ack>, SpannedError> {
     match step.ack.as_ref().map(|listed| listed.0.as_slice()) {
         None | Some([Flag(true)]) => Ok(vec![Ack::Given; slots]),
         Some([Flag(false)]) => Ok((0..slots)
@@ -192,7 +197,7 @@ fn expected_acks(step: &RawI2c, slots: usize, node: &Node) -> Result<Vec<Ack>, F
             Ok(listed.iter().map(|flag| flag.0.into()).collect())
         }
         Some(_) => Err(node
-            .under("ack")
-            .flaw(format!("this message has {slots} acknowledge bits"))),
+            .get_or_self("ack")
+            .error(format!("this message has {slots} acknowledge bits"))),
     }
 }

@@ -78,7 +78,7 @@ fn a_picture_is_written_in_rows_of_the_map() {
 fn addresses_are_checked_against_the_map(#[case] step: &str, #[case] column: Option<u32>) {
     let found = plan(step).diagnostics;
     assert!(found.iter().all(|found| !found.is_warning()));
-    let places = found.iter().flat_map(|found| &found.spot);
+    let places = found.iter().flat_map(|found| &found.snippet);
     assert_eq!(
         Vec::from_iter(places.map(|(at, _)| (at.line, at.column))),
         Vec::from_iter(column.map(|column| (2, column)))

@@ -3,7 +3,7 @@
 use super::compiler::{Compiled, Compiler};
 use crate::base::input::Node;
 use crate::base::parse::Count;
-use crate::chip::device::{CASCADE_REGISTERS, Memory};
+use crate::chip::device::{CASCADE_REGISTERS, ShadowState};
 use crate::chip::glass::Element;
 use crate::scenario::pattern::Pattern;
 use crate::scenario::step::Show;
@@ -28,8 +28,8 @@ impl Compiler<'_> {
             (Some(Count(bit @ ..8)), 1, _) => self.light(|element| code(element) >> bit & 1 == 1),
             (Some(_), ..) => {
                 return Err(node
-                    .under("code")
-                    .flaw("`code` stands alone, and is 0 to 7")
+                    .get_or_self("code")
+                    .error("`code` stands alone, and is 0 to 7")
                     .into());
             }
             (None, 0, _) => {
@@ -43,13 +43,11 @@ impl Compiler<'_> {
             (None, _, Some(glass)) => {
                 let mut lit = glass
                     .spell(step.text.as_deref().unwrap_or_default())
-                    .map_err(|cause| node.under("text").flaw(cause))?;
+                    .map_err(|cause| node.get_or_self("text").error(cause))?;
                 for (index, name) in step.symbols.0.iter().enumerate() {
-                    lit.push(
-                        glass
-                            .symbol(name)
-                            .map_err(|cause| node.under("symbols").item(index).flaw(cause))?,
-                    );
+                    lit.push(glass.symbol(name).map_err(|cause| {
+                        node.get_or_self("symbols").item_or_self(index).error(cause)
+                    })?);
                 }
                 self.light(|element| lit.contains(&element));
             }
@@ -61,8 +59,8 @@ impl Compiler<'_> {
     fn light(&mut self, is_lit: impl Fn(Element) -> bool) {
         let (memory, map) = (self.memory, self.map());
         let element = |register: u8, bit: u8| match memory {
-            Memory::Registers(_) => map.element(register, bit),
-            Memory::Cascade(cascade) => Some((
+            ShadowState::Registers(_) => map.element(register, bit),
+            ShadowState::Cascade(cascade) => Some((
                 (register % 2) ^ u8::from(cascade.control.bank_b && !cascade.control.duplex),
                 register / 2 * 8 + bit,
             )),
@@ -77,7 +75,7 @@ impl Compiler<'_> {
     /// Writes all the display memory, with the byte for each register.
     fn fill(&mut self, byte: impl Fn(u8) -> u8) {
         let chip = &self.rig.chip;
-        let Memory::Cascade(cascade) = self.memory else {
+        let ShadowState::Cascade(cascade) = self.memory else {
             let ram = self.map().ram();
             return self.send(chip.write(ram.start, &Vec::from_iter(ram.map(byte))));
         };

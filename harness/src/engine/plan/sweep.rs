@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::action::{self, Kind};
 use super::compiler::{Compiled, Compiler};
 use crate::base::input::Node;
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::chip::part::Family;
 use crate::scenario::step::Explore;
 
@@ -38,14 +38,14 @@ impl Compiler<'_> {
         let measure = step.measure.map_or(DEFAULT_MEASURE, |percent| percent.0) / 100.0;
         if !(1..=MOST_STEPS).contains(&steps) {
             return Err(node
-                .under("steps")
-                .flaw(format!("it takes 1 to {MOST_STEPS} steps"))
+                .get_or_self("steps")
+                .error(format!("it takes 1 to {MOST_STEPS} steps"))
                 .into());
         }
         if measure > 1.0 {
             return Err(node
-                .under("measure")
-                .flaw("a share is at most 100 %")
+                .get_or_self("measure")
+                .error("a share is at most 100 %")
                 .into());
         }
         let part = self.rig.chip.part;
@@ -56,7 +56,8 @@ impl Compiler<'_> {
             self.gaps
                 .push("by readback alone, for want of `clk` and taps");
         }
-        (self.memory, self.driven_clock, self.checks) = (Memory::after_reset(part), None, true);
+        (self.memory, self.driven_clock, self.checks) =
+            (ShadowState::after_reset(part), None, true);
         self.push(Kind::Explore(action::Explore { steps, measure }));
         Ok(())
     }

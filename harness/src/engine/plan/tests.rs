@@ -63,7 +63,7 @@ fn read(bytes: &[u8], rig: &Rig) {
     assert!(!errors.is_empty(), "no file is both a rig and a scenario");
     for complaint in errors {
         assert!(
-            complaint.spot.is_some() && complaint.render().contains("f.yaml"),
+            complaint.snippet.is_some() && complaint.render().contains("f.yaml"),
             "{complaint}"
         );
     }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::context::{Context, Step, Stop};
 use crate::base::text::printable;
 use crate::base::wire::Op;
-use crate::system::os::{self, Typed};
+use crate::system::os::{self, StdinEvent};
 
 /// How long to wait where no person can be typing: an answer in a pipe is there already.
 const UNATTENDED: Duration = Duration::from_secs(1);
@@ -77,11 +77,11 @@ impl Context<'_> {
             if is_late() {
                 return Ok(None);
             }
-            match os::typed(POLL) {
-                Typed::NothingYet => self.idle()?,
-                Typed::End if line.is_empty() => return Ok(None),
-                Typed::End | Typed::Byte(b'\n') => break,
-                Typed::Byte(byte) => line.push(byte),
+            match os::read_stdin_byte(POLL) {
+                StdinEvent::NothingYet => self.idle()?,
+                StdinEvent::End if line.is_empty() => return Ok(None),
+                StdinEvent::End | StdinEvent::Byte(b'\n') => break,
+                StdinEvent::Byte(byte) => line.push(byte),
             }
         }
         Ok(Some(String::from_utf8_lossy(&line).trim().to_owned()))

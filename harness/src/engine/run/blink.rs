@@ -5,7 +5,7 @@ use super::taps::{LONGEST_INTERVAL, SAMPLES, capture, capture_periods};
 use crate::base::parse::quantity::Limit;
 use crate::base::units::{Bounds, Hertz};
 use crate::base::wire::{MAX_TAP_SAMPLES, Output};
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::chip::measure::lcd;
 use crate::chip::part::settings::{Blink, Mux};
 use crate::results::record::Measurement;
@@ -16,7 +16,7 @@ const PERIODS: f64 = 1.55;
 const START_UP: f64 = 0.06;
 
 impl Context<'_> {
-    pub fn blink(&mut self, limit: Option<Limit<Hertz>>, memory: &Memory) -> Step {
+    pub fn blink(&mut self, limit: Option<Limit<Hertz>>, memory: &ShadowState) -> Step {
         let mode = memory.mode(self.rig.chip.part);
         let nominal = mode.blink.hertz().map_or(0.0, |rate| rate.0);
         let external = self.external_frame(&mode).map(|frame| frame / mode.frame.0);
@@ -98,7 +98,7 @@ impl Context<'_> {
             }
         }
         outcome?;
-        match self.rig.scans() && rate > 0.0 {
+        match self.rig.can_scan() && rate > 0.0 {
             true => self.blink_together(memory, period, 1.0 / rate),
             false => Ok(()),
         }

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::context::{Context, Step, Stop};
 use super::deadline::time_limit;
 use super::evidence;
-use super::explore::Chance;
+use super::explore::ExploreOptions;
 use super::reference::References;
 use super::sequence::Progress;
 use crate::engine::plan::Case;
@@ -19,7 +19,7 @@ pub(crate) struct Executor {
     pub session: Session,
     references: References,
     /// How `explore` works in the next case.
-    pub chance: Chance,
+    pub explore_options: ExploreOptions,
 }
 
 /// An attempt at a case, while it is in progress.
@@ -51,7 +51,7 @@ impl Executor {
         Self {
             session,
             references: References::default(),
-            chance: Chance::default(),
+            explore_options: ExploreOptions::default(),
         }
     }
 
@@ -77,7 +77,7 @@ impl Executor {
             self.session.recover(error);
         }
         // Discard pending violations, or the next case is blamed.
-        self.session.take_objection(&case.scenario.hazards);
+        self.session.take_violation(&case.scenario.hazards);
         let mut record = run.attempt.conclude(run.record);
         let after = self.session.usage();
         record.rig_seconds = (after.elapsed - before.elapsed).as_secs_f64();
@@ -105,7 +105,7 @@ impl Executor {
             }
             Err(stop) => stop.outcome(&Progress::default()),
         };
-        let violation = self.session.take_objection(&case.scenario.hazards);
+        let violation = self.session.take_violation(&case.scenario.hazards);
         record
             .notes
             .extend(violation.map(|violation| violation.to_string()));
@@ -121,7 +121,7 @@ impl Executor {
         progress: &mut Progress<'a>,
     ) -> Step {
         let rig = self.session.rig.clone();
-        let site = self.session.site.clone();
+        let site = self.session.backend.clone();
         let link = self.session.ready()?;
         link.set_deadline(Some(time_limit(case, actions, &rig)));
         let mut context = Context {
@@ -130,7 +130,7 @@ impl Executor {
             link,
             site: &*site,
             references: &self.references,
-            chance: self.chance,
+            chance: self.explore_options,
             record,
         };
         context.perform_all(actions, progress)
@@ -146,7 +146,7 @@ impl Executor {
         };
         let (record, file) = (&mut run.record, &run.case.scenario.file);
         let (action, link) = (progress.current, self.session.link());
-        record.place = action.map(|action| action.around.place(file, action.line));
+        record.place = action.map(|action| action.context.location(file, action.line));
         record.traffic = link
             .as_ref()
             .map(|link| evidence::recent_traffic(link, progress.beyond))
@@ -173,18 +173,18 @@ impl Executor {
         if run.error.is_some() {
             return check;
         }
-        let violation = self.session.take_objection(&run.case.scenario.hazards);
+        let violation = self.session.take_violation(&run.case.scenario.hazards);
         let has_passed = *run.attempt.outcome() == Outcome::Passed;
         run.error = violation
             .filter(|_| has_passed)
-            .or_else(|| self.session.verify_claim().err());
+            .or_else(|| self.session.verify_locks().err());
         let error = run.error.as_ref();
         error.map_or(check, |error| RigCheck::Error(error.to_string()))
     }
 
     /// Runs the preflight checks again, in case bad wiring has caused the failure.
     fn check_rig_after_failure(&mut self, run: &mut CaseRun) -> RigCheck {
-        self.session.doubt();
+        self.session.invalidate_preflight();
         let Some(error) = run.error.take().or_else(|| self.session.ready().err()) else {
             return RigCheck::Good;
         };
@@ -205,7 +205,7 @@ impl Stop {
     pub(super) fn outcome(&self, progress: &Progress) -> Outcome {
         match self {
             Self::Fail(failure) | Self::FailThenError(failure, _) => {
-                let in_context = |action: &Action| action.around.introduce(failure);
+                let in_context = |action: &Action| action.context.prefix_message(failure);
                 Outcome::Failed(progress.current.map_or_else(|| failure.clone(), in_context))
             }
             Self::Skip(lack) => Outcome::Skipped(SkipKind::RigLacks, lack.clone()),

@@ -1,21 +1,21 @@
 //! What a step has to hand while it runs, and how it ends a case.
 
-use super::explore::Chance;
+use super::explore::ExploreOptions;
 use super::reference::References;
 use crate::equipment::adapter::AdapterError;
 
 use crate::chip::part::drive::Mode;
 use crate::results::record::{CaseRecord, Measurement};
 use crate::rig::config::Rig;
-use crate::rig::session::{Link, RigError, Site};
+use crate::rig::session::{Backend, Link, RigError};
 
 pub(super) struct Context<'a> {
     pub rig: &'a Rig,
     pub link: &'a mut Link,
-    pub site: &'a dyn Site,
+    pub site: &'a dyn Backend,
     pub references: &'a References,
     pub record: &'a mut CaseRecord,
-    pub chance: Chance,
+    pub chance: ExploreOptions,
     /// The link's time when the case began.
     pub began: std::time::Duration,
 }

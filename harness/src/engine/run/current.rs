@@ -4,7 +4,7 @@ use super::context::{Context, Step, Stop};
 use crate::base::units::{Bounds, Rails, rounded};
 use crate::chip::part::drive::Mode;
 use crate::engine::plan::action::Current;
-use crate::equipment::instrument::{InstrumentError, Levels, Reading, Role};
+use crate::equipment::instrument::{CurrentReading, InstrumentError, RailVoltages, Role};
 use crate::results::record::Measurement;
 use crate::rig::session::RigError;
 
@@ -15,8 +15,8 @@ const TRACE: f64 = 0.02;
 const VISIBLE: f64 = 0.2;
 
 impl Context<'_> {
-    pub fn supply(&mut self, levels: Levels) -> Step {
-        let measured = self.link.supply(levels)?.into_iter();
+    pub fn supply(&mut self, levels: RailVoltages) -> Step {
+        let measured = self.link.set_supplies(levels)?.into_iter();
         self.record.measurements.extend(
             measured.map(|(role, volts)| Measurement::new(role.to_string(), volts, "V", None)),
         );
@@ -25,7 +25,7 @@ impl Context<'_> {
 
     pub fn current(&mut self, role: Role, expected: Current, mode: &Mode) -> Step {
         let last = self.link.last_current(role);
-        let Some(Reading { value, error }) = self.link.current(role)? else {
+        let Some(CurrentReading { value, error }) = self.link.current(role)? else {
             return Err(Stop::Skip(format!("the rig lacks `{role}`")));
         };
         let miswired = |what: &str| {

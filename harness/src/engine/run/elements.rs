@@ -5,7 +5,7 @@ use super::lcd::{UNIT, describe};
 use crate::base::text::join;
 use crate::base::units::Bounds;
 use crate::base::wire::Output;
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::chip::measure::lcd::{self, Waves};
 use crate::chip::part::drive::Mode;
 use crate::results::record::Measurement;
@@ -18,7 +18,7 @@ impl Context<'_> {
         check: &MeasureLcd,
         coms: &[u8],
         waves: &Waves,
-        memory: &Memory,
+        memory: &ShadowState,
     ) -> Step {
         let mode = memory.mode(self.rig.chip.part);
         if check.levels.is_some() {
@@ -32,7 +32,7 @@ impl Context<'_> {
         if check.accuracy.is_some() {
             self.accuracy(waves, memory)?;
         }
-        match check.levels.is_some() && self.rig.scans() {
+        match check.levels.is_some() && self.rig.can_scan() {
             true => self.slot_by_slot(waves, memory),
             false => Ok(()),
         }
@@ -106,11 +106,11 @@ impl Context<'_> {
         check: &MeasureLcd,
         coms: &[u8],
         waves: &Waves,
-        memory: &Memory,
+        memory: &ShadowState,
     ) -> Step {
         let mode = memory.mode(self.rig.chip.part);
         let margin = self.rig.limits.lcd_voltage;
-        for (com, seg) in lcd::elements(&self.rig.outputs())
+        for (com, seg) in lcd::elements(&self.rig.measurable_outputs())
             .into_iter()
             .filter(|(com, _)| coms.contains(com))
         {

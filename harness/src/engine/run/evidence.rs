@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::traffic;
 use crate::base::wire::Exchange;
-use crate::chip::device::{Memory, RegisterFile};
+use crate::chip::device::{RegisterFile, ShadowState};
 use crate::chip::part::Part;
 use crate::results::record::{CaseRecord, RegisterDiff};
 use crate::rig::session::{Link, RigError};
@@ -25,13 +25,16 @@ pub(super) fn recent_traffic(link: &Link, beyond: usize) -> Vec<String> {
 }
 
 /// Every register beside what it should hold, for a chip that can be read.
-pub(super) fn dump(link: &mut Link, memory: Option<Memory>) -> Result<Vec<RegisterDiff>, RigError> {
+pub(super) fn dump(
+    link: &mut Link,
+    memory: Option<ShadowState>,
+) -> Result<Vec<RegisterDiff>, RigError> {
     let rig = link.rig.clone();
-    let Some(file) = memory.as_ref().and_then(Memory::registers) else {
+    let Some(file) = memory.as_ref().and_then(ShadowState::registers) else {
         return Ok(Vec::new());
     };
     link.set_deadline(None);
-    let seen = link.transfer([link.usual_speed(), vec![rig.chip.read_all()]].concat())?;
+    let seen = link.transfer([link.restore_speed_ops(), vec![rig.chip.read_all()]].concat())?;
     Ok(differences(rig.chip.part, file, &seen))
 }
 

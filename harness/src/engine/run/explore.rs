@@ -20,13 +20,13 @@ const TRIES: usize = 600;
 
 /// What chance has to do with a case.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Chance {
+pub(crate) struct ExploreOptions {
     pub seed: u64,
     /// Whether a failure is worth the time that shrinking takes.
     pub shrinks: bool,
 }
 
-impl Default for Chance {
+impl Default for ExploreOptions {
     fn default() -> Self {
         Self {
             seed: DEFAULT_SEED,

@@ -4,7 +4,7 @@ use super::case::{CaseRun, Executor, catch_panic};
 use super::context::{Step, Stop};
 use super::hook;
 use super::sequence::Progress;
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::chip::part::Part;
 use crate::engine::plan::Case;
 use crate::engine::plan::action::{Action, Kind};
@@ -66,7 +66,7 @@ impl Executor {
                 _ => (record.cause, record.registers, record.registers_at_upset) = evidence,
             }
             if outcome != Outcome::Passed {
-                let place = action.around.place(&case.scenario.file, action.line);
+                let place = action.context.location(&case.scenario.file, action.line);
                 run.attempt.finally.push((place, outcome));
             }
         }
@@ -93,7 +93,7 @@ impl Executor {
             return Ok(());
         };
         *has_left_out |= !call.expect.is_empty();
-        Ok(hook::run_alone(&self.session.rig, call, record)?)
+        Ok(hook::run_without_chip(&self.session.rig, call, record)?)
     }
 }
 
@@ -106,7 +106,7 @@ fn skipped_steps_change_the_chip(case: &Case, progress: &Progress, part: &Part) 
     let done = steps.iter().position(is_current).unwrap_or_default();
     let contents = |actions: &[Action]| {
         let latest = actions.iter().rev().find_map(|action| action.memory);
-        latest.unwrap_or(Memory::after_reset(part)).values()
+        latest.unwrap_or(ShadowState::after_reset(part)).values()
     };
     contents(&steps[..done]) != contents(steps)
 }

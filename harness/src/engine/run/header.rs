@@ -60,8 +60,12 @@ pub(crate) fn header(session: &Session, all: &[Case], run: RunRecord) -> Record 
         simulated: rig.is_simulated(),
         bus: rig.chip.bus.to_string(),
         adapter: rig.wiring.model.to_string(),
-        taps: rig.outputs().into_iter().map(Into::into).collect(),
-        scan: rig.scans(),
+        taps: rig
+            .measurable_outputs()
+            .into_iter()
+            .map(Into::into)
+            .collect(),
+        scan: rig.can_scan(),
         glass: rig.glass.clone(),
         straps: rig.straps.iter().map(ToString::to_string).collect(),
         subaddresses: rig

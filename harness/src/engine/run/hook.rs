@@ -9,7 +9,7 @@ use std::time::Duration;
 use self::measurements::MeasurementReader;
 use super::context::{Context, Step, Stop};
 use crate::base::wire::Op;
-use crate::results::record::{CaseRecord, MomentKind};
+use crate::results::record::{CaseRecord, TimelineEventKind};
 use crate::rig::config::Rig;
 use crate::rig::session::RigError;
 use crate::scenario::step::Hook as Call;
@@ -66,8 +66,11 @@ fn spawn(
 
 /// Runs a hook to its end without judging its measurements, for when the chip cannot be reached.
 /// A signal does not end the wait.
-// RENAME: run_without_chip
-pub(super) fn run_alone(rig: &Rig, call: &Call, record: &mut CaseRecord) -> Result<(), RigError> {
+pub(super) fn run_without_chip(
+    rig: &Rig,
+    call: &Call,
+    record: &mut CaseRecord,
+) -> Result<(), RigError> {
     let Some(mut program) = spawn(rig, call, &record.id, |_| {})? else {
         return Ok(());
     };
@@ -94,7 +97,10 @@ impl Context<'_> {
                 call.name
             )));
         }
-        self.moment(MomentKind::Hook, format!("hook `{}` started", call.name));
+        self.moment(
+            TimelineEventKind::Hook,
+            format!("hook `{}` started", call.name),
+        );
         Ok(RunningHook {
             call,
             program,
@@ -114,7 +120,7 @@ impl Context<'_> {
                 break ended;
             }
             std::thread::sleep(POLL_INTERVAL);
-            if program.age() >= self.link.elapsed() - hook.started
+            if program.elapsed() >= self.link.elapsed() - hook.started
                 || interrupt::received().is_some()
             {
                 return Ok(());
@@ -127,7 +133,10 @@ impl Context<'_> {
             reader.finish()
         });
         hook.program = None;
-        self.moment(MomentKind::Hook, format!("hook `{}` ended", call.name));
+        self.moment(
+            TimelineEventKind::Hook,
+            format!("hook `{}` ended", call.name),
+        );
         // Every measurement is recorded, and the first that is out of its limits fails the step.
         let mut outcome = Ok(());
         for measured in measured.map_err(|cause| hook_error(call, cause))? {

@@ -8,7 +8,7 @@ use super::reference::has_limits;
 use super::taps::{SAMPLES, capture, capture_periods, plot};
 use super::{likely, picture, scan};
 use crate::base::parse::quantity::Limit;
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::chip::measure::lcd;
 use crate::chip::part::Family;
 use crate::chip::part::drive::Mode;
@@ -33,7 +33,7 @@ impl Context<'_> {
         // Two of the slowest frames, after as long for the outputs to come to rest.
         const WINDOW: Duration = Duration::from_millis(100);
         self.link.wait(WINDOW)?;
-        let mut waves = match self.rig.scans() {
+        let mut waves = match self.rig.can_scan() {
             true => scan::glance(self.link, WINDOW)?,
             false => capture(self.link, WINDOW.as_secs_f64(), SAMPLES / 4)?,
         };
@@ -55,7 +55,7 @@ impl Context<'_> {
         outcome
     }
 
-    pub fn lcd(&mut self, check: &MeasureLcd, memory: &Memory) -> Step {
+    pub fn lcd(&mut self, check: &MeasureLcd, memory: &ShadowState) -> Step {
         let mode = memory.mode(self.rig.chip.part);
         let own = self
             .references
@@ -76,7 +76,7 @@ impl Context<'_> {
                     if !check.has_voltages() {
                         return Ok(());
                     }
-                    let all = match self.rig.scans() {
+                    let all = match self.rig.can_scan() {
                         true => scan::every_output(self.link, &mode, 1.0 / repeats.0)?,
                         false => Some(waves.clone()),
                     };
@@ -96,14 +96,14 @@ impl Context<'_> {
                 && let Some((cause, outputs)) = picture::culprit(self.rig, &all, &picture)
             {
                 *complaint += &format!("; {cause}");
-                if self.rig.scans() {
+                if self.rig.can_scan() {
                     all.traces.retain(|(output, _)| {
                         *output == Output::Com(0) || outputs.contains(output)
                     });
                     (shown, self.record.cause, is_explained) = ((all, 1.0), Some(cause), true);
                 }
             }
-            if self.rig.scans() || self.rig.glass.is_some() {
+            if self.rig.can_scan() || self.rig.glass.is_some() {
                 self.record.pictures.push(picture);
             }
         }

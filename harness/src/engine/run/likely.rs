@@ -16,7 +16,7 @@ pub(super) fn of_acknowledge(chip: &Chip, checked: &Checked, mut slot: usize) ->
     let was_wanted = checked.acks.get(slot) == Some(&Ack::Given);
     let mut messages = messages.iter();
     let bytes = loop {
-        let bytes = messages.next()?.whole().0;
+        let bytes = messages.next()?.whole_bytes().0;
         match slot.checked_sub(1 + bytes.len()) {
             Some(later) => slot = later,
             None => break bytes,

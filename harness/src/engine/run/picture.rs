@@ -4,33 +4,33 @@ use super::context::{Context, Step};
 use super::lcd::describe;
 use crate::base::text::join;
 use crate::base::wire::Output::{self, Com, Seg};
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::chip::measure::lcd::{self, Waves};
-use crate::results::record::{Picture, Shade};
+use crate::results::record::{ElementState, Picture};
 use crate::rig::config::Rig;
 
 /// What to say of a fault, and the outputs that show it.
 pub(super) type Culprit = (String, Vec<Output>);
 
 /// The elements that the rig cannot see are unknown in what is seen.
-pub(super) fn of(rig: &Rig, waves: &Waves, memory: &Memory) -> Picture {
+pub(super) fn of(rig: &Rig, waves: &Waves, memory: &ShadowState) -> Picture {
     let part = rig.chip.part;
     let mode = memory.mode(part);
     let seen = |com, seg| {
         let across = waves.across(Com(com), Seg(seg));
         let is_near = |on| (lcd::rms(&across) - mode.rms(on)).abs() <= rig.limits.lcd_voltage;
         match (across.is_empty(), is_near(true), is_near(false)) {
-            (true, ..) => Shade::Unknown,
-            (_, true, _) => Shade::On,
-            (.., true) => Shade::Off,
-            _ => Shade::Neither,
+            (true, ..) => ElementState::Unknown,
+            (_, true, _) => ElementState::On,
+            (.., true) => ElementState::Off,
+            _ => ElementState::Neither,
         }
     };
     let meant = |com, seg| {
         if memory.is_lit(mode.row(com), seg) {
-            Shade::On
+            ElementState::On
         } else {
-            Shade::Off
+            ElementState::Off
         }
     };
     let coms = rig.chip.part.driven_backplanes(&mode);
@@ -53,7 +53,7 @@ pub(super) fn culprit(rig: &Rig, waves: &Waves, picture: &Picture) -> Option<Cul
             .filter(|output| !matches!(output, Com(com) if *com >= coms))
     };
     // The shades of an output's elements.
-    let along = |output, shade: fn(&Picture, u8, u8) -> Shade| match output {
+    let along = |output, shade: fn(&Picture, u8, u8) -> ElementState| match output {
         Com(com) => Vec::from_iter((0..part.segments).map(|seg| shade(picture, com, seg))),
         Seg(seg) => Vec::from_iter((0..coms).map(|com| shade(picture, com, seg))),
     };
@@ -61,10 +61,10 @@ pub(super) fn culprit(rig: &Rig, waves: &Waves, picture: &Picture) -> Option<Cul
         |output| along(output, Picture::meant),
         |output| along(output, Picture::seen),
     );
-    let differences = |a: Vec<Shade>, b: Vec<Shade>| {
+    let differences = |a: Vec<ElementState>, b: Vec<ElementState>| {
         a.iter()
             .zip(&b)
-            .filter(|(a, b)| a != b && **b != Shade::Unknown)
+            .filter(|(a, b)| a != b && **b != ElementState::Unknown)
             .count()
     };
     let stuck = outputs().find_map(|output| {
@@ -86,7 +86,7 @@ pub(super) fn culprit(rig: &Rig, waves: &Waves, picture: &Picture) -> Option<Cul
         .find_map(|(output, other)| {
             // One wrong element could be the doing of its own bit.
             let is_wrong = differences(meant(output), seen(output)) > 1
-                || seen(output).contains(&Shade::Neither);
+                || seen(output).contains(&ElementState::Neither);
             (is_wrong && meant(output) != meant(other)).then_some(())?;
             let text = if lcd::rms(&waves.across(output, other)) <= margin {
                 format!("{} follows {}", name(output), name(other))
@@ -113,7 +113,7 @@ pub(super) fn culprit(rig: &Rig, waves: &Waves, picture: &Picture) -> Option<Cul
 }
 
 impl Context<'_> {
-    pub fn lcd_by_eye(&mut self, memory: &Memory) -> Step {
+    pub fn lcd_by_eye(&mut self, memory: &ShadowState) -> Step {
         let part = self.rig.chip.part;
         let mode = memory.mode(part);
         let is_lit = |(com, seg)| memory.is_lit(mode.row(com), seg);

@@ -8,7 +8,7 @@ use super::taps::capture_periods;
 use crate::base::parse::quantity::Limit;
 use crate::base::units::Hertz;
 use crate::base::wire::Output;
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::chip::measure::clock::{self, Clock};
 use crate::chip::part::drive::Mode;
 use crate::chip::part::settings::Setting;
@@ -45,7 +45,7 @@ impl Reference {
 
 /// Whether the data sheet has limits for this mode's frame frequency.
 pub(super) fn has_limits(mode: &Mode, part: &Part) -> bool {
-    let default = Memory::after_reset(part).mode(part);
+    let default = ShadowState::after_reset(part).mode(part);
     part.family == Family::Cascade || (mode.frame, mode.mux) == (default.frame, default.mux)
 }
 
@@ -90,7 +90,7 @@ impl References {
             return Ok(());
         }
         let now = session.usage().elapsed;
-        let default = Memory::after_reset(part).mode(part);
+        let default = ShadowState::after_reset(part).mode(part);
         if by_clock && self.clock.is_stale(now) {
             let nominal = Hertz(default.nominal_clock().0 * session.rig.limits.clock_factor);
             let link = start(session, &[Setting::ClockOut(true), Setting::Display(true)])?;
@@ -118,7 +118,7 @@ impl References {
 
 fn start<'a>(session: &'a mut Session, settings: &[Setting]) -> Result<&'a mut Link, RigError> {
     let chip = &session.rig.chip;
-    let ops = Memory::after_reset(chip.part)
+    let ops = ShadowState::after_reset(chip.part)
         .configure(chip, settings)
         .unwrap_or_default();
     let link = session.fresh()?;

@@ -5,11 +5,11 @@ use std::path::Path;
 
 use super::case::Executor;
 use super::evidence::Budget;
-use super::explore::Chance;
+use super::explore::ExploreOptions;
 use crate::base::input::Diagnostic;
 use crate::engine::plan::{Case, Skip};
-use crate::equipment::adapter::Identity;
-use crate::results::folder::{Journal, StoreError};
+use crate::equipment::adapter::AdapterIdentity;
+use crate::results::folder::{FileError, Journal};
 use crate::results::record::{
     CaseRecord, Event, Record, SkipKind, UNEXPECTED_PASS, Verdict, Warning,
 };
@@ -61,7 +61,7 @@ impl Runner {
         mut journal: Journal,
         cases: &[Case],
         options: RunOptions,
-    ) -> Result<Self, StoreError> {
+    ) -> Result<Self, FileError> {
         let carried_over = journal.record.cases.iter();
         let earlier_seeds = carried_over
             .filter_map(|case| Some((case.id.clone(), case.seed?)))
@@ -81,7 +81,7 @@ impl Runner {
     }
 
     /// Logs the skipped cases among `others`, and lets other processes use the report folder.
-    pub fn share_folder(&mut self, others: &[Case]) -> Result<(), StoreError> {
+    pub fn share_folder(&mut self, others: &[Case]) -> Result<(), FileError> {
         for case in others {
             if let Some(skip) = &case.skip {
                 self.journal
@@ -110,7 +110,7 @@ impl Runner {
     }
 
     /// Runs a case unless it is skipped, logs its result and returns that.
-    pub fn run(&mut self, case: &Case) -> Result<CaseRecord, StoreError> {
+    pub fn run(&mut self, case: &Case) -> Result<CaseRecord, FileError> {
         let record = match case.skip.as_ref().or(self.halt.as_ref()) {
             Some(skip) => skipped(case, skip),
             None => self.run_with_retries(case)?,
@@ -126,9 +126,9 @@ impl Runner {
         Ok(record)
     }
 
-    fn run_with_retries(&mut self, case: &Case) -> Result<CaseRecord, StoreError> {
+    fn run_with_retries(&mut self, case: &Case) -> Result<CaseRecord, FileError> {
         let seed = self.earlier_seeds.get(&case.id);
-        self.executor.chance = Chance {
+        self.executor.explore_options = ExploreOptions {
             seed: seed.unwrap_or(&self.options.seed).wrapping_add(self.round),
             shrinks: true,
         };
@@ -147,7 +147,7 @@ impl Runner {
         if let (Some(reason), Verdict::Pass) = (&case.known_failure, record.verdict()) {
             let id = &case.id;
             let message = format!("{id} passed, although it is a known failure: {reason}");
-            let warning = Diagnostic::about(&case.scenario.file, message);
+            let warning = Diagnostic::for_file(&case.scenario.file, message);
             let warning = Warning::from(&warning.into_warning(UNEXPECTED_PASS));
             self.journal.log(Event::Warning(warning))?;
         }
@@ -160,13 +160,15 @@ impl Runner {
     /// Also returns whether the simulator has recorded the attempt's signals.
     fn attempt(&mut self, case: &Case) -> (CaseRecord, bool) {
         let has_signals =
-            self.options.vcd != SaveVcd::None && self.executor.session.site.record_wires();
+            self.options.vcd != SaveVcd::None && self.executor.session.backend.record_wires();
         let (record, error) = self.executor.run(case);
         self.broken_links = match error.as_ref().is_some_and(RigError::breaks_link) {
             true => self.broken_links + 1,
             false => 0,
         };
-        if error.is_some_and(|error| error.is_lasting()) || self.broken_links >= MOST_BROKEN_LINKS {
+        if error.is_some_and(|error| error.is_persistent())
+            || self.broken_links >= MOST_BROKEN_LINKS
+        {
             self.halt = Some(Skip {
                 kind: SkipKind::RigBroken,
                 reason: format!("not run after the rig error in {}", case.id),
@@ -180,12 +182,12 @@ impl Runner {
         &mut self,
         record: &mut CaseRecord,
         has_signals: bool,
-    ) -> Result<(), StoreError> {
+    ) -> Result<(), FileError> {
         let is_due = has_signals && record.verdict() == Verdict::Fail;
         if (has_signals && self.options.vcd == SaveVcd::All)
             || (is_due && self.budget.has_room_for_vcd())
         {
-            let (dir, site) = (&self.journal.dir, &self.executor.session.site);
+            let (dir, site) = (&self.journal.dir, &self.executor.session.backend);
             let name = dir.write_vcd(&record.id, |out| site.write_wires(out))?;
             let file = dir.path().join(&name).metadata();
             self.budget.vcd_bytes += file.map_or(0, |file| file.len());
@@ -198,9 +200,9 @@ impl Runner {
     }
 
     /// Logs the identities of the adapter and the instruments, if they have changed.
-    fn log_identity(&mut self) -> Result<(), StoreError> {
+    fn log_identity(&mut self) -> Result<(), FileError> {
         let (known, session) = (&self.journal.record.rig, &self.executor.session);
-        if let Some(Identity { serial, firmware }) = session.identity().cloned()
+        if let Some(AdapterIdentity { serial, firmware }) = session.identity().cloned()
             && (&known.serial, &known.firmware, &known.instruments)
                 != (&serial, &firmware, &session.instruments)
         {
@@ -214,11 +216,11 @@ impl Runner {
     }
 
     /// Makes the rig safe, and then writes the reports. `error` is what cut the run short.
-    pub fn finish(mut self, error: Option<String>) -> (Record, Result<(), StoreError>) {
+    pub fn finish(mut self, error: Option<String>) -> (Record, Result<(), FileError>) {
         let session = &mut self.executor.session;
         let closed = session.close().err();
         let closed = closed.map(|error| format!("the rig may not be safe: {error}"));
-        let violation = session.take_objection(&[]).filter(|_| self.halt.is_none());
+        let violation = session.take_violation(&[]).filter(|_| self.halt.is_none());
         let signal = interrupt::received().map(RigError::Interrupted);
         let error = error
             .or(closed)

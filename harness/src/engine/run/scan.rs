@@ -6,7 +6,7 @@ use super::context::{Context, Step, Stop};
 use super::lcd::describe;
 use crate::base::units::Bounds;
 use crate::base::wire::{Output, Reply, SHORTEST_SCAN_INTERVAL};
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::chip::measure::lcd::{self, Waves};
 use crate::chip::measure::scan::{self, PER_SLOT, Slots, Sweep};
 use crate::chip::part::Family;
@@ -75,7 +75,7 @@ pub(crate) fn every_output(
 
 impl Context<'_> {
     /// Holds each output to the data sheet's figure, and where there is none each segment to its levels.
-    pub fn slot_by_slot(&mut self, waves: &Waves, memory: &Memory) -> Step {
+    pub fn slot_by_slot(&mut self, waves: &Waves, memory: &ShadowState) -> Step {
         let part = self.rig.chip.part;
         let mode = memory.mode(part);
         let has_figure = part.family == Family::Registers && mode.inversion == Inversion::Line;
@@ -109,12 +109,12 @@ impl Context<'_> {
     }
 
     /// Holds the worst output to ΔVo (Table 18), with the ADC's gain and offset taken from the ladder.
-    pub fn accuracy(&mut self, waves: &Waves, memory: &Memory) -> Step {
+    pub fn accuracy(&mut self, waves: &Waves, memory: &ShadowState) -> Step {
         const TOLERANCE_MV: f64 = 100.0;
         /// For the ADC's uneven steps and its noise, and resistors of 0.1 %.
         const UNCERTAINTY_MV: f64 = 25.0;
         const ROUNDS: usize = 32;
-        let rungs = self.link.ladder(ROUNDS)?;
+        let rungs = self.link.sample_ladder(ROUNDS)?;
         let mean = |wanted: f64| {
             lcd::mean(&Vec::from_iter(
                 rungs
@@ -161,7 +161,7 @@ impl Context<'_> {
 
     /// Each segment that shows the same as SEG0 must keep with it, in both halves of a `blink`.
     /// That and `period` are in seconds.
-    pub fn blink_together(&mut self, memory: &Memory, period: f64, blink: f64) -> Step {
+    pub fn blink_together(&mut self, memory: &ShadowState, period: f64, blink: f64) -> Step {
         const PATIENCE: f64 = 4.0;
         let part = self.rig.chip.part;
         let (mode, began) = (memory.mode(part), self.link.elapsed());

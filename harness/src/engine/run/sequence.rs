@@ -5,9 +5,9 @@ use std::time::Duration;
 use super::context::{Context, Step};
 use crate::base::units::Hertz;
 use crate::base::wire::{Op, Reply};
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::engine::plan::action::{Action, Checked, Kind};
-use crate::rig::session::SLICE;
+use crate::rig::session::WAIT_SLICE;
 
 /// Operations in one call of the adapter, which splits them further if its buffers ask for it.
 const BATCH: usize = 256;
@@ -71,7 +71,7 @@ impl Context<'_> {
         // What is planned without a memory needs none.
         let memory = action
             .memory
-            .unwrap_or(Memory::after_reset(self.rig.chip.part));
+            .unwrap_or(ShadowState::after_reset(self.rig.chip.part));
         let mode = memory.mode(self.rig.chip.part);
         match (&action.kind, memory.registers()) {
             (Kind::Wait(time), _) => Ok(self.link.wait(*time)?),
@@ -84,7 +84,7 @@ impl Context<'_> {
             (Kind::StartUp(ops), _) => self.start_up(ops, &mode),
             (Kind::Explore(explore), _) => self.explore(*explore),
             (Kind::Supply(levels), _) => self.supply(*levels),
-            (Kind::Dip(floor, rise), _) => Ok(self.link.dip(*floor, *rise)?),
+            (Kind::Dip(floor, rise), _) => Ok(self.link.dip_vdd(*floor, *rise)?),
             (Kind::Current(role, expected), _) => self.current(*role, *expected, &mode),
             (Kind::LcdByEye, _) => self.lcd_by_eye(&memory),
             (Kind::LcdOff, _) => self.lcd_off(),
@@ -108,7 +108,7 @@ fn batch(actions: &[Action], mut speed: Hertz) -> Vec<(&Action, &Checked)> {
         let Kind::Op(checked) = &action.kind else {
             break;
         };
-        if (checked.is_drastic && has_verdicts) || time > SLICE {
+        if (checked.is_drastic && has_verdicts) || time > WAIT_SLICE {
             break;
         }
         has_verdicts |= !checked.acks.is_empty() || !checked.cells.is_empty();

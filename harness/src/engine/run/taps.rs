@@ -7,7 +7,7 @@ use crate::base::wire::{MAX_TAP_SAMPLES, Op, Output, Reply};
 use crate::chip::measure::lcd::{self, Waves};
 use crate::chip::part::drive::Mode;
 use crate::equipment::adapter::AdapterError;
-use crate::results::record::{Trace, Waveform};
+use crate::results::record::{Waveform, WaveformChannel};
 use crate::rig::session::{Link, RigError};
 
 pub(super) const SAMPLES: usize = MAX_TAP_SAMPLES / 2;
@@ -85,7 +85,7 @@ pub(super) fn plot(label: &str, waves: &Waves, share: f64) -> Waveform {
                 steps.push((rounded(index as f64 / count as f64), rounded(level)));
             }
         }
-        Trace {
+        WaveformChannel {
             name: tap.to_string(),
             steps,
         }

@@ -6,7 +6,7 @@ use crate::base::wire::{Message, Op, Reply};
 pub(super) fn decode(op: &Op, reply: &Reply) -> String {
     match (op, reply) {
         (Op::I2c(_) | Op::Spi(_), Reply::Exchange(seen)) => {
-            join(Message::all(op, seen).iter().map(spell), " ")
+            join(Message::from_transfer(op, seen).iter().map(spell), " ")
         }
         (Op::Power(on), _) => format!("power {}", if *on { "on" } else { "off" }),
         (Op::PulseReset(time), _) => format!("RST low for {time:?}"),
@@ -23,7 +23,7 @@ pub(super) fn decode(op: &Op, reply: &Reply) -> String {
 }
 
 fn spell(message: &Message) -> String {
-    match message.cut {
+    match message.trailing_bits {
         0 => message.to_string(),
         bits => format!("{message} (with a byte cut after {bits} bits)"),
     }

@@ -4,7 +4,7 @@ use super::context::{Context, Step, Stop};
 use super::likely;
 use crate::base::text::hex;
 use crate::base::wire::{Direction, Exchange, Op};
-use crate::chip::device::Memory;
+use crate::chip::device::ShadowState;
 use crate::chip::part::Part;
 use crate::chip::part::register_map::RegisterMap;
 use crate::engine::plan::action::{Ack, Cell, Checked, WRAP_MARK};
@@ -16,7 +16,7 @@ impl Context<'_> {
         &mut self,
         checked: &Checked,
         seen: &Exchange,
-        memory: Option<&Memory>,
+        memory: Option<&ShadowState>,
     ) -> Step {
         for (slot, (expected, &given)) in checked.acks.iter().zip(&seen.acks).enumerate() {
             let what = || acknowledged_byte(&checked.op, slot);
@@ -48,7 +48,7 @@ impl Context<'_> {
             self.note(format!("read {}", hex(&seen.data)));
         }
         match memory
-            .and_then(Memory::registers)
+            .and_then(ShadowState::registers)
             .filter(|_| checked.no_wrap)
         {
             Some(file) => no_wrap(
@@ -138,7 +138,7 @@ fn acknowledged_byte(op: &Op, slot: usize) -> String {
                 names.push(format!("the address {address:#04X}"));
                 let name =
                     |(byte, n)| format!("byte {n} ({byte:#04X}) of the write to {address:#04X}");
-                names.extend(message.whole().0.iter().zip(1..).map(name));
+                names.extend(message.whole_bytes().0.iter().zip(1..).map(name));
             }
         }
     }

@@ -10,13 +10,13 @@ use crate::chip::device::{Chip, RegisterFile};
 use crate::chip::measure::clock::watch_edges;
 use crate::chip::part::register_map::SOFTWARE_RESET;
 use crate::engine::plan::action::{Cell, SILENCE, Watch};
-use crate::results::record::{Measurement, Moment, MomentKind};
+use crate::results::record::{Measurement, TimelineEvent, TimelineEventKind};
 use crate::scenario::step::{Remedy, Upset};
 
 impl Context<'_> {
     pub fn watch(&mut self, watch: &Watch, file: &RegisterFile) -> Step {
         let (mut polls, mut upsets) = (0, 0);
-        self.moment(MomentKind::Watch, "watch began".to_owned());
+        self.moment(TimelineEventKind::Watch, "watch began".to_owned());
         let outcome = self.poll(watch, file, &mut polls, &mut upsets);
         if !matches!(outcome, Err(Stop::Fail(_))) {
             (
@@ -25,7 +25,7 @@ impl Context<'_> {
                 self.record.cause,
             ) = Default::default();
         }
-        self.moment(MomentKind::Watch, "watch ended".to_owned());
+        self.moment(TimelineEventKind::Watch, "watch ended".to_owned());
         for (name, count) in [("emc.polls", polls), ("emc.upsets", upsets)] {
             self.record
                 .measurements
@@ -77,7 +77,7 @@ impl Context<'_> {
         detail: &str,
         after: Duration,
     ) -> Step {
-        self.moment(MomentKind::Upset, format!("{upset}: {detail}"));
+        self.moment(TimelineEventKind::Upset, format!("{upset}: {detail}"));
         let at_upset = std::mem::take(&mut self.record.registers);
         let remedy = self.recover(file)?;
         (self.record.registers, self.record.registers_at_upset) = (at_upset, true);
@@ -144,7 +144,7 @@ impl Context<'_> {
                 "the chip does not acknowledge".to_owned(),
             )));
         }
-        Ok(differs_from(file).map(|detail| match seen.flat_level() {
+        Ok(differs_from(file).map(|detail| match seen.stuck_level() {
             Some(level) => (Upset::NoResponse, format!("every byte reads {level:#04X}")),
             None if differs_from(&RegisterFile::after_reset(map)).is_none() => (
                 Upset::Reset,
@@ -194,7 +194,7 @@ impl Context<'_> {
                 "did not help"
             };
             self.moment(
-                MomentKind::Remedy,
+                TimelineEventKind::Remedy,
                 format!("{remedy} and writing the registers again {result}"),
             );
             if recovered {
@@ -204,9 +204,9 @@ impl Context<'_> {
         Ok(None)
     }
 
-    pub fn moment(&mut self, kind: MomentKind, text: String) {
+    pub fn moment(&mut self, kind: TimelineEventKind, text: String) {
         let seconds = (self.link.elapsed() - self.began).as_secs_f64();
-        self.record.moment(Moment {
+        self.record.moment(TimelineEvent {
             seconds,
             kind,
             text,

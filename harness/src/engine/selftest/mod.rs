@@ -16,13 +16,13 @@ use crate::engine::run::Executor;
 use crate::results::record::{CaseRecord, Verdict};
 use crate::rig::config::Rig;
 use crate::rig::session::Session;
-use crate::rig::simulated::catalogue::{self, FaultKind, Lot, Specimen};
+use crate::rig::simulated::catalogue::{self, ChipVariant, FaultKind, FaultSource};
 
 pub(crate) struct Outcome {
     /// Each conforming chip, with the cases that did not pass it.
     conforming: Vec<(String, Vec<CaseRecord>)>,
     faults: Vec<Hunt>,
-    lot: Lot,
+    lot: FaultSource,
 }
 
 /// What became of one kind of fault.
@@ -50,8 +50,8 @@ impl Outcome {
             .all(|(_, failures)| failures.is_empty())
             && self.share()
                 >= match self.lot {
-                    Lot::Catalogue => 1.0,
-                    Lot::Generated { .. } => GENERATED_SHARE,
+                    FaultSource::Catalogue => 1.0,
+                    FaultSource::Generated { .. } => GENERATED_SHARE,
                 }
     }
 
@@ -76,10 +76,10 @@ impl Outcome {
 pub(crate) fn run(
     rig: &Arc<Rig>,
     cases: &[&Case],
-    lot: Lot,
+    lot: FaultSource,
     is_quick: bool,
 ) -> Result<Outcome, Diagnostic> {
-    let conform = |chip: &Specimen| {
+    let conform = |chip: &ChipVariant| {
         let mut executor = fit(rig, chip)?;
         let records = cases.iter().map(|case| executor.run(case).0);
         Ok((
@@ -98,10 +98,10 @@ pub(crate) fn run(
     })
 }
 
-fn fit(rig: &Arc<Rig>, chip: &Specimen) -> Result<Executor, Diagnostic> {
+fn fit(rig: &Arc<Rig>, chip: &ChipVariant) -> Result<Executor, Diagnostic> {
     Ok(Executor::new(Session::new(
         rig.clone(),
-        Arc::new(chip.fit(rig)?),
+        Arc::new(chip.simulator(rig)?),
     )))
 }
 
@@ -121,8 +121,8 @@ fn hunt(
     if is_quick {
         order.sort_by_key(|case| !has_tag(case, "smoke"));
     }
-    for chip in &kind.specimens {
-        if let Some(lacks) = &chip.lacks {
+    for chip in &kind.variants {
+        if let Some(lacks) = &chip.missing_equipment {
             hunt.unobservable.push(lacks.clone());
             continue;
         }

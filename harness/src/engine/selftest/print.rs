@@ -1,9 +1,9 @@
 //! Shows the outcome of a self-test.
 
 use super::{Hunt, Outcome};
-use crate::base::text::{printable, some_of};
-use crate::results::report::console::{BAD, GOOD, ODD, details, say};
-use crate::rig::simulated::catalogue::Lot;
+use crate::base::text::{join_truncated, printable};
+use crate::results::report::console::{GREEN, RED, YELLOW, details, print_line};
+use crate::rig::simulated::catalogue::FaultSource;
 
 /// Items of a list that are shown unless all are asked for.
 const SHOWN: usize = 5;
@@ -13,11 +13,11 @@ pub(crate) fn print(outcome: &Outcome, in_full: bool) {
     let limit = if in_full { usize::MAX } else { SHOWN };
     for (name, failures) in &outcome.conforming {
         match failures.is_empty() {
-            true => say(format!("{GOOD}passes{GOOD:#}       {name}")),
-            false => say(format!("{BAD}REJECTED{BAD:#}     {name}, which conforms")),
+            true => print_line(format!("{GREEN}passes{GREEN:#}       {name}")),
+            false => print_line(format!("{RED}REJECTED{RED:#}     {name}, which conforms")),
         }
         for case in failures.iter().take(limit) {
-            say(format!("  {}{}", printable(&case.id), details(case)));
+            print_line(format!("  {}{}", printable(&case.id), details(case)));
         }
     }
     for hunt in &outcome.faults {
@@ -25,9 +25,9 @@ pub(crate) fn print(outcome: &Outcome, in_full: bool) {
     }
     let sum = |count| outcome.sum(count);
     let lot = match outcome.lot {
-        Lot::Catalogue => format!("{} kinds of fault", outcome.faults.len()),
+        FaultSource::Catalogue => format!("{} kinds of fault", outcome.faults.len()),
         // Rounded down, so that 100 % means all.
-        Lot::Generated { seed, count } => format!(
+        FaultSource::Generated { seed, count } => format!(
             "{:.2} % caught of {count} generated from seed {seed}",
             (outcome.share() * 1e4).floor() / 100.0
         ),
@@ -37,8 +37,8 @@ pub(crate) fn print(outcome: &Outcome, in_full: bool) {
         .iter()
         .filter(|(_, failures)| !failures.is_empty())
         .count();
-    let style = if outcome.is_good() { GOOD } else { BAD };
-    say(format!(
+    let style = if outcome.is_good() { GREEN } else { RED };
+    print_line(format!(
         "\n{style}{lot}: {} faulty chips caught, {} survived, {} not observable on this \
          rig; {} conforming chips: {rejected} rejected{style:#} (all simulated)",
         sum(|hunt| hunt.caught),
@@ -48,13 +48,13 @@ pub(crate) fn print(outcome: &Outcome, in_full: bool) {
     ));
 }
 
-fn print_hunt(hunt: &Hunt, in_full: bool, limit: usize, lot: Lot) {
+fn print_hunt(hunt: &Hunt, in_full: bool, limit: usize, lot: FaultSource) {
     let (style, word) = match (hunt.survivors.len(), hunt.caught) {
-        (1.., _) => (BAD, "SURVIVED"),
-        (0, 1..) => (GOOD, "caught"),
-        (0, 0) => (ODD, "unobservable"),
+        (1.., _) => (RED, "SURVIVED"),
+        (0, 1..) => (GREEN, "caught"),
+        (0, 0) => (YELLOW, "unobservable"),
     };
-    let is_generated = matches!(lot, Lot::Generated { .. });
+    let is_generated = matches!(lot, FaultSource::Generated { .. });
     let positions = hunt.caught + hunt.survivors.len() + hunt.unobservable.len();
     let count = if positions > 1 {
         format!(
@@ -65,7 +65,7 @@ fn print_hunt(hunt: &Hunt, in_full: bool, limit: usize, lot: Lot) {
     } else {
         String::new()
     };
-    say(format!(
+    print_line(format!(
         "{style}{word:<12}{style:#} {}{count}: {}",
         hunt.name, hunt.about
     ));
@@ -84,7 +84,7 @@ fn print_hunt(hunt: &Hunt, in_full: bool, limit: usize, lot: Lot) {
         0
     });
     each.iter()
-        .for_each(|survivor| say(format!("             {survivor}")));
+        .for_each(|survivor| print_line(format!("             {survivor}")));
     for (label, items, limit) in [
         ("by", &catchers[..], limit),
         ("survivors:", listed, limit),
@@ -96,7 +96,7 @@ fn print_hunt(hunt: &Hunt, in_full: bool, limit: usize, lot: Lot) {
             } else {
                 label
             };
-            say(format!(
+            print_line(format!(
                 "             {label} {}",
                 printable(&tally(items, limit))
             ));
@@ -120,5 +120,5 @@ fn tally(items: &[String], limit: usize) -> String {
             (*item).clone()
         }
     };
-    some_of(counts.iter().map(show), limit)
+    join_truncated(counts.iter().map(show), limit)
 }

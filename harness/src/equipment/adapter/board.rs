@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::model::Model;
+use super::model::AdapterModel;
 use super::pin::{Channel, Pin, PinLabel};
-use crate::base::parse::{Scalar, choose, fold, scalar};
+use crate::base::parse::{Scalar, match_word, normalise, scalar};
 use crate::base::wire::Bus;
 
 /// An FTDI breakout board or cable, with the names that are printed on it.
@@ -13,7 +13,7 @@ pub(crate) struct Board {
     /// The value of the rig file's `board` key.
     pub name: &'static str,
     pub title: &'static str,
-    pub model: Model,
+    pub model: AdapterModel,
     /// The channel that has the bus, unless the rig file says otherwise.
     pub channel: Channel,
     /// The printed names of the pins AD, AC, BD and BC, each from bit 0. A pin without a name
@@ -36,7 +36,7 @@ pub(crate) const ONE_WAY_BUFFERS: &str = "its pins lie behind one-way level shif
 const ADAFRUIT: Board = Board {
     name: "adafruit-ft232h",
     title: "Adafruit FT232H (first version)",
-    model: Model::Ft232h,
+    model: AdapterModel::Ft232h,
     channel: Channel::A,
     pins: [
         &["D0", "D1", "D2", "D3", "D4", "D5", "D6", "D7"],
@@ -117,7 +117,7 @@ static BOARDS: [Board; 7] = [
     Board {
         name: "ft2232h-mini-module",
         title: "FT2232H Mini Module",
-        model: Model::Ft2232h,
+        model: AdapterModel::Ft2232h,
         pins: [
             &[
                 "CN2-7", "CN2-10", "CN2-9", "CN2-12", "CN2-14", "CN2-13", "CN2-16", "CN2-15",
@@ -160,7 +160,7 @@ static BOARDS: [Board; 7] = [
     Board {
         name: "tigard",
         title: "Tigard",
-        model: Model::Ft2232h,
+        model: AdapterModel::Ft2232h,
         channel: Channel::B,
         pins: [&[]; 4],
         has_one_way_buffers: true,
@@ -187,9 +187,9 @@ impl Board {
 
     /// Returns the pin that has this printed name.
     pub fn pin(&self, name: &str) -> Option<Pin> {
-        let name = fold(name);
+        let name = normalise(name);
         self.pins()
-            .find(|(_, own)| fold(own) == name)
+            .find(|(_, own)| normalise(own) == name)
             .map(|(pin, _)| pin)
     }
 
@@ -237,7 +237,7 @@ impl Scalar for &'static Board {
                 Self::EXAMPLES.join(", ")
             )
         };
-        Ok(&BOARDS[choose(text, Self::EXAMPLES).map_err(choices)?])
+        Ok(&BOARDS[match_word(text, Self::EXAMPLES).map_err(choices)?])
     }
 }
 

@@ -33,10 +33,10 @@ pub(crate) trait Adapter: Send {
     fn park(&mut self) -> Result<(), AdapterError>;
 
     /// Returns the serial number and firmware build of this device.
-    fn identity(&self) -> Identity;
+    fn identity(&self) -> AdapterIdentity;
 
     /// Returns the time and the round trips that have been used since opening.
-    fn usage(&self) -> Usage;
+    fn usage(&self) -> AdapterUsage;
 }
 
 impl ClockWatcher for dyn Adapter + '_ {
@@ -66,8 +66,7 @@ impl ClockWatcher for dyn Adapter + '_ {
 
 /// The details that identify one physical adapter in a report.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-// RENAME: AdapterIdentity
-pub(crate) struct Identity {
+pub(crate) struct AdapterIdentity {
     pub serial: Option<String>,
     /// The bridge's build id.
     pub firmware: Option<String>,
@@ -75,8 +74,7 @@ pub(crate) struct Identity {
 
 /// The time and the round trips that an adapter has used.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-// RENAME: AdapterUsage
-pub(crate) struct Usage {
+pub(crate) struct AdapterUsage {
     /// The time by the device's own clock, which on a simulated rig is simulated time.
     pub elapsed: Duration,
     /// How often the host has waited for the adapter.

@@ -34,6 +34,6 @@ pub(crate) use capabilities::{AdapterCapabilities, BusLimits, UsablePins};
 pub(crate) use config::{AdapterConfig, attached_devices};
 pub(crate) use driver::{AdapterDriver, WiredPin, WiringGuide};
 pub(crate) use error::{AdapterError, LineFault};
-pub(crate) use interface::{Adapter, Identity, LocatedAdapter, Usage};
-pub(crate) use model::Model;
+pub(crate) use interface::{Adapter, AdapterIdentity, AdapterUsage, LocatedAdapter};
+pub(crate) use model::AdapterModel;
 pub(crate) use pin::{Channel, Pin, PinLabel};

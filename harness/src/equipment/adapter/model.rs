@@ -4,11 +4,10 @@ use crate::base::parse::words;
 
 /// A model of adapter. Records store its name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: AdapterModel
-pub(crate) enum Model {
+pub(crate) enum AdapterModel {
     Ft232h,
     Ft2232h,
     Pico,
 }
 
-words!(Model, "an adapter", {Ft232h => "ft232h", Ft2232h => "ft2232h", Pico => "pico"});
+words!(AdapterModel, "an adapter", {Ft232h => "ft232h", Ft2232h => "ft2232h", Pico => "pico"});

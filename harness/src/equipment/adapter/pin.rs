@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::base::parse::{Scalar, numbered, words};
+use crate::base::parse::{Scalar, number_after, words};
 
 /// One of an FTDI device's MPSSE engines.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -85,7 +85,7 @@ impl Scalar for Pin {
     fn parse(text: &str) -> Result<Self, String> {
         // FTDI's own names are ADBUS5 and so on; the RP2040's are GPIO6.
         let text = text.replace("bus", "").replace("gpio", "gp");
-        let pin = |prefix, pin: fn(u8) -> Self| numbered(&text, prefix).map(pin);
+        let pin = |prefix, pin: fn(u8) -> Self| number_after(&text, prefix).map(pin);
         pin("ad", Self::Ad)
             .or(pin("ac", Self::Ac))
             .or(pin("bd", Self::Bd))

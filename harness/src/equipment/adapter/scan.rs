@@ -32,8 +32,7 @@ const LADDER: [(usize, u8); 6] = [
 
 /// What a multiplexer's channel is connected to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: MultiplexerInput
-pub(crate) enum Input {
+pub(crate) enum MultiplexerInput {
     Output(Output),
     /// The ladder, at this many quarters of VLCD.
     Ladder(u8),
@@ -42,22 +41,23 @@ pub(crate) enum Input {
 
 /// How the multiplexers are wired to the adapter and the chip.
 #[derive(Debug, Clone, PartialEq)]
-// RENAME: ScanWiring
-pub(crate) struct Scan {
+pub(crate) struct ScanWiring {
     /// The GPIOs of S0 to S3, and then of the enables.
     pub lines: [u8; LINES],
     /// The input of every channel, starting with those of the first multiplexer.
-    pub inputs: [Input; 3 * CHANNELS],
+    pub inputs: [MultiplexerInput; 3 * CHANNELS],
 }
 
-impl Scan {
+impl ScanWiring {
     /// Returns the wiring for a part with these `outputs`, with the control lines on consecutive
     /// GPIOs from `first`.
     pub fn new(first: u8, outputs: impl Iterator<Item = Output>) -> Self {
         let mut outputs = outputs.filter(|output| TAPS.iter().all(|(tap, _)| tap != output));
         let input = |channel| match LADDER.iter().find(|(at, _)| *at == channel) {
-            Some(&(_, quarters)) => Input::Ladder(quarters),
-            None => outputs.next().map_or(Input::Ground, Input::Output),
+            Some(&(_, quarters)) => MultiplexerInput::Ladder(quarters),
+            None => outputs
+                .next()
+                .map_or(MultiplexerInput::Ground, MultiplexerInput::Output),
         };
         Self {
             lines: std::array::from_fn(|line| first + line as u8),
@@ -71,7 +71,7 @@ impl Scan {
             .iter()
             .enumerate()
             .filter_map(|(channel, input)| match input {
-                Input::Output(output) => Some((channel, *output)),
+                MultiplexerInput::Output(output) => Some((channel, *output)),
                 _ => None,
             })
     }

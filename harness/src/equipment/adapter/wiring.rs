@@ -6,9 +6,9 @@
 use std::time::Duration;
 
 use super::board::Board;
-use super::model::Model;
+use super::model::AdapterModel;
 use super::pin::{Channel, Pin, PinLabel};
-use super::scan::{self, Scan};
+use super::scan::{self, ScanWiring};
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, Output};
 
@@ -18,7 +18,7 @@ use crate::base::wire::{Bus, Output};
 /// those for `channel` A. With B, the two channels change places.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Wiring {
-    pub model: Model,
+    pub model: AdapterModel,
     pub board: Option<&'static Board>,
     /// The FTDI channel that has the bus.
     pub channel: Channel,
@@ -37,7 +37,7 @@ pub(crate) struct Wiring {
     /// The LCD outputs that are wired to ADC pins. Pico only: GP26 to GP28.
     pub taps: Vec<(Output, Pin)>,
     /// The multiplexers that reach every LCD output. Pico only. `taps` is then [`scan::TAPS`].
-    pub scan: Option<Scan>,
+    pub scan: Option<ScanWiring>,
     /// Whether a low level closes the power switch.
     pub power_active_low: bool,
     /// How long the rail takes to come up, and to fall. Each is at most 60 s.

@@ -5,7 +5,7 @@ use std::{fmt, io};
 
 use super::Model;
 use super::usbtmc::Usbtmc;
-use crate::base::parse::numbered;
+use crate::base::parse::number_after;
 use crate::system::os;
 use crate::system::stream::{Serial, Socket, Stream};
 
@@ -23,7 +23,7 @@ impl Address {
     pub fn read(text: &str, port: Option<u16>, folder: &Path) -> Result<Self, String> {
         let text = text.trim();
         if text.contains(['/', '\\']) && !text.contains("://")
-            || numbered(&text.to_lowercase(), "com").is_some()
+            || number_after(&text.to_lowercase(), "com").is_some()
         {
             return Ok(Self::Device(os::port_path(folder, text.as_ref())));
         }
@@ -51,8 +51,7 @@ impl Address {
     }
 
     /// Returns the key of the lock for this instrument.
-    // RENAME: lock_key
-    pub fn key(&self) -> String {
+    pub fn lock_key(&self) -> String {
         match self {
             Self::Socket(..) => self.to_string(),
             Self::Device(path) => os::canonical_port(path).display().to_string(),

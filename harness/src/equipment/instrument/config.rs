@@ -10,8 +10,7 @@ use crate::base::parse::words;
 use crate::base::units::Rails;
 
 /// Below this voltage a chip counts as unpowered, so only a supply dip goes lower.
-// RENAME: MIN_POWERED_VOLTS
-pub(crate) const LEAST_VOLTS: f64 = 1.2;
+pub(crate) const MIN_POWERED_VOLTS: f64 = 1.2;
 /// How far above the highest voltage of a rail its protection trips.
 const HEADROOM_VOLTS: f64 = 0.2;
 
@@ -60,13 +59,11 @@ impl<T> IndexMut<Role> for Rails<T> {
 }
 
 /// The voltage of each rail, in volts.
-// RENAME: RailVoltages
-pub(crate) type Levels = Rails<f64>;
+pub(crate) type RailVoltages = Rails<f64>;
 
 /// One physical instrument, which may have several roles.
 #[derive(Debug, Clone)]
-// RENAME: InstrumentConfig
-pub(crate) struct Unit {
+pub(crate) struct InstrumentConfig {
     pub model: Arc<Model>,
     pub address: Address,
     /// The instrument's roles, each with its channel. Channels count from 1.
@@ -75,16 +72,12 @@ pub(crate) struct Unit {
 
 /// A rig's instruments, and the voltages and limits of its supplies.
 #[derive(Debug, Clone, Default)]
-// RENAME: LabConfig
-pub(crate) struct Lab {
-    // RENAME: instruments
-    pub units: Vec<Unit>,
+pub(crate) struct LabConfig {
+    pub instruments: Vec<InstrumentConfig>,
     /// The voltages with which every case starts, even on a rig with no programmable supply.
-    // RENAME: default_voltages
-    pub usual: Levels,
+    pub default_voltages: RailVoltages,
     /// The highest voltage allowed on each rail, and the reason for that limit.
-    // RENAME: max_voltages
-    pub ceilings: Rails<(f64, String)>,
+    pub max_voltages: Rails<(f64, String)>,
     /// The supplies' current limit, in amperes.
     pub current_limit: f64,
     pub has_level_shifter: bool,
@@ -94,12 +87,15 @@ pub(crate) struct Lab {
     pub timeout: Duration,
 }
 
-impl Lab {
+impl LabConfig {
     /// Returns the index of the instrument that has `role`, and its channel.
     pub fn find(&self, role: Role) -> Option<(usize, u8)> {
-        self.units.iter().enumerate().find_map(|(index, unit)| {
-            Some((index, unit.roles.iter().find(|(own, _)| *own == role)?.1))
-        })
+        self.instruments
+            .iter()
+            .enumerate()
+            .find_map(|(index, unit)| {
+                Some((index, unit.roles.iter().find(|(own, _)| *own == role)?.1))
+            })
     }
 
     pub fn has(&self, role: Role) -> bool {
@@ -107,21 +103,19 @@ impl Lab {
     }
 
     /// Returns whether the rig has this meter, with a range that resolves tenths of a microampere.
-    // RENAME: has_precise_meter
-    pub fn resolves(&self, role: Role) -> bool {
+    pub fn has_precise_meter(&self, role: Role) -> bool {
         let meter = self
             .find(role)
-            .and_then(|(unit, _)| self.units[unit].model.meter.as_ref());
+            .and_then(|(unit, _)| self.instruments[unit].model.meter.as_ref());
         meter.is_some_and(|meter| meter.ranges[0].error.0 < 0.05)
     }
 
     /// Returns the voltage at which a supply's protection is set to trip.
-    // RENAME: protection_volts
-    pub fn protection(&self, role: Role) -> f64 {
-        let wanted = self.ceilings[role].0 + HEADROOM_VOLTS;
+    pub fn protection_volts(&self, role: Role) -> f64 {
+        let wanted = self.max_voltages[role].0 + HEADROOM_VOLTS;
         let supply = self
             .find(role)
-            .and_then(|(unit, _)| self.units[unit].model.supply.as_ref());
+            .and_then(|(unit, _)| self.instruments[unit].model.supply.as_ref());
         let mut steps = supply
             .iter()
             .flat_map(|supply| &supply.protection_steps)
@@ -130,7 +124,7 @@ impl Lab {
     }
 }
 
-impl fmt::Display for Unit {
+impl fmt::Display for InstrumentConfig {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "the {} at {}", self.model.instrument, self.address)
     }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::model::{Meter, Model, Range, Script, Supply, duration_or_zero};
-use super::scpi::{Dial, InstrumentResult, Scpi};
-use super::{LEAST_VOLTS, Lab, Levels, Role};
+use super::scpi::{Connector, InstrumentResult, Scpi};
+use super::{LabConfig, MIN_POWERED_VOLTS, RailVoltages, Role};
 use crate::base::units::Rails;
 
 const SUPPLY: fn(&Model) -> &Option<Supply> = |model| &model.supply;
@@ -17,21 +17,19 @@ const RANGE_SETTLE_TIME: Duration = Duration::from_millis(50);
 
 /// A measured current and its largest error, in microamperes.
 #[derive(Debug, Clone, Copy, Default)]
-// RENAME: CurrentReading
-pub(crate) struct Reading {
+pub(crate) struct CurrentReading {
     pub value: f64,
     pub error: f64,
 }
 
 /// The connections to a rig's instruments. Dropping this turns the supplies off.
 pub(crate) struct Instruments {
-    lab: Lab,
+    lab: LabConfig,
     connections: Vec<Scpi>,
     /// The voltages that the rails have whenever they are on.
-    // RENAME: voltages
-    pub levels: Levels,
+    pub voltages: RailVoltages,
     /// The last reading of each meter.
-    pub currents: Rails<Reading>,
+    pub currents: Rails<CurrentReading>,
     /// Whether each output is on, or `None` if that is unknown.
     outputs: Rails<Option<bool>>,
 }
@@ -41,14 +39,14 @@ fn decimal(value: f64) -> String {
 }
 
 impl Instruments {
-    pub fn new(lab: &Lab, connector: &Dial) -> Self {
+    pub fn new(lab: &LabConfig, connector: &Connector) -> Self {
         let connections = lab
-            .units
+            .instruments
             .iter()
             .map(|unit| Scpi::new(unit.clone(), connector.clone(), lab.timeout));
         Self {
             connections: connections.collect(),
-            levels: lab.usual,
+            voltages: lab.default_voltages,
             currents: Rails::default(),
             outputs: Rails::default(),
             lab: lab.clone(),
@@ -89,7 +87,10 @@ impl Instruments {
         let Some((unit, channel)) = self.lab.find(role) else {
             return Ok(None);
         };
-        let (scpi, model) = (&mut self.connections[unit], &self.lab.units[unit].model);
+        let (scpi, model) = (
+            &mut self.connections[unit],
+            &self.lab.instruments[unit].model,
+        );
         scpi.select(channel)?;
         part(model)
             .as_ref()
@@ -114,34 +115,38 @@ impl Instruments {
         let volts = self.with_instrument(role, SUPPLY, |scpi, supply, channel| {
             scpi.query_number(&supply.measure, channel, Duration::ZERO)
         })?;
-        Ok(volts.is_some_and(|volts| (LEAST_VOLTS..=self.lab.protection(role)).contains(&volts)))
+        Ok(volts.is_some_and(|volts| {
+            (MIN_POWERED_VOLTS..=self.lab.protection_volts(role)).contains(&volts)
+        }))
     }
 
     /// Sets the limits and the voltage of a supply, switches it on, and waits for it to settle.
-    // RENAME: turn_on
-    pub fn raise(&mut self, role: Role) -> InstrumentResult {
+    pub fn turn_on(&mut self, role: Role) -> InstrumentResult {
         if self.outputs[role] == Some(true) {
             return Ok(());
         }
-        self.lower(role)?;
+        self.turn_off(role)?;
         self.run_supply_script(role, |supply| &supply.setup, "")?;
         self.run_supply_script(
             role,
             |supply| &supply.limit,
             &decimal(self.lab.current_limit),
         )?;
-        self.run_supply_script(role, |supply| &supply.voltage, &decimal(self.levels[role]))?;
+        self.run_supply_script(
+            role,
+            |supply| &supply.voltage,
+            &decimal(self.voltages[role]),
+        )?;
         self.run_supply_script(
             role,
             |supply| &supply.protection,
-            &decimal(self.lab.protection(role)),
+            &decimal(self.lab.protection_volts(role)),
         )?;
         self.switch(role, true)?;
         self.settle(role).map(drop)
     }
 
-    // RENAME: turn_off
-    pub fn lower(&mut self, role: Role) -> InstrumentResult {
+    pub fn turn_off(&mut self, role: Role) -> InstrumentResult {
         match self.outputs[role] {
             Some(false) => Ok(()),
             Some(true) => self
@@ -163,9 +168,8 @@ impl Instruments {
     }
 
     /// Sets a rail's voltage, without waiting for it to settle.
-    // RENAME: set_voltage
-    pub fn set(&mut self, role: Role, volts: f64) -> InstrumentResult {
-        let is_new = std::mem::replace(&mut self.levels[role], volts) != volts;
+    pub fn set_voltage(&mut self, role: Role, volts: f64) -> InstrumentResult {
+        let is_new = std::mem::replace(&mut self.voltages[role], volts) != volts;
         match is_new && self.outputs[role] == Some(true) {
             true => self.run_supply_script(role, |supply| &supply.voltage, &decimal(volts)),
             false => Ok(()),
@@ -183,7 +187,7 @@ impl Instruments {
     /// Waits until a supply has reached its voltage, and returns the measured voltage. Returns
     /// `None` if the supply is off or absent.
     pub fn settle(&mut self, role: Role) -> InstrumentResult<Option<f64>> {
-        let wanted = self.levels[role];
+        let wanted = self.voltages[role];
         if self.outputs[role] != Some(true) {
             return Ok(None);
         }
@@ -201,14 +205,13 @@ impl Instruments {
 
     /// Measures a current, first on the default range and then on the finest range that holds the
     /// reading.
-    // RENAME: measure_current
-    pub fn current(&mut self, role: Role) -> InstrumentResult<Option<Reading>> {
+    pub fn measure_current(&mut self, role: Role) -> InstrumentResult<Option<CurrentReading>> {
         let limit = self.lab.current_limit;
         let reading = self.with_instrument(role, METER, |scpi, meter, channel| {
             let mut read = |range: Range| {
                 scpi.run(&meter.range, channel, &decimal(range.up_to.0 / 1e6))?;
                 scpi.pause(RANGE_SETTLE_TIME);
-                Ok(Reading {
+                Ok(CurrentReading {
                     value: scpi.query_number(&meter.read, channel, duration_or_zero(meter.time))?
                         * 1e6,
                     error: range.error.0,
@@ -252,7 +255,7 @@ impl Instruments {
 
     /// Switches a supply off, with a second try on a new connection.
     pub fn shut_down(&mut self, role: Role) -> InstrumentResult {
-        self.lower(role).or_else(|_| self.lower(role))
+        self.turn_off(role).or_else(|_| self.turn_off(role))
     }
 }
 

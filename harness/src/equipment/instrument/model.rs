@@ -7,10 +7,10 @@ use std::time::Duration;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::base::input::shape::Many;
-use crate::base::input::{self, Diagnostic, Flaw, Node, Source};
+use crate::base::input::shape::OneOrMany;
+use crate::base::input::{self, Diagnostic, Node, Source, SpannedError};
 use crate::base::parse::quantity::{Microamps, Time, Volts};
-use crate::base::parse::{Flag, Format, Scalar, scalar};
+use crate::base::parse::{Flag, FormatVersion, Scalar, scalar};
 use crate::base::text::suggest;
 
 macro_rules! built_in {
@@ -25,7 +25,7 @@ pub(super) const ANSWER_SEPARATOR: &str = " = ";
 
 /// Lines that are sent in order. A line like `VOLT? = {value}` is a query, with the answer that it
 /// must get.
-pub(crate) type Script = Many<String>;
+pub(crate) type Script = OneOrMany<String>;
 
 /// A model of a SCPI supply or meter, for pcf8551-hil.
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -34,13 +34,13 @@ pub(crate) type Script = Many<String>;
 pub(crate) struct Model {
     /// The version of this file's format: 1.
     #[serde(rename = "format")]
-    _format: Option<Format>,
+    _format: Option<FormatVersion>,
     /// The instrument's name, for messages.
     pub instrument: String,
     /// The texts with which the instrument's answer to *IDN? may start.
-    pub identity: Many<String>,
+    pub identity: OneOrMany<String>,
     /// The TCP port for raw SCPI.
-    pub port: Option<Whole>,
+    pub port: Option<PositiveInteger>,
     /// The settings of the serial port.
     #[serde(default)]
     pub serial: SerialPort,
@@ -63,7 +63,7 @@ pub(crate) struct Model {
 #[serde(deny_unknown_fields)]
 pub(crate) struct SerialPort {
     /// The baud rate. Default: 9600.
-    baud: Option<Whole>,
+    baud: Option<PositiveInteger>,
     /// Whether the instrument uses RTS and CTS. Default: false.
     pub rts_cts: Option<Flag>,
     /// Whether lines on the serial port end with CR LF. Default: false.
@@ -128,10 +128,9 @@ pub(crate) struct Range {
 }
 
 #[derive(Debug, Clone, Copy)]
-// RENAME: PositiveInteger
-pub(crate) struct Whole(pub u32);
+pub(crate) struct PositiveInteger(pub u32);
 
-impl Scalar for Whole {
+impl Scalar for PositiveInteger {
     const WHAT: &'static str = "a whole number";
     const EXAMPLES: &'static [&'static str] = &["5025", "9600"];
 
@@ -144,7 +143,7 @@ impl Scalar for Whole {
     }
 }
 
-scalar!(Whole);
+scalar!(PositiveInteger);
 
 impl SerialPort {
     pub fn baud(&self) -> u32 {
@@ -174,7 +173,7 @@ impl Model {
             }
             None if path.exists() || name.contains('.') => Source::read(&path)?,
             None => {
-                return Err(Diagnostic::about(
+                return Err(Diagnostic::for_file(
                     name,
                     format!(
                         "is no file and no built-in model; {}",
@@ -187,7 +186,7 @@ impl Model {
 
     pub fn read(source: &Source) -> Result<Self, Diagnostic> {
         let check = |root: Node| {
-            root.typed()
+            root.deserialize()
                 .and_then(|model: Self| model.check(&root).map(|()| model))
         };
         input::parse(&source.text)
@@ -203,12 +202,12 @@ impl Model {
             .any(|name| plain(answer).starts_with(&plain(name)))
     }
 
-    fn check(&self, root: &Node) -> Result<(), Flaw> {
+    fn check(&self, root: &Node) -> Result<(), SpannedError> {
         let require = |holds: bool, node: &Node, message: &str| {
             if holds {
                 Ok(())
             } else {
-                Err(node.flaw(message))
+                Err(node.error(message))
             }
         };
         let require_short = |time: Option<Time>, node: &Node| {
@@ -221,7 +220,7 @@ impl Model {
         let names = &self.identity.0;
         require(
             !names.is_empty() && names.iter().all(|name| name.contains(',')),
-            root.under("identity"),
+            root.get_or_self("identity"),
             "it has the maker, a comma and the model; quote it in a list",
         )?;
         require(
@@ -229,10 +228,10 @@ impl Model {
             root,
             "a model has `supply`, `meter` or both",
         )?;
-        require_short(self.pause, root.under("pause"))?;
-        check_script(&self.setup, root.under("setup"), false)?;
+        require_short(self.pause, root.get_or_self("pause"))?;
+        check_script(&self.setup, root.get_or_self("setup"), false)?;
         if let Some(supply) = &self.supply {
-            let node = root.under("supply");
+            let node = root.get_or_self("supply");
             let scripts = [
                 ("select", &supply.select, false),
                 ("setup", &supply.setup, false),
@@ -245,7 +244,7 @@ impl Model {
             scripts
                 .into_iter()
                 .try_for_each(|(key, lines, has_value)| {
-                    check_script(lines, node.under(key), has_value)
+                    check_script(lines, node.get_or_self(key), has_value)
                 })?;
             let names_channel =
                 |lines: &Script| lines.0.iter().any(|line| line.contains("{channel}"));
@@ -253,36 +252,36 @@ impl Model {
                 supply.channels.len() < 2
                     || names_channel(&supply.select)
                     || names_channel(&supply.voltage) && names_channel(&supply.switch),
-                node.under("channels"),
+                node.get_or_self("channels"),
                 "with several channels, `select` or each command needs {channel}",
             )?;
             require(
                 supply.protection_steps.is_sorted_by(|a, b| a.0 < b.0),
-                node.under("protection_steps"),
+                node.get_or_self("protection_steps"),
                 "list them from the lowest up",
             )?;
-            require_short(Some(supply.settle), node.under("settle"))?;
+            require_short(Some(supply.settle), node.get_or_self("settle"))?;
         }
         if let Some(meter) = &self.meter {
-            let node = root.under("meter");
+            let node = root.get_or_self("meter");
             require(
                 !meter.ranges.is_empty() && meter.ranges.is_sorted_by(|a, b| a.up_to.0 < b.up_to.0),
-                node.under("ranges"),
+                node.get_or_self("ranges"),
                 "list one or more, from the finest up",
             )?;
-            check_script(&meter.setup, node.under("setup"), false)?;
+            check_script(&meter.setup, node.get_or_self("setup"), false)?;
             check_script(
                 &meter.range,
-                node.under("range"),
+                node.get_or_self("range"),
                 meter.ranges.len() > 1 || !meter.range.0.is_empty(),
             )?;
-            require_short(meter.time, node.under("time"))?;
+            require_short(meter.time, node.get_or_self("time"))?;
         }
         Ok(())
     }
 }
 
-fn check_script(lines: &Script, node: &Node, has_value: bool) -> Result<(), Flaw> {
+fn check_script(lines: &Script, node: &Node, has_value: bool) -> Result<(), SpannedError> {
     for (index, line) in lines.0.iter().enumerate() {
         let rest = line.replace("{channel}", "");
         let rest = if has_value {
@@ -291,15 +290,15 @@ fn check_script(lines: &Script, node: &Node, has_value: bool) -> Result<(), Flaw
             rest
         };
         if rest.contains(['{', '}']) || rest.contains(char::is_control) {
-            return Err(node.item(index).flaw(format!(
+            return Err(node.item_or_self(index).error(format!(
                 "this is one line, and may have {{channel}}{}",
                 if has_value { " and {value}" } else { "" }
             )));
         }
         if line.contains('?') != line.contains(ANSWER_SEPARATOR) {
             return Err(node
-                .item(index)
-                .flaw("a query comes with the answer that it must get, like `OUTP? = ON`"));
+                .item_or_self(index)
+                .error("a query comes with the answer that it must get, like `OUTP? = ON`"));
         }
     }
     match !has_value
@@ -309,6 +308,6 @@ fn check_script(lines: &Script, node: &Node, has_value: bool) -> Result<(), Flaw
             .any(|line| line.contains("{value}") && !line.contains('?'))
     {
         true => Ok(()),
-        false => Err(node.flaw("no command here has {value}")),
+        false => Err(node.error("no command here has {value}")),
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::model::{ANSWER_SEPARATOR, Script, duration_or_zero};
-use super::{Address, Unit};
+use super::{Address, InstrumentConfig};
 use crate::system::stream::Stream;
 
 const MAX_ANSWER_BYTES: usize = 4096;
@@ -14,8 +14,8 @@ const MAX_ANSWER_BYTES: usize = 4096;
 const OVERFLOW: f64 = 9e37;
 
 /// A function that opens a connection to an instrument, real or simulated.
-// RENAME: Connector
-pub(crate) type Dial = Arc<dyn Fn(&Unit) -> io::Result<Box<dyn Stream>> + Send + Sync>;
+pub(crate) type Connector =
+    Arc<dyn Fn(&InstrumentConfig) -> io::Result<Box<dyn Stream>> + Send + Sync>;
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum InstrumentError {
@@ -29,10 +29,10 @@ pub(crate) enum InstrumentError {
 pub(super) type InstrumentResult<T = ()> = Result<T, InstrumentError>;
 
 pub(super) struct Scpi {
-    pub unit: Unit,
+    pub unit: InstrumentConfig,
     /// The instrument's answer to `*IDN?`.
     pub identity: Option<String>,
-    connector: Dial,
+    connector: Connector,
     timeout: Duration,
     stream: Option<Box<dyn Stream>>,
     received: Vec<u8>,
@@ -53,7 +53,7 @@ fn answer_matches(answer: &str, wanted: &str) -> bool {
 }
 
 impl Scpi {
-    pub fn new(unit: Unit, connector: Dial, timeout: Duration) -> Self {
+    pub fn new(unit: InstrumentConfig, connector: Connector, timeout: Duration) -> Self {
         Self {
             unit,
             identity: None,

@@ -4,8 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 #[derive(Debug, thiserror::Error)]
-// RENAME: FileError
-pub(crate) enum StoreError {
+pub(crate) enum FileError {
     #[error("cannot write {}: {cause}", path.display())]
     Write { path: PathBuf, cause: io::Error },
     #[error("cannot read {}: {cause}", path.display())]
@@ -18,7 +17,7 @@ pub(crate) enum StoreError {
     NotOurs(PathBuf),
 }
 
-impl StoreError {
+impl FileError {
     pub fn write(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |cause| Self::Write {
             path: path.to_owned(),

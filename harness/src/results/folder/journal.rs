@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Write};
 
-use super::error::StoreError;
+use super::error::FileError;
 use super::names::ReportFile;
 use super::read::{read_journal, read_run};
 use super::report_dir::ReportDir;
@@ -27,20 +27,20 @@ impl ReportDir {
     }
 
     /// Creates the journal with `record` as its first line. The folder must have been cleared.
-    pub fn start_journal(self, record: Record, sync: bool) -> Result<Journal, StoreError> {
+    pub fn start_journal(self, record: Record, sync: bool) -> Result<Journal, FileError> {
         let path = self.file(ReportFile::Journal);
         line(&Event::Start(Box::new(record.clone())))
             .and_then(|line| files::create_new(&path, &line))
-            .map_err(StoreError::write(&path))?;
+            .map_err(FileError::write(&path))?;
         self.join_journal(record, sync)
     }
 
     /// Opens the journal that another process of the same run has started.
-    pub fn join_journal(self, record: Record, sync: bool) -> Result<Journal, StoreError> {
+    pub fn join_journal(self, record: Record, sync: bool) -> Result<Journal, FileError> {
         let path = self.file(ReportFile::Journal);
         let file = File::options().append(true).open(&path);
         Ok(Journal {
-            file: file.map_err(StoreError::write(&path))?,
+            file: file.map_err(FileError::write(&path))?,
             dir: self,
             record,
             sync,
@@ -50,7 +50,7 @@ impl ReportDir {
 
 impl Journal {
     /// Adds an event to the record in memory, even if it cannot be written to disk.
-    pub fn log(&mut self, event: Event) -> Result<(), StoreError> {
+    pub fn log(&mut self, event: Event) -> Result<(), FileError> {
         let written = line(&event).and_then(|line| {
             // A single write keeps the lines of several processes from mixing.
             self.file.write_all(&line)?;
@@ -60,11 +60,11 @@ impl Journal {
             }
         });
         self.record.apply(event);
-        written.map_err(|cause| StoreError::write(&self.dir.file(ReportFile::Journal))(cause))
+        written.map_err(|cause| FileError::write(&self.dir.file(ReportFile::Journal))(cause))
     }
 
     /// Writes the reports. In a shared folder they cover what all the processes have logged.
-    pub fn write_reports(&self) -> Result<(), StoreError> {
+    pub fn write_reports(&self) -> Result<(), FileError> {
         match self.dir.lock_if_shared()? {
             None => self.dir.write_reports(&self.record),
             Some(dir) => dir.write_reports(&read_journal(&dir.file(ReportFile::Journal))?),

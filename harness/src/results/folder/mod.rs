@@ -18,7 +18,7 @@ mod read;
 mod report_dir;
 mod write;
 
-pub(crate) use error::StoreError;
+pub(crate) use error::FileError;
 pub(crate) use journal::Journal;
 pub(crate) use names::DEFAULT_FOLDER;
 pub(crate) use read::{StoredRecord, folder_of, read};

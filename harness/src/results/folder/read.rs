@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use super::error::StoreError;
+use super::error::FileError;
 use super::names::{RIGS, ReportFile, children};
 use crate::results::record::{Event, FORMAT, Record, RunRecord};
 
@@ -15,7 +15,7 @@ pub(crate) struct StoredRecord {
 }
 
 /// Reads a `results.json`, a journal or a report folder. A folder has a record for each rig.
-pub(crate) fn read(path: &Path) -> Result<Vec<StoredRecord>, StoreError> {
+pub(crate) fn read(path: &Path) -> Result<Vec<StoredRecord>, FileError> {
     let folder = folder_of(path);
     if !path.is_dir() {
         let record = match path.extension().is_some_and(|ending| ending == "jsonl") {
@@ -35,7 +35,7 @@ pub(crate) fn read(path: &Path) -> Result<Vec<StoredRecord>, StoreError> {
     if records.is_empty() {
         let [journal, results] = [ReportFile::Journal, ReportFile::Results].map(ReportFile::name);
         let cause = format!("it holds no {journal} and no {results}");
-        return Err(StoreError::read(path, cause));
+        return Err(FileError::read(path, cause));
     }
     Ok(records)
 }
@@ -62,27 +62,27 @@ fn record_file(folder: &Path) -> Option<PathBuf> {
     }
 }
 
-fn read_results(path: &Path) -> Result<Record, StoreError> {
+fn read_results(path: &Path) -> Result<Record, FileError> {
     let mut bytes = Vec::new();
     open(path)?
         .read_to_end(&mut bytes)
-        .map_err(|cause| StoreError::read(path, cause))?;
-    let record = Record::from_json(&bytes).map_err(|cause| StoreError::read(path, cause))?;
+        .map_err(|cause| FileError::read(path, cause))?;
+    let record = Record::from_json(&bytes).map_err(|cause| FileError::read(path, cause))?;
     check_format(record, path)
 }
 
 /// Replays a journal. The cases that did not finish are errors.
-pub(super) fn read_journal(path: &Path) -> Result<Record, StoreError> {
+pub(super) fn read_journal(path: &Path) -> Result<Record, FileError> {
     let mut record = Record::default();
     let (mut begun, mut ended) = (0, 0);
     let mut lines = open(path)?.split(b'\n').zip(1..).peekable();
     while let Some((line, number)) = lines.next() {
-        let line = line.map_err(|cause| StoreError::read(path, cause))?;
+        let line = line.map_err(|cause| FileError::read(path, cause))?;
         let event = match serde_json::from_slice(&line) {
             Ok(event) => event,
             // A kill or a full disk can cut the last line short.
             Err(cause) if cause.is_eof() && lines.peek().is_none() => break,
-            Err(cause) => return Err(StoreError::read(path, format!("line {number}: {cause}"))),
+            Err(cause) => return Err(FileError::read(path, format!("line {number}: {cause}"))),
         };
         match event {
             Event::Planned(_) => begun += 1,
@@ -106,20 +106,20 @@ pub(super) fn read_run(journal: &Path) -> Option<RunRecord> {
     }
 }
 
-fn open(path: &Path) -> Result<BufReader<File>, StoreError> {
+fn open(path: &Path) -> Result<BufReader<File>, FileError> {
     match path.metadata() {
-        Ok(found) if !found.is_file() => Err(StoreError::read(path, "it is not a regular file")),
+        Ok(found) if !found.is_file() => Err(FileError::read(path, "it is not a regular file")),
         _ => File::open(path)
             .map(BufReader::new)
-            .map_err(|cause| StoreError::read(path, cause)),
+            .map_err(|cause| FileError::read(path, cause)),
     }
 }
 
-fn check_format(record: Record, path: &Path) -> Result<Record, StoreError> {
+fn check_format(record: Record, path: &Path) -> Result<Record, FileError> {
     match record.format {
         FORMAT => Ok(record),
-        0 => Err(StoreError::read(path, "it holds no run")),
-        other => Err(StoreError::read(
+        0 => Err(FileError::read(path, "it holds no run")),
+        other => Err(FileError::read(
             path,
             format!("format {other} needs a newer release"),
         )),

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::error::StoreError;
+use super::error::FileError;
 use super::names::{self, RIGS, ReportFile, VCD_ENDING, VCDS, children, children_ending_in};
 use super::read::folder_of;
 use crate::results::record::SHRUNK;
@@ -30,15 +30,15 @@ pub(crate) struct ReportDir {
 
 impl ReportDir {
     /// Creates the folder if necessary, and waits for its lock.
-    pub fn lock(path: &Path, timeout: Option<Duration>) -> Result<Self, StoreError> {
-        fs::create_dir_all(path).map_err(StoreError::write(path))?;
+    pub fn lock(path: &Path, timeout: Option<Duration>) -> Result<Self, FileError> {
+        fs::create_dir_all(path).map_err(FileError::write(path))?;
         let what = format!("the report folder {}", path.display());
-        let lock = Lock::in_folder(path, &what, timeout.unwrap_or(lock::PATIENCE))
+        let lock = Lock::in_folder(path, &what, timeout.unwrap_or(lock::DEFAULT_TIMEOUT))
             .map_err(|error| match error {
                 LockError::Unusable { cause, .. } => cause,
                 held => held.to_string(),
             })
-            .map_err(|cause| StoreError::write(path)(io::Error::other(cause)))?;
+            .map_err(|cause| FileError::write(path)(io::Error::other(cause)))?;
         let dir = Self::new(path.to_owned(), Some(Arc::new(lock)));
         dir.remove_temporary_files()?;
         Ok(dir)
@@ -51,7 +51,7 @@ impl ReportDir {
         if path.is_dir()
             && let Ok(mut dir) = Self::lock(path, Some(Duration::ZERO))
         {
-            dir.set_aside().unwrap_or_else(console::complain);
+            dir.set_aside().unwrap_or_else(console::print_error);
         }
     }
 
@@ -82,7 +82,7 @@ impl ReportDir {
     }
 
     /// Locks a shared folder until the result is dropped.
-    pub(super) fn lock_if_shared(&self) -> Result<Option<Self>, StoreError> {
+    pub(super) fn lock_if_shared(&self) -> Result<Option<Self>, FileError> {
         let lock = || Self::lock(&self.path, None);
         self.lock.is_none().then(lock).transpose()
     }
@@ -112,7 +112,7 @@ impl ReportDir {
     }
 
     /// Renames our reports and their record, without replacing any other file.
-    pub fn set_aside(&mut self) -> Result<(), StoreError> {
+    pub fn set_aside(&mut self) -> Result<(), FileError> {
         for folder in self.folders() {
             let aside = |kind: ReportFile, number| folder.join(kind.aside_name(number));
             let is_free =
@@ -122,7 +122,7 @@ impl ReportDir {
             let ours = Vec::from_iter(ReportFile::all().filter(is_ours));
             for kind in &ours {
                 let path = folder.join(kind.name());
-                fs::rename(&path, aside(*kind, number)).map_err(StoreError::write(&path))?;
+                fs::rename(&path, aside(*kind, number)).map_err(FileError::write(&path))?;
             }
             let is_record =
                 |kind: &&ReportFile| matches!(kind, ReportFile::Journal | ReportFile::Results);
@@ -134,22 +134,22 @@ impl ReportDir {
     }
 
     /// Checks that no file of the user's has a name that a run writes to.
-    pub fn check_names_are_free(&self) -> Result<(), StoreError> {
+    pub fn check_names_are_free(&self) -> Result<(), FileError> {
         ReportFile::OF_A_RUN
             .into_iter()
             .try_for_each(|kind| self.check_is_replaceable(kind))
     }
 
-    pub(super) fn check_is_replaceable(&self, kind: ReportFile) -> Result<(), StoreError> {
+    pub(super) fn check_is_replaceable(&self, kind: ReportFile) -> Result<(), FileError> {
         let path = self.file(kind);
         match exists(&path) && !kind.is_ours(&path) {
-            true => Err(StoreError::NotOurs(path)),
+            true => Err(FileError::NotOurs(path)),
             false => Ok(()),
         }
     }
 
     /// Deletes our reports and records, including those that were set aside. VCDs stay.
-    pub fn clear(&mut self) -> Result<(), StoreError> {
+    pub fn clear(&mut self) -> Result<(), FileError> {
         self.set_aside.clear();
         let is_ours = |path: &PathBuf| {
             let name = path.file_name().and_then(|name| name.to_str());
@@ -161,7 +161,7 @@ impl ReportDir {
     }
 
     /// Deletes our VCDs, except those at the paths in `keep`.
-    pub fn remove_vcds(&self, keep: &[PathBuf]) -> Result<(), StoreError> {
+    pub fn remove_vcds(&self, keep: &[PathBuf]) -> Result<(), FileError> {
         let folders = self.folders().map(|folder| folder.join(VCDS));
         let vcds =
             folders.flat_map(|folder| Vec::from_iter(children_ending_in(&folder, VCD_ENDING)));
@@ -169,7 +169,7 @@ impl ReportDir {
     }
 
     /// Deletes the half-written files that a killed command left.
-    fn remove_temporary_files(&self) -> Result<(), StoreError> {
+    fn remove_temporary_files(&self) -> Result<(), FileError> {
         let folders = self
             .folders()
             .flat_map(|folder| [folder.join(VCDS), folder.join(SHRUNK), folder]);
@@ -185,7 +185,7 @@ impl ReportDir {
 impl Drop for ReportDir {
     fn drop(&mut self) {
         for record in &self.set_aside {
-            console::note(format!(
+            console::print_note(format!(
                 "the old reports have been set aside; `hil report {}` rebuilds them",
                 record.display()
             ));
@@ -198,11 +198,11 @@ pub(super) fn exists(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
 }
 
-pub(super) fn remove(paths: impl IntoIterator<Item = PathBuf>) -> Result<(), StoreError> {
+pub(super) fn remove(paths: impl IntoIterator<Item = PathBuf>) -> Result<(), FileError> {
     paths
         .into_iter()
         .try_for_each(|path| match fs::remove_file(&path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
-            removed => removed.map_err(StoreError::write(&path)),
+            removed => removed.map_err(FileError::write(&path)),
         })
 }

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::error::StoreError;
+use super::error::FileError;
 use super::names::{self, ReportFile, children_ending_in, is_our_reproduction, vcd_name};
 use super::report_dir::{ReportDir, exists, remove};
 use crate::base::text::sha256;
@@ -15,7 +15,7 @@ use crate::system::files;
 
 impl ReportDir {
     /// Writes all the reports of one rig. An error in one does not keep the others from being written.
-    pub fn write_reports(&self, record: &Record) -> Result<(), StoreError> {
+    pub fn write_reports(&self, record: &Record) -> Result<(), FileError> {
         let junit = match record.run.one_junit {
             true => Ok(()),
             false => self.write(ReportFile::Junit, |out| {
@@ -31,7 +31,7 @@ impl ReportDir {
     }
 
     /// Writes the `junit.xml` and the `measurements.csv` that cover all the rigs of a run.
-    pub fn write_combined_reports(&self, records: &[Record]) -> Result<(), StoreError> {
+    pub fn write_combined_reports(&self, records: &[Record]) -> Result<(), FileError> {
         let folder = |record: &Record| names::rig_folder(self.path(), &record.rig.name);
         let rigs = Vec::from_iter(records.iter().map(|record| (record, folder(record))));
         self.write(ReportFile::Junit, |out| junit::write(&rigs, out))
@@ -39,7 +39,7 @@ impl ReportDir {
     }
 
     /// Writes `compare.html`, and returns its path.
-    pub fn write_comparison(&self, comparisons: &[Comparison]) -> Result<PathBuf, StoreError> {
+    pub fn write_comparison(&self, comparisons: &[Comparison]) -> Result<PathBuf, FileError> {
         let kind = ReportFile::Comparison;
         self.write(kind, |out| html::write_comparison(comparisons, out))?;
         Ok(self.file(kind))
@@ -50,7 +50,7 @@ impl ReportDir {
         &self,
         id: &str,
         contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<String, StoreError> {
+    ) -> Result<String, FileError> {
         let _lock = self.lock_if_shared()?;
         let name = vcd_name(id);
         replace(&self.path().join(&name), contents).map(|()| name)
@@ -59,7 +59,7 @@ impl ReportDir {
     /// Copies the VCD of the case `id` from the report folder `from`.
     ///
     /// Returns its path relative to this folder, or `None` if the VCD is gone.
-    pub fn copy_vcd(&self, id: &str, from: &Path) -> Result<Option<String>, StoreError> {
+    pub fn copy_vcd(&self, id: &str, from: &Path) -> Result<Option<String>, FileError> {
         // The name follows from the id, because the path in a stored record could lead anywhere.
         let Ok(mut source) = File::open(from.join(vcd_name(id))) else {
             return Ok(None);
@@ -73,7 +73,7 @@ impl ReportDir {
     }
 
     /// Replaces the reproductions of an earlier run, unless this run has just run one of them.
-    fn write_reproductions(&self, record: &Record) -> Result<(), StoreError> {
+    fn write_reproductions(&self, record: &Record) -> Result<(), FileError> {
         let old = Vec::from_iter(children_ending_in(&self.path().join(SHRUNK), SHRUNK_ENDING));
         let was_run = |path: &PathBuf| {
             let digest = fs::read(path).map(|bytes| sha256(&bytes)).ok();
@@ -87,7 +87,7 @@ impl ReportDir {
             if let Some((name, text)) = case.reproduction_path().zip(case.reproduction.as_ref()) {
                 let path = self.path().join(name);
                 if exists(&path) && !is_our_reproduction(&path) {
-                    return Err(StoreError::NotOurs(path));
+                    return Err(FileError::NotOurs(path));
                 }
                 let text = files::with_checksum(text);
                 replace(&path, |out| out.write_all(text.as_bytes()))?;
@@ -100,7 +100,7 @@ impl ReportDir {
         &self,
         kind: ReportFile,
         contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<(), StoreError> {
+    ) -> Result<(), FileError> {
         self.check_is_replaceable(kind)?;
         replace(&self.file(kind), contents)
     }
@@ -109,6 +109,6 @@ impl ReportDir {
 fn replace(
     path: &Path,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<(), StoreError> {
-    files::replace(path, contents).map_err(StoreError::write(path))
+) -> Result<(), FileError> {
+    files::replace(path, contents).map_err(FileError::write(path))
 }

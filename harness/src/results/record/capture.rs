@@ -13,14 +13,13 @@ pub(crate) struct CaptureRecord {
     pub events: Vec<(f64, String, String)>,
     pub events_left_out: u64,
     /// The chip's first and last states.
-    pub states: Vec<State>,
+    pub states: Vec<ChipSnapshot>,
     pub states_left_out: u64,
 }
 
 /// What the chip holds from a certain time on.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-// RENAME: ChipSnapshot
-pub(crate) struct State {
+pub(crate) struct ChipSnapshot {
     pub seconds: f64,
     /// Each register's value, or `None` if the capture does not show it.
     pub registers: Vec<Option<u8>>,

@@ -118,7 +118,7 @@ pub(crate) struct CaseRecord {
     pub pictures: Vec<Picture>,
     /// What happened during a watch.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub timeline: Vec<Moment>,
+    pub timeline: Vec<TimelineEvent>,
     /// The path of the case's VCD file, relative to the report folder.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub vcd: Option<String>,
@@ -158,30 +158,27 @@ pub(crate) struct RegisterDiff {
 pub(crate) struct Waveform {
     pub label: String,
     pub seconds: f64,
-    pub traces: Vec<Trace>,
+    pub traces: Vec<WaveformChannel>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-// RENAME: WaveformChannel
-pub(crate) struct Trace {
+pub(crate) struct WaveformChannel {
     pub name: String,
     /// Each change: its time as a fraction of the waveform's length, and the new fraction of VLCD.
     pub steps: Vec<(f64, f64)>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-// RENAME: TimelineEvent
-pub(crate) struct Moment {
+pub(crate) struct TimelineEvent {
     /// Rig time since the case began.
     pub seconds: f64,
-    pub kind: MomentKind,
+    pub kind: TimelineEventKind,
     pub text: String,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-// RENAME: TimelineEventKind
-pub(crate) enum MomentKind {
+pub(crate) enum TimelineEventKind {
     Watch,
     Hook,
     Upset,
@@ -221,7 +218,7 @@ impl CaseRecord {
         keep(&mut self.notes, note, NOTES, &mut self.left_out[0]);
     }
 
-    pub fn moment(&mut self, moment: Moment) {
+    pub fn moment(&mut self, moment: TimelineEvent) {
         keep(&mut self.timeline, moment, MOMENTS, &mut self.left_out[1]);
     }
 

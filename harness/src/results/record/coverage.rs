@@ -19,7 +19,7 @@ pub(crate) struct Coverage {
     pub id: &'static str,
     pub section: &'static str,
     pub text: &'static str,
-    pub status: Status,
+    pub status: CoverageStatus,
     pub why: String,
     pub basis: Basis,
     /// The assumptions that make its basis `assumed`.
@@ -29,8 +29,7 @@ pub(crate) struct Coverage {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-// RENAME: CoverageStatus
-pub(crate) enum Status {
+pub(crate) enum CoverageStatus {
     Verified,
     /// The cases passed, but they test only part of the requirement.
     InPart,
@@ -79,10 +78,12 @@ pub(crate) fn of(record: &Record) -> Vec<Coverage> {
                 .filter(|scenario| scenario.applicable > 0),
         );
         let (mut status, mut why) = match requirement.scope {
-            Scope::Beyond(equipment) => (Status::Untestable, format!("it takes {equipment}")),
+            Scope::Untestable(equipment) => {
+                (CoverageStatus::Untestable, format!("it takes {equipment}"))
+            }
             _ => judge(requirement.id, &covering, &cases),
         };
-        if matches!(status, Status::Verified | Status::InPart) {
+        if matches!(status, CoverageStatus::Verified | CoverageStatus::InPart) {
             if !record.rig.scan && covering.iter().any(|scenario| scenario.uses_taps) {
                 why += &format!(", at {} only", join(&record.rig.taps, ", "));
             }
@@ -104,7 +105,7 @@ pub(crate) fn of(record: &Record) -> Vec<Coverage> {
                     .into_iter()
                     .chain(own),
             ) {
-                (status, why) = (Status::InPart, format!("{why}; {gap}"));
+                (status, why) = (CoverageStatus::InPart, format!("{why}; {gap}"));
             }
         }
         let was_left_out = |scenario: &ScenarioRecord| {
@@ -114,7 +115,7 @@ pub(crate) fn of(record: &Record) -> Vec<Coverage> {
         };
         let relied_on = covering
             .iter()
-            .filter(|scenario| status != Status::InPart || !was_left_out(scenario));
+            .filter(|scenario| status != CoverageStatus::InPart || !was_left_out(scenario));
         let assumes = distinct(
             requirement
                 .assumes
@@ -154,7 +155,7 @@ fn cases_of<'a>(scenarios: &[&ScenarioRecord], cases: &Cases<'a>) -> Vec<&'a Cas
 /// Returns a requirement's status and the reason for it. It is verified only if all the cases that
 /// judge it passed. If some passed, and the rest were skipped because the rig lacks something or
 /// the user left them out, it is verified in part.
-fn judge(id: &str, covering: &[&ScenarioRecord], cases: &Cases) -> (Status, String) {
+fn judge(id: &str, covering: &[&ScenarioRecord], cases: &Cases) -> (CoverageStatus, String) {
     if let Some(case) = cases_of(covering, cases)
         .iter()
         .filter(|case| case.has_failed())
@@ -165,7 +166,7 @@ fn judge(id: &str, covering: &[&ScenarioRecord], cases: &Cases) -> (Status, Stri
         } else {
             ""
         };
-        return (Status::Failed, format!("{} failed{known}", case.id));
+        return (CoverageStatus::Failed, format!("{} failed{known}", case.id));
     }
     let (idle, judging): (Vec<&ScenarioRecord>, _) = covering
         .iter()
@@ -185,25 +186,30 @@ fn judge(id: &str, covering: &[&ScenarioRecord], cases: &Cases) -> (Status, Stri
     let cause = match (idle.first(), first(Verdict::Error), first(Verdict::Skip)) {
         (Some(scenario), ..) if wanted == 0 => {
             return (
-                Status::NotVerified,
+                CoverageStatus::NotVerified,
                 format!(
                     "{} names it, but judges nothing that would show it",
                     scenario.id
                 ),
             );
         }
-        _ if wanted == 0 => return (Status::NotVerified, "no scenario covers it".to_owned()),
-        _ if passed >= wanted => return (Status::Verified, progress),
+        _ if wanted == 0 => {
+            return (
+                CoverageStatus::NotVerified,
+                "no scenario covers it".to_owned(),
+            );
+        }
+        _ if passed >= wanted => return (CoverageStatus::Verified, progress),
         (_, Some(case), _) => format!("{} ended in a rig error", case.id),
         (_, None, Some(case)) if passed > 0 && is_unbroken => {
             let reason = case.message.as_deref().unwrap_or_default();
             return (
-                Status::InPart,
+                CoverageStatus::InPart,
                 format!("{progress} ({}: {reason})", case.id),
             );
         }
         (_, None, Some(case)) => case.message.clone().unwrap_or_default(),
         (_, None, None) => "the others were not selected".to_owned(),
     };
-    (Status::NotVerified, format!("{progress}; {cause}"))
+    (CoverageStatus::NotVerified, format!("{progress}; {cause}"))
 }

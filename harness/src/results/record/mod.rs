@@ -22,16 +22,16 @@ mod run;
 mod soak;
 mod warning;
 
-pub(crate) use capture::{CaptureRecord, State};
+pub(crate) use capture::{CaptureRecord, ChipSnapshot};
 pub(crate) use case::{
-    CaseRecord, Moment, MomentKind, RegisterDiff, SHRUNK, SHRUNK_ENDING, SkipKind, Trace, Verdict,
-    Waveform,
+    CaseRecord, RegisterDiff, SHRUNK, SHRUNK_ENDING, SkipKind, TimelineEvent, TimelineEventKind,
+    Verdict, Waveform, WaveformChannel,
 };
 pub(crate) use failure_groups::FailureGroup;
 pub(crate) use header::{RunRecord, ScenarioRecord};
 pub(crate) use journal::Event;
 pub(crate) use measurement::Measurement;
-pub(crate) use picture::{Picture, Shade};
+pub(crate) use picture::{ElementState, Picture};
 pub(crate) use rig::{ANALYSER, RigRecord};
 pub(crate) use run::{FORMAT, Record};
 pub(crate) use warning::{UNEXPECTED_PASS, Warning};

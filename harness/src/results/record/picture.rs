@@ -7,8 +7,7 @@ use serde::{Deserialize, Serialize};
 /// The state of one element. The values are its characters in a record.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
-// RENAME: ElementState
-pub(crate) enum Shade {
+pub(crate) enum ElementState {
     On = b'#',
     Off = b'.',
     Neither = b'x',
@@ -24,18 +23,18 @@ pub(crate) struct Picture {
     pub seen: Vec<String>,
 }
 
-fn shade(rows: &[String], com: u8, seg: u8) -> Shade {
+fn shade(rows: &[String], com: u8, seg: u8) -> ElementState {
     let mark = rows
         .get(usize::from(com))
         .and_then(|row| row.as_bytes().get(usize::from(seg)));
-    [Shade::On, Shade::Off, Shade::Neither]
+    [ElementState::On, ElementState::Off, ElementState::Neither]
         .into_iter()
         .find(|shade| mark == Some(&(*shade as u8)))
-        .unwrap_or(Shade::Unknown)
+        .unwrap_or(ElementState::Unknown)
 }
 
 impl Picture {
-    pub fn rows(coms: u8, segments: u8, shade: impl Fn(u8, u8) -> Shade) -> Vec<String> {
+    pub fn rows(coms: u8, segments: u8, shade: impl Fn(u8, u8) -> ElementState) -> Vec<String> {
         (0..coms)
             .map(|com| {
                 (0..segments)
@@ -45,11 +44,11 @@ impl Picture {
             .collect()
     }
 
-    pub fn meant(&self, com: u8, seg: u8) -> Shade {
+    pub fn meant(&self, com: u8, seg: u8) -> ElementState {
         shade(&self.meant, com, seg)
     }
 
-    pub fn seen(&self, com: u8, seg: u8) -> Shade {
+    pub fn seen(&self, com: u8, seg: u8) -> ElementState {
         shade(&self.seen, com, seg)
     }
 
@@ -60,7 +59,7 @@ impl Picture {
     }
 
     pub fn is_wrong(&self, com: u8, seg: u8) -> bool {
-        ![Shade::Unknown, self.meant(com, seg)].contains(&self.seen(com, seg))
+        ![ElementState::Unknown, self.meant(com, seg)].contains(&self.seen(com, seg))
     }
 
     pub fn wrong(&self) -> impl Iterator<Item = (u8, u8)> {
@@ -69,7 +68,7 @@ impl Picture {
     }
 }
 
-impl fmt::Display for Shade {
+impl fmt::Display for ElementState {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::On => "on",

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::parse::numbered;
+use crate::base::parse::number_after;
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, Output};
 use crate::chip::glass::Glass;
@@ -75,9 +75,9 @@ impl From<Output> for Tap {
 
 impl From<String> for Tap {
     fn from(name: String) -> Self {
-        let output = numbered(&name, "com")
+        let output = number_after(&name, "com")
             .map(Output::Com)
-            .or(numbered(&name, "seg").map(Output::Seg));
+            .or(number_after(&name, "seg").map(Output::Seg));
         output.map_or(Self::Unknown(name), Self::Output)
     }
 }

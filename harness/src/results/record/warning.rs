@@ -20,7 +20,7 @@ impl From<&Diagnostic> for Warning {
         Self {
             name: diagnostic.warning.unwrap_or_default().to_owned(),
             message: diagnostic.message.clone(),
-            place: diagnostic.place(),
+            place: diagnostic.location(),
         }
     }
 }

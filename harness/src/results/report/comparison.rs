@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use super::console::{BAD, GOOD, ODD, say};
+use super::console::{GREEN, RED, YELLOW, print_line};
 use crate::base::text::{join, printable};
 use crate::results::record::{CaseRecord, Measurement, Record, Verdict};
 
@@ -132,7 +132,7 @@ impl Comparison {
     }
 
     pub fn print(&self) {
-        say(format!(
+        print_line(format!(
             "A  {}\nB  {}",
             printable(&self.sides[0]),
             printable(&self.sides[1])
@@ -143,7 +143,7 @@ impl Comparison {
             cases,
         } in &self.sections
         {
-            let style = if *is_regression { BAD } else { ODD };
+            let style = if *is_regression { RED } else { YELLOW };
             let lines = cases.iter().map(|(id, said)| format!("{id}   {said}"));
             list(format!("{style}{title}{style:#}: {}", cases.len()), lines);
         }
@@ -176,21 +176,21 @@ impl Comparison {
             moved.iter().map(line),
         );
         if !self.has_regression() {
-            say(format!(
-                "\n{GOOD}every case that passed in A passes in B{GOOD:#}"
+            print_line(format!(
+                "\n{GREEN}every case that passed in A passes in B{GREEN:#}"
             ));
         }
     }
 }
 
 fn list(heading: String, lines: impl ExactSizeIterator<Item = String>) {
-    say(format!("\n{heading}"));
+    print_line(format!("\n{heading}"));
     let more = lines.len().saturating_sub(LISTED);
     lines
         .take(LISTED)
-        .for_each(|line| say(format!("  {}", printable(line.trim_end()))));
+        .for_each(|line| print_line(format!("  {}", printable(line.trim_end()))));
     if more > 0 {
-        say(format!("  and {more} more on the page"));
+        print_line(format!("  and {more} more on the page"));
     }
 }
 

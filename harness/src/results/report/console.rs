@@ -10,41 +10,37 @@ use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::base::input::Diagnostic;
-use crate::base::text::{join, printable, some_of};
-use crate::results::record::coverage::{self, Status};
+use crate::base::text::{join, join_truncated, printable};
+use crate::results::record::coverage::{self, CoverageStatus};
 use crate::results::record::{
     CaseRecord, FailureGroup, Record, SkipKind, UNEXPECTED_PASS, Verdict,
 };
 use crate::results::verdict;
 use crate::system::stdio;
 
-pub(crate) const GOOD: Style = AnsiColor::Green.on_default().bold();
-pub(crate) const BAD: Style = AnsiColor::Red.on_default().bold();
-pub(crate) const ODD: Style = AnsiColor::Yellow.on_default().bold();
+pub(crate) const GREEN: Style = AnsiColor::Green.on_default().bold();
+pub(crate) const RED: Style = AnsiColor::Red.on_default().bold();
+pub(crate) const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 const INDENT: &str = "\n     ";
 /// Findings named in a summary.
 const LISTED: usize = 10;
 
 /// Prints a line to standard output, in colour only where that is wanted.
-// RENAME: print_line
-pub(crate) fn say(line: impl Display) {
+pub(crate) fn print_line(line: impl Display) {
     stdio::stdout(format!("{line}\n"));
 }
 
-// RENAME: print_error
-pub(crate) fn complain(error: impl Display) {
+pub(crate) fn print_error(error: impl Display) {
     let error = error.to_string();
-    stdio::stderr(format!("{BAD}error{BAD:#}: {}\n", printable(&error)));
+    stdio::stderr(format!("{RED}error{RED:#}: {}\n", printable(&error)));
 }
 
-// RENAME: print_note
-pub(crate) fn note(text: impl Display) {
+pub(crate) fn print_note(text: impl Display) {
     let text = text.to_string();
-    stdio::stderr(format!("{ODD}note{ODD:#}: {}\n", printable(&text)));
+    stdio::stderr(format!("{YELLOW}note{YELLOW:#}: {}\n", printable(&text)));
 }
 
-// RENAME: print_diagnostics
-pub(crate) fn diagnose(diagnostics: &[Diagnostic]) {
+pub(crate) fn print_diagnostics(diagnostics: &[Diagnostic]) {
     for diagnostic in diagnostics {
         stdio::stderr(format!("{}\n\n", diagnostic.render()));
     }
@@ -95,9 +91,9 @@ impl Console {
                 case.skip,
                 Some(SkipKind::RigBroken | SkipKind::FailFast | SkipKind::NotApplicable)
             ) => {}
-            None => say(entry(prefix, case)),
+            None => print_line(entry(prefix, case)),
             Some(_) if is_plain || !is_news() => {}
-            Some(bar) => bar.suspend(|| say(entry(prefix, case))),
+            Some(bar) => bar.suspend(|| print_line(entry(prefix, case))),
         }
         self.bar.iter().for_each(|bar| bar.inc(1));
     }
@@ -111,10 +107,10 @@ impl Drop for Console {
 
 fn entry(prefix: &str, case: &CaseRecord) -> String {
     let (style, word) = match case.verdict {
-        Verdict::Pass => (GOOD, "PASS"),
-        Verdict::Fail => (BAD, "FAIL"),
-        Verdict::Error => (BAD, "ERROR"),
-        Verdict::Skip => (ODD, "SKIP"),
+        Verdict::Pass => (GREEN, "PASS"),
+        Verdict::Fail => (RED, "FAIL"),
+        Verdict::Error => (RED, "ERROR"),
+        Verdict::Skip => (YELLOW, "SKIP"),
     };
     format!(
         "{style}{word}{style:#} {}{}{}",
@@ -233,7 +229,7 @@ pub(crate) fn summary(record: &Record, folder: &Path) {
         .filter(|(count, _)| *count > 0)
         .map(|(count, what)| format!(", {count} {what}"));
     let is_green = Record::status(std::slice::from_ref(record)) == verdict::Status::Passed;
-    let style = if is_green { GOOD } else { BAD };
+    let style = if is_green { GREEN } else { RED };
     let seconds: f64 = record.cases.iter().map(|case| case.rig_seconds).sum();
     let kind = if record.rig.simulated {
         "simulated rig time"
@@ -250,7 +246,7 @@ pub(crate) fn summary(record: &Record, folder: &Path) {
         totals.failed,
         join(more, "")
     ));
-    say(lines.join("\n"));
+    print_line(lines.join("\n"));
 }
 
 fn finding(FailureGroup { cause, cases }: &FailureGroup) -> String {
@@ -260,11 +256,11 @@ fn finding(FailureGroup { cause, cases }: &FailureGroup) -> String {
     } else {
         "error "
     };
-    let ids = some_of(cases.iter().map(|case| printable(&case.id)), NAMED);
+    let ids = join_truncated(cases.iter().map(|case| printable(&case.id)), NAMED);
     match cases.len() {
-        1 => format!("{BAD}{word}{BAD:#}  {ids}"),
+        1 => format!("{RED}{word}{RED:#}  {ids}"),
         count => format!(
-            "{BAD}{word}{BAD:#}  {count} cases, as {}\n        {ids}",
+            "{RED}{word}{RED:#}  {count} cases, as {}\n        {ids}",
             printable(cause)
         ),
     }
@@ -280,10 +276,10 @@ fn requirements(record: &Record) -> String {
     };
     format!(
         "{} verified, {} in part, {} failed, {} not verified, {} beyond any rig",
-        count(Status::Verified),
-        count(Status::InPart),
-        count(Status::Failed),
-        count(Status::NotVerified),
-        count(Status::Untestable)
+        count(CoverageStatus::Verified),
+        count(CoverageStatus::InPart),
+        count(CoverageStatus::Failed),
+        count(CoverageStatus::NotVerified),
+        count(CoverageStatus::Untestable)
     )
 }

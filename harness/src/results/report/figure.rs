@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::chip::glass::Glass;
 use crate::chip::glass::shape::PITCH;
-use crate::results::record::{Picture, Shade};
+use crate::results::record::{ElementState, Picture};
 
 /// The size of a step in a digit's columns and rows, and of a cell of the grid.
 const COLUMN: f64 = 6.0;
@@ -33,10 +33,10 @@ fn look(picture: &Picture, (com, seg): (u8, u8), is_measured: bool) -> &'static 
         picture.meant(com, seg)
     };
     match (shade, is_measured && picture.is_wrong(com, seg)) {
-        (Shade::On, false) => "lit",
-        (Shade::Off, false) => "dark",
-        (Shade::Unknown, _) => "unseen",
-        (Shade::Off, true) => "missing",
+        (ElementState::On, false) => "lit",
+        (ElementState::Off, false) => "dark",
+        (ElementState::Unknown, _) => "unseen",
+        (ElementState::Off, true) => "missing",
         _ => "wrong",
     }
 }

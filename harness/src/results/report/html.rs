@@ -11,10 +11,10 @@ use serde::Serialize;
 use super::comparison::Comparison;
 use super::figure::{self, Figure};
 use super::sweep::{Grid, Sweep};
-use crate::base::text::{join, printable, some_of};
+use crate::base::text::{join, join_truncated, printable};
 use crate::base::units::rounded;
 use crate::results::record::{
-    CaseRecord, FailureGroup, Record, SkipKind, State, Verdict, Waveform, coverage,
+    CaseRecord, ChipSnapshot, FailureGroup, Record, SkipKind, Verdict, Waveform, coverage,
 };
 use crate::results::verdict::Status;
 
@@ -136,7 +136,7 @@ fn render(name: &str, values: minijinja::Value, out: &mut dyn Write) -> io::Resu
 }
 
 /// A state's time, its label, its registers in hexadecimal, and its drawing.
-fn held<'a>(state: &'a State, record: &Record) -> (f64, &'a str, Vec<String>, Vec<Figure>) {
+fn held<'a>(state: &'a ChipSnapshot, record: &Record) -> (f64, &'a str, Vec<String>, Vec<Figure>) {
     let byte = |byte: &Option<u8>| byte.map_or("··".to_owned(), |byte| format!("{byte:02X}"));
     (
         state.seconds,
@@ -302,7 +302,8 @@ impl<'a> Group<'a> {
                 .measurements
                 .iter()
                 .map(|m| format!("{} {}", m.name, m.amount()));
-            let measured = (!case.measurements.is_empty()).then(|| some_of(amounts, MEASUREMENTS));
+            let measured =
+                (!case.measurements.is_empty()).then(|| join_truncated(amounts, MEASUREMENTS));
             let (class, word) = badge(case);
             (
                 class,

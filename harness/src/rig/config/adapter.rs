@@ -5,12 +5,12 @@
 use std::path::Path;
 
 use super::file::RigFile;
-use crate::base::input::{Flaw, Node};
+use crate::base::input::{Node, SpannedError};
 use crate::equipment::adapter::board::Board;
 use crate::equipment::adapter::flash::Firmware;
 use crate::equipment::adapter::ftdi::{Choice, FtdiConfig};
 use crate::equipment::adapter::pico::{PicoConfig, Port};
-use crate::equipment::adapter::{AdapterCapabilities, AdapterConfig, Channel, Model};
+use crate::equipment::adapter::{AdapterCapabilities, AdapterConfig, AdapterModel, Channel};
 use crate::system::os;
 
 /// The keys that say how to reach one particular device.
@@ -24,14 +24,14 @@ pub(super) const CONNECTION_KEYS: [&str; 6] = [
 ];
 
 /// The keys that only some models have: the models, their name in a message, and the keys.
-const EXCLUSIVE_KEYS: [(&[Model], &str, &[&str]); 2] = [
+const EXCLUSIVE_KEYS: [(&[AdapterModel], &str, &[&str]); 2] = [
     (
-        &[Model::Ft232h, Model::Ft2232h],
+        &[AdapterModel::Ft232h, AdapterModel::Ft2232h],
         "FTDI adapters",
         &["channel", "usb_id", "usb_position"],
     ),
     (
-        &[Model::Pico],
+        &[AdapterModel::Pico],
         "`adapter: pico`",
         &["port", "firmware", "probe"],
     ),
@@ -41,24 +41,30 @@ const EXCLUSIVE_KEYS: [(&[Model], &str, &[&str]); 2] = [
 pub(super) struct CheckedAdapter {
     pub config: AdapterConfig,
     pub capabilities: AdapterCapabilities,
-    pub model: Model,
+    pub model: AdapterModel,
     pub board: Option<&'static Board>,
     pub channel: Channel,
 }
 
 /// Checks the adapter keys. Relative paths in them start at `folder`.
-pub(super) fn check(file: &RigFile, root: &Node, folder: &Path) -> Result<CheckedAdapter, Flaw> {
+pub(super) fn check(
+    file: &RigFile,
+    root: &Node,
+    folder: &Path,
+) -> Result<CheckedAdapter, SpannedError> {
     let (model, board) = (model(file, root)?, file.board);
     let channel = file
         .channel
         .or(board.map(|board| board.channel))
         .unwrap_or(Channel::A);
-    if (model, channel) == (Model::Ft232h, Channel::B) {
-        return Err(root.under("channel").flaw("an FT232H has only channel A"));
+    if (model, channel) == (AdapterModel::Ft232h, Channel::B) {
+        return Err(root
+            .get_or_self("channel")
+            .error("an FT232H has only channel A"));
     }
     refuse_foreign_keys(model, root)?;
     let config = match model {
-        Model::Ft232h | Model::Ft2232h => AdapterConfig::Ftdi(FtdiConfig {
+        AdapterModel::Ft232h | AdapterModel::Ft2232h => AdapterConfig::Ftdi(FtdiConfig {
             model,
             board,
             channel,
@@ -68,7 +74,7 @@ pub(super) fn check(file: &RigFile, root: &Node, folder: &Path) -> Result<Checke
                 position: file.usb_position.clone(),
             },
         }),
-        Model::Pico => AdapterConfig::Pico(pico(file, root, folder)?),
+        AdapterModel::Pico => AdapterConfig::Pico(pico(file, root, folder)?),
     };
     check_labgrid(file, &config, root)?;
     Ok(CheckedAdapter {
@@ -81,39 +87,41 @@ pub(super) fn check(file: &RigFile, root: &Node, folder: &Path) -> Result<Checke
 }
 
 /// Returns the model that `adapter` names or that `board` implies.
-fn model(file: &RigFile, root: &Node) -> Result<Model, Flaw> {
+fn model(file: &RigFile, root: &Node) -> Result<AdapterModel, SpannedError> {
     let Some(board) = file.board else {
-        let missing = || root.flaw("`adapter` is missing, or an FTDI `board`");
+        let missing = || root.error("`adapter` is missing, or an FTDI `board`");
         return file.adapter.ok_or_else(missing);
     };
     if let Some(refusal) = board.refusal() {
         let message = format!("the {board} is not supported: {refusal}");
-        return Err(root.under("board").flaw(message));
+        return Err(root.get_or_self("board").error(message));
     }
     if file.adapter.is_some_and(|model| model != board.model) {
         let message = format!("the {board} has an {}", board.model);
-        return Err(root.under("adapter").flaw(message));
+        return Err(root.get_or_self("adapter").error(message));
     }
     Ok(board.model)
 }
 
-fn refuse_foreign_keys(model: Model, root: &Node) -> Result<(), Flaw> {
+fn refuse_foreign_keys(model: AdapterModel, root: &Node) -> Result<(), SpannedError> {
     for (models, owner, keys) in EXCLUSIVE_KEYS {
         if !models.contains(&model)
             && let Some(entry) = keys.iter().find_map(|key| root.entry(key))
         {
             return Err(entry
                 .at
-                .flaw(format!("`{}` is for {owner} only", entry.key)));
+                .error(format!("`{}` is for {owner} only", entry.key)));
         }
     }
     Ok(())
 }
 
-fn pico(file: &RigFile, root: &Node, folder: &Path) -> Result<PicoConfig, Flaw> {
+fn pico(file: &RigFile, root: &Node, folder: &Path) -> Result<PicoConfig, SpannedError> {
     let port = match (&file.port, &file.serial) {
         (Some(_), Some(_)) => {
-            return Err(root.under("port").flaw("give `port` or `serial`, not both"));
+            return Err(root
+                .get_or_self("port")
+                .error("give `port` or `serial`, not both"));
         }
         (Some(path), None) => Port::Path(os::port_path(folder, path.as_ref())),
         (None, Some(serial)) => Port::Serial(serial.clone()),
@@ -121,7 +129,7 @@ fn pico(file: &RigFile, root: &Node, folder: &Path) -> Result<PicoConfig, Flaw> 
     };
     if file.probe.is_some() && file.firmware.is_none() {
         let message = "`probe` has nothing to flash without `firmware`";
-        return Err(root.under("probe").flaw(message));
+        return Err(root.get_or_self("probe").error(message));
     }
     let firmware = file.firmware.as_ref().map(|elf| Firmware {
         elf: Some(folder.join(elf)),
@@ -130,13 +138,13 @@ fn pico(file: &RigFile, root: &Node, folder: &Path) -> Result<PicoConfig, Flaw> 
     Ok(PicoConfig { port, firmware })
 }
 
-fn check_labgrid(file: &RigFile, config: &AdapterConfig, root: &Node) -> Result<(), Flaw> {
+fn check_labgrid(file: &RigFile, config: &AdapterConfig, root: &Node) -> Result<(), SpannedError> {
     let Some(lab) = &file.labgrid else {
         return Ok(());
     };
     if lab.tags.is_empty() {
-        let tags = root.under("labgrid").under("tags");
-        return Err(tags.flaw("name at least one tag"));
+        let tags = root.get_or_self("labgrid").get_or_self("tags");
+        return Err(tags.error("name at least one tag"));
     }
     if config.driver().remote_locator().is_some()
         && let Some(entry) = CONNECTION_KEYS.iter().find_map(|key| root.entry(key))
@@ -145,7 +153,7 @@ fn check_labgrid(file: &RigFile, config: &AdapterConfig, root: &Node) -> Result<
             "labgrid chooses the bridge, so `{}` cannot apply",
             entry.key
         );
-        return Err(entry.at.flaw(message));
+        return Err(entry.at.error(message));
     }
     Ok(())
 }

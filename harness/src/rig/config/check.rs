@@ -7,14 +7,14 @@ use std::time::Duration;
 use super::adapter::CheckedAdapter;
 use super::file::{LimitsFile, RigFile, TimeoutsFile};
 use super::pins::{self, Wired};
-use super::rig::{DISTURB, Limits, PROGRAM_KEYS, Rig, Timeouts};
+use super::rig::{DISTURB, MeasurementLimits, PROGRAM_KEYS, Rig, Timeouts};
 use super::safety::{self, ADC_VOLTS};
 use super::signal::Signal;
 use super::{adapter, instruments};
-use crate::base::input::shape::Many;
-use crate::base::input::{self, Diagnostic, Flaw, Node, Source, environment};
+use crate::base::input::shape::OneOrMany;
+use crate::base::input::{self, Diagnostic, Node, Source, SpannedError, environment};
 use crate::base::parse::quantity::Time;
-use crate::base::parse::{Byte, fold};
+use crate::base::parse::{Byte, normalise};
 use crate::base::text::join;
 use crate::base::units::{Bounds, Hertz};
 use crate::base::wire::Bus;
@@ -23,7 +23,7 @@ use crate::chip::glass::Glass;
 use crate::chip::part::straps::{Level, Strap};
 use crate::chip::part::{Family, Part};
 use crate::equipment::adapter::Pin;
-use crate::equipment::adapter::scan::{self, Scan};
+use crate::equipment::adapter::scan::{self, ScanWiring};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::system::lock;
 
@@ -32,15 +32,15 @@ const DEFAULT_SPI: Hertz = Hertz(1e6);
 impl Rig {
     pub fn read(source: Source) -> Result<Self, Diagnostic> {
         let mut rig = input::parse(&source.text)
-            .and_then(|root| check(&source, environment::fill(&root, &PROGRAM_KEYS)?))
+            .and_then(|root| check(&source, environment::substitute(&root, &PROGRAM_KEYS)?))
             .map_err(|flaw| source.diagnose(flaw))?;
         if let Some(name) = rig.root.get("glass").and_then(Node::text) {
             // If the glass file cannot be opened, the error points at the rig file.
             let glass =
-                Glass::find(name, &rig.folder, rig.chip.part).map_err(|bad| match bad.spot {
+                Glass::find(name, &rig.folder, rig.chip.part).map_err(|bad| match bad.snippet {
                     Some(_) => bad,
                     None => rig.diagnose(
-                        |root| root.under("glass"),
+                        |root| root.get_or_self("glass"),
                         format!("{} {}", bad.file, bad.message),
                     ),
                 });
@@ -50,8 +50,8 @@ impl Rig {
     }
 }
 
-fn check(source: &Source, root: Node) -> Result<Rig, Flaw> {
-    let mut file: RigFile = root.typed()?;
+fn check(source: &Source, root: Node) -> Result<Rig, SpannedError> {
+    let mut file: RigFile = root.deserialize()?;
     let chip = chip(&file, &root)?;
     let path = Path::new(&*source.name);
     let folder = path
@@ -62,7 +62,7 @@ fn check(source: &Source, root: Node) -> Result<Rig, Flaw> {
     let wired = file
         .wired
         .take()
-        .map(|wired| pins::assign(wired, root.under("wired"), &adapter, chip.part))
+        .map(|wired| pins::assign(wired, root.get_or_self("wired"), &adapter, chip.part))
         .transpose()?
         .unwrap_or_default();
     let wiring = wiring(&file, &adapter, &wired, &chip, &root)?;
@@ -73,22 +73,22 @@ fn check(source: &Source, root: Node) -> Result<Rig, Flaw> {
     let warnings = warnings.chain(safety::idle_pins(
         &adapter.config,
         &wiring,
-        root.under("wired"),
+        root.get_or_self("wired"),
     )?);
     let warnings = warnings
         .map(|(name, flaw)| source.diagnose(flaw).into_warning(name))
         .collect();
-    safety::straps(&file, &chip, root.under("straps"))?;
+    safety::straps(&file, &chip, root.get_or_self("straps"))?;
 
     check_hooks(&file, &root)?;
-    check_known_failures(&file, root.under("known_failure"))?;
+    check_known_failures(&file, root.get_or_self("known_failure"))?;
     if file.simulate.is_some() {
         file.hooks.entry(DISTURB.to_owned()).or_default();
     }
-    let vlcd = lab.usual.vlcd;
+    let vlcd = lab.default_voltages.vlcd;
     let tap_gain = file.tap_gain.map_or(1.0, |gain| gain.0);
     if !wiring.taps.is_empty() && vlcd * tap_gain > ADC_VOLTS + 1e-9 {
-        return Err(root.get("vlcd").unwrap_or(root.under("tap_gain")).flaw(format!(
+        return Err(root.get("vlcd").unwrap_or(root.get_or_self("tap_gain")).error(format!(
             "the taps would put {:.2} V on an ADC that takes {ADC_VOLTS} V: divide them down and \
              set `tap_gain`",
             vlcd * tap_gain
@@ -107,12 +107,12 @@ fn check(source: &Source, root: Node) -> Result<Rig, Flaw> {
         permitted: file.permit.0,
         warnings,
         speed_limit: file.speed,
-        other_devices: addresses(&file.other_devices, root.under("other_devices"))?,
+        other_devices: addresses(&file.other_devices, root.get_or_self("other_devices"))?,
         adapter: adapter.config,
         capabilities: adapter.capabilities,
         // A simulated rig uses nothing outside this process, so it ignores labgrid.
         labgrid: file.labgrid.filter(|_| file.simulate.is_none()),
-        limits: limits(&file.limits, chip.part, root.under("limits"))?,
+        limits: limits(&file.limits, chip.part, root.get_or_self("limits"))?,
         timeouts: timeouts(&file.timeouts),
         glass: None,
         hooks: file.hooks,
@@ -131,20 +131,20 @@ fn check(source: &Source, root: Node) -> Result<Rig, Flaw> {
     })
 }
 
-fn chip(file: &RigFile, root: &Node) -> Result<Chip, Flaw> {
+fn chip(file: &RigFile, root: &Node) -> Result<Chip, SpannedError> {
     let part = file.part;
     let bus = match (file.bus, part.buses) {
         (Some(bus), buses) if buses.contains(&bus) => bus,
         (Some(bus), buses) => {
             let only = join(buses, " and ");
             return Err(root
-                .under("bus")
-                .flaw(format!("the {part} has no {bus}; it has {only}")));
+                .get_or_self("bus")
+                .error(format!("the {part} has no {bus}; it has {only}")));
         }
         (None, [bus]) => *bus,
         (None, _) => {
             let message = format!("the {part} has both buses: add `bus: i2c` or `bus: spi`");
-            return Err(root.under("part").flaw(message));
+            return Err(root.get_or_self("part").error(message));
         }
     };
     let misplaced = [
@@ -171,7 +171,7 @@ fn chip(file: &RigFile, root: &Node) -> Result<Chip, Flaw> {
     ];
     for (key, _, cause) in misplaced.into_iter().filter(|(_, wrong, _)| *wrong) {
         if let Some(entry) = root.entry(key) {
-            return Err(entry.at.flaw(cause));
+            return Err(entry.at.error(cause));
         }
     }
     let address = file.address.map_or(*part.addresses.start(), |byte| byte.0);
@@ -180,13 +180,13 @@ fn chip(file: &RigFile, root: &Node) -> Result<Chip, Flaw> {
         let cause = part.eight_bit_form(address).unwrap_or_else(|| {
             format!("the {part} cannot have the address {address:#04X}; it has {choices}")
         });
-        return Err(root.under("address").flaw(cause));
+        return Err(root.get_or_self("address").error(cause));
     }
     let subaddresses = match &file.subaddresses {
-        Some(Many(listed)) => subaddresses(
+        Some(OneOrMany(listed)) => subaddresses(
             listed,
             file.straps.0.contains(&Strap::Follower),
-            root.under("subaddresses"),
+            root.get_or_self("subaddresses"),
         )?,
         None => vec![0],
     };
@@ -198,25 +198,33 @@ fn chip(file: &RigFile, root: &Node) -> Result<Chip, Flaw> {
     })
 }
 
-fn subaddresses(listed: &[Byte], first_follows: bool, node: &Node) -> Result<Vec<u8>, Flaw> {
+fn subaddresses(
+    listed: &[Byte],
+    first_follows: bool,
+    node: &Node,
+) -> Result<Vec<u8>, SpannedError> {
     for (index, subaddress) in listed.iter().enumerate() {
         if subaddress.0 >= SUBADDRESSES || listed[..index].contains(subaddress) {
             return Err(node
-                .item(index)
-                .flaw("each device has its own subaddress from 0 to 7"));
+                .item_or_self(index)
+                .error("each device has its own subaddress from 0 to 7"));
         }
     }
     match listed.first() {
         Some(Byte(first)) if first % 2 == 0 || first_follows => {
             Ok(listed.iter().map(|byte| byte.0).collect())
         }
-        _ => Err(node.flaw("the first device has the oscillator on A0, so its subaddress is even")),
+        _ => {
+            Err(node.error("the first device has the oscillator on A0, so its subaddress is even"))
+        }
     }
 }
 
-fn addresses(listed: &Many<Byte>, node: &Node) -> Result<Vec<u8>, Flaw> {
+fn addresses(listed: &OneOrMany<Byte>, node: &Node) -> Result<Vec<u8>, SpannedError> {
     match listed.0.iter().position(|address| address.0 > 0x7F) {
-        Some(index) => Err(node.item(index).flaw("an I²C address has seven bits")),
+        Some(index) => Err(node
+            .item_or_self(index)
+            .error("an I²C address has seven bits")),
         None => Ok(listed.0.iter().map(|byte| byte.0).collect()),
     }
 }
@@ -227,14 +235,14 @@ fn wiring(
     wired: &Wired,
     chip: &Chip,
     root: &Node,
-) -> Result<Wiring, Flaw> {
+) -> Result<Wiring, SpannedError> {
     let (pins, pin) = (&wired.pins, |signal| wired.pin(signal));
     let taps = pins.iter().filter_map(|(signal, pin)| match signal {
         Signal::Tap(output) => Some((*output, *pin)),
         _ => None,
     });
     let scan = match pin(Signal::Scan) {
-        Some(Pin::Gp(first)) => Some(Scan::new(first, chip.part.outputs())),
+        Some(Pin::Gp(first)) => Some(ScanWiring::new(first, chip.part.outputs())),
         _ => None,
     };
     let speed = file.speed.unwrap_or(match chip.bus {
@@ -243,10 +251,10 @@ fn wiring(
     });
     chip.part
         .check_speed(chip.bus, speed)
-        .map_err(|cause| root.under("speed").flaw(cause))?;
+        .map_err(|cause| root.get_or_self("speed").error(cause))?;
     let rail = Duration::ZERO..=Duration::from_secs(60);
     let silence = Duration::from_millis(500)..=Duration::from_secs(3600);
-    let (power, timeouts) = (root.under("power"), root.under("timeouts"));
+    let (power, timeouts) = (root.get_or_self("power"), root.get_or_self("timeouts"));
     Ok(Wiring {
         model: adapter.model,
         board: adapter.board,
@@ -267,17 +275,17 @@ fn wiring(
         power_on_time: within(
             or_millis(file.power.on_time, 20),
             &rail,
-            power.under("on_time"),
+            power.get_or_self("on_time"),
         )?,
         power_off_time: within(
             or_millis(file.power.off_time, 100),
             &rail,
-            power.under("off_time"),
+            power.get_or_self("off_time"),
         )?,
         host_silence: within(
             or_millis(file.timeouts.silence, 10_000),
             &silence,
-            timeouts.under("silence"),
+            timeouts.get_or_self("silence"),
         )?,
         display_off: (chip.address, chip.display_off()),
     })
@@ -287,47 +295,52 @@ fn or_millis(time: Option<Time>, default: u64) -> Duration {
     time.map_or(Duration::from_millis(default), |time| time.0)
 }
 
-fn within(time: Duration, range: &RangeInclusive<Duration>, node: &Node) -> Result<Duration, Flaw> {
+fn within(
+    time: Duration,
+    range: &RangeInclusive<Duration>,
+    node: &Node,
+) -> Result<Duration, SpannedError> {
     if range.contains(&time) {
         return Ok(time);
     }
-    Err(node.flaw(format!(
+    Err(node.error(format!(
         "it must be from {:?} to {:?}",
         range.start(),
         range.end()
     )))
 }
 
-fn check_hooks(file: &RigFile, root: &Node) -> Result<(), Flaw> {
+fn check_hooks(file: &RigFile, root: &Node) -> Result<(), SpannedError> {
     let named = file
         .hooks
         .iter()
-        .map(|(name, words)| (Some(words), root.under("hooks").under(name)));
+        .map(|(name, words)| (Some(words), root.get_or_self("hooks").get_or_self(name)));
     let run_hooks = [
         (&file.before_run, "before_run"),
         (&file.after_run, "after_run"),
     ];
-    let mut all = named.chain(run_hooks.map(|(words, key)| (words.as_ref(), root.under(key))));
+    let mut all =
+        named.chain(run_hooks.map(|(words, key)| (words.as_ref(), root.get_or_self(key))));
     match all.find(|(words, _)| words.is_some_and(Vec::is_empty)) {
-        Some((_, node)) => Err(node.flaw("a hook starts with the program to run")),
+        Some((_, node)) => Err(node.error("a hook starts with the program to run")),
         None => Ok(()),
     }
 }
 
 /// Refuses a reason that is blank or null. A template with a missing value produces such text, and
 /// it must not turn a failure into a skip.
-fn check_known_failures(file: &RigFile, node: &Node) -> Result<(), Flaw> {
+fn check_known_failures(file: &RigFile, node: &Node) -> Result<(), SpannedError> {
     for (id, reason) in &file.known_failure {
-        if matches!(&*fold(reason), "" | "null" | "~") {
+        if matches!(&*normalise(reason), "" | "null" | "~") {
             let message = format!("give the reason why `{id}` is known to fail, or take it out");
-            return Err(node.under(id).flaw(message));
+            return Err(node.get_or_self(id).error(message));
         }
     }
     Ok(())
 }
 
-fn limits(file: &LimitsFile, part: &Part, node: &Node) -> Result<Limits, Flaw> {
-    let limits = Limits {
+fn limits(file: &LimitsFile, part: &Part, node: &Node) -> Result<MeasurementLimits, SpannedError> {
+    let limits = MeasurementLimits {
         frame: file
             .frame
             .and_then(|limit| limit.bounds)
@@ -358,7 +371,7 @@ fn limits(file: &LimitsFile, part: &Part, node: &Node) -> Result<Limits, Flaw> {
         ),
     ];
     match usable.into_iter().find(|(_, is_usable, _)| !is_usable) {
-        Some((key, _, range)) => Err(node.under(key).flaw(format!("`{key}` is {range}"))),
+        Some((key, _, range)) => Err(node.get_or_self(key).error(format!("`{key}` is {range}"))),
         None => Ok(limits),
     }
 }
@@ -368,7 +381,7 @@ fn timeouts(file: &TimeoutsFile) -> Timeouts {
         case: or_millis(file.case, 120_000),
         hook: or_millis(file.hook, 30_000),
         ask: or_millis(file.ask, 300_000),
-        lock: file.lock.map_or(lock::PATIENCE, |time| time.0),
+        lock: file.lock.map_or(lock::DEFAULT_TIMEOUT, |time| time.0),
         reconnect: or_millis(file.reconnect, 5_000),
     }
 }

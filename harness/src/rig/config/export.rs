@@ -19,8 +19,7 @@ const LOCAL_KEYS: [&str; 6] = [
 impl Rig {
     /// Returns a line of YAML for each key that describes the chip and its wiring, with
     /// `limits.clock_factor` set to `clock_factor`.
-    // RENAME: export_lines
-    pub fn portable_lines(&self, clock_factor: f64) -> Vec<String> {
+    pub fn export_lines(&self, clock_factor: f64) -> Vec<String> {
         let mut lines = entries(
             &self.root,
             &[
@@ -51,6 +50,6 @@ fn entries(node: &Node, excluded: &[&str]) -> Vec<String> {
         .entries()
         .iter()
         .filter(|entry| !excluded.contains(&&*entry.key));
-    kept.map(|entry| format!("{}: {}", entry.key, entry.node.on_one_line()))
+    kept.map(|entry| format!("{}: {}", entry.key, entry.node.to_flow_yaml()))
         .collect()
 }

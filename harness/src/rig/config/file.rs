@@ -7,9 +7,9 @@ use serde::Deserialize;
 
 use super::signal::{PinName, Signal};
 use super::simulate::Simulation;
-use crate::base::input::shape::{Many, ShortOr};
+use crate::base::input::shape::{OneOrMany, ShortOrFull};
 use crate::base::parse::quantity::{Factor, Limit, Microamps, Percent, Time, Volts};
-use crate::base::parse::{Byte, Flag, Format};
+use crate::base::parse::{Byte, Flag, FormatVersion};
 use crate::base::units::Hertz;
 use crate::base::wire::Bus;
 use crate::chip::device::Permit;
@@ -17,7 +17,7 @@ use crate::chip::part::Part;
 use crate::chip::part::straps::{Level, Strap};
 use crate::equipment::adapter::board::Board;
 use crate::equipment::adapter::ftdi::{UsbId, UsbPosition};
-use crate::equipment::adapter::{Channel, Model};
+use crate::equipment::adapter::{AdapterModel, Channel};
 use crate::equipment::instrument::Role;
 
 /// A pcf8551-hil rig: which chip, on which adapter, with what wired.
@@ -27,13 +27,13 @@ use crate::equipment::instrument::Role;
 pub(crate) struct RigFile {
     /// The version of this file's format: 1.
     #[serde(rename = "format")]
-    _format: Option<Format>,
+    _format: Option<FormatVersion>,
     /// The chip under test.
     pub part: &'static Part,
     /// The bus that is wired. Needed only if the part has both.
     pub bus: Option<Bus>,
     /// The adapter that drives the chip. Not needed with `board`.
-    pub adapter: Option<Model>,
+    pub adapter: Option<AdapterModel>,
     /// The FTDI board. The names printed on it can then be used for pins.
     pub board: Option<&'static Board>,
     /// The FT2232H's channel that has the bus. The other has CLK. Default: A.
@@ -52,22 +52,22 @@ pub(crate) struct RigFile {
     pub probe: Option<String>,
     /// The signals that are wired besides the bus: a list, which uses the adapter's default pins,
     /// or a map from signal to pin.
-    pub wired: Option<ShortOr<Many<Signal>, BTreeMap<String, PinName>>>,
+    pub wired: Option<ShortOrFull<OneOrMany<Signal>, BTreeMap<String, PinName>>>,
     /// How the PORE pin is strapped. If this is left out, cases that depend on it are skipped.
     pub pore: Option<Level>,
     /// How other pins are strapped, for the report.
     #[serde(default)]
-    pub straps: Many<Strap>,
+    pub straps: OneOrMany<Strap>,
     /// The checks to allow although they could do harm, or `all`. A real rig skips the others.
     #[serde(default)]
-    pub permit: Many<Permit>,
+    pub permit: OneOrMany<Permit>,
     /// The chip's 7-bit I²C address, where straps choose it.
     pub address: Option<Byte>,
     /// The subaddresses of the PCF8577Cs fitted. The first has the oscillator and the taps.
-    pub subaddresses: Option<Many<Byte>>,
+    pub subaddresses: Option<OneOrMany<Byte>>,
     /// The 7-bit addresses of other devices on the bus, which no case will probe.
     #[serde(default)]
-    pub other_devices: Many<Byte>,
+    pub other_devices: OneOrMany<Byte>,
     /// The bus clock, and the most that a scenario may ask for.
     pub speed: Option<Hertz>,
     /// The power switch.

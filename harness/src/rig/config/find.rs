@@ -59,7 +59,7 @@ impl Rig {
             (None, None) if name.is_empty() => {
                 // An empty CI variable that was meant to name a real rig must not select the
                 // simulator.
-                return Err(Diagnostic::about(
+                return Err(Diagnostic::for_file(
                     "HIL_RIG",
                     "the rig's name is empty; for the simulated one, unset it",
                 ));
@@ -69,7 +69,7 @@ impl Rig {
                 let message = format!(
                     "there is no such file, no rigs/{name}.yaml and no such built-in rig; {advice}"
                 );
-                return Err(Diagnostic::about(name, message));
+                return Err(Diagnostic::for_file(name, message));
             }
         };
         Ok(Self {

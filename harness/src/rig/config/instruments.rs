@@ -9,16 +9,15 @@ use super::file::{InstrumentFile, RigFile};
 use super::pins::Wired;
 use super::safety::{ADC_VOLTS, RAIL_VOLTS, RATED_VOLTS};
 use super::signal::Signal;
-use crate::base::input::{Flaw, Node};
+use crate::base::input::{Node, SpannedError};
 use crate::base::parse::Byte;
 use crate::base::units::{Bounds, Rails, rounded};
 use crate::chip::part::Family;
-use crate::equipment::instrument::{Address, Lab, Model, Role, Unit};
+use crate::equipment::instrument::{Address, InstrumentConfig, LabConfig, Model, Role};
 
 /// The range of VDD that is safe with a 3.3 V adapter. Below it the adapter's pins feed current
 /// into the chip, and above it the chip feeds current into them.
-// RENAME: ADAPTER_SAFE_VDD
-pub(crate) const FACED: Bounds = Bounds { min: 3.0, max: 3.6 };
+pub(crate) const ADAPTER_SAFE_VDD: Bounds = Bounds { min: 3.0, max: 3.6 };
 /// The limiting value of each supply's current, in microamperes.
 const RATED_CURRENT: f64 = 50e3;
 
@@ -27,22 +26,22 @@ pub(super) fn check(
     wired: &Wired,
     root: &Node,
     folder: &Path,
-) -> Result<Lab, Flaw> {
-    let (supply, node) = (&file.supply, root.under("supply"));
+) -> Result<LabConfig, SpannedError> {
+    let (supply, node) = (&file.supply, root.get_or_self("supply"));
     let is_wired = |role| wired.instruments.contains(&role);
     if let Some(entry) = root.entry("supply").filter(|_| !is_wired(Role::Vdd)) {
-        return Err(entry.at.flaw("this is for a rig with `supply` in `wired`"));
+        return Err(entry.at.error("this is for a rig with `supply` in `wired`"));
     }
     let limit = supply.current_limit.map_or(20e3, |limit| limit.0);
     if !(1e3..=RATED_CURRENT).contains(&limit) {
         return Err(node
-            .under("current_limit")
-            .flaw("it must be from 1 mA to 50 mA, which is the most that the chip stands"));
+            .get_or_self("current_limit")
+            .error("it must be from 1 mA to 50 mA, which is the most that the chip stands"));
     }
     let vdd = supply.vdd.map_or(RAIL_VOLTS, |volts| volts.0);
-    let mut lab = Lab {
-        units: units(file, wired, root, folder)?,
-        usual: Rails {
+    let mut lab = LabConfig {
+        instruments: units(file, wired, root, folder)?,
+        default_voltages: Rails {
             vdd,
             vlcd: file.vlcd.map_or(vdd, |volts| volts.0),
         },
@@ -56,34 +55,34 @@ pub(super) fn check(
             .timeouts
             .instrument
             .map_or(Duration::from_secs(2), |time| time.0),
-        ..Lab::default()
+        ..LabConfig::default()
     };
     if !lab.has(Role::Vdd) {
         return Ok(lab);
     }
     if !wired.has_switch && wired.pin(Signal::Reset).is_some() {
-        return Err(root.under("wired").flaw("`supply` with `reset` needs `power` too: with no switch, RST is low while VDD rises, and hides a power-on reset that does not work"));
+        return Err(root.get_or_self("wired").error("`supply` with `reset` needs `power` too: with no switch, RST is low while VDD rises, and hides a power-on reset that does not work"));
     }
     for role in Role::SUPPLIES {
-        lab.ceilings[role] = ceiling(file, wired, &lab, role);
+        lab.max_voltages[role] = ceiling(file, wired, &lab, role);
     }
     let lowest = if lab.has_level_shifter {
         file.part.supply.min
     } else {
-        FACED.min
+        ADAPTER_SAFE_VDD.min
     };
-    if !lab.has(Role::Vlcd) && lab.usual.vlcd != vdd {
+    if !lab.has(Role::Vlcd) && lab.default_voltages.vlcd != vdd {
         return Err(root
-            .under("vlcd")
-            .flaw("with no `vlcd` under `instruments`, VLCD is tied to VDD"));
+            .get_or_self("vlcd")
+            .error("with no `vlcd` under `instruments`, VLCD is tied to VDD"));
     }
     for (role, least, place) in [
-        (Role::Vdd, lowest, node.under("vdd")),
-        (Role::Vlcd, file.part.supply.min, root.under("vlcd")),
+        (Role::Vdd, lowest, node.get_or_self("vdd")),
+        (Role::Vlcd, file.part.supply.min, root.get_or_self("vlcd")),
     ] {
-        let (most, why) = &lab.ceilings[role];
-        if !(least..=*most).contains(&lab.usual[role]) {
-            return Err(place.flaw(format!(
+        let (most, why) = &lab.max_voltages[role];
+        if !(least..=*most).contains(&lab.default_voltages[role]) {
+            return Err(place.error(format!(
                 "{role} must be from {least} V to {most} V, which is {why}"
             )));
         }
@@ -92,19 +91,19 @@ pub(super) fn check(
 }
 
 /// Returns the warnings about the supplies, each with its name.
-pub(super) fn warnings(lab: &Lab, root: &Node) -> Vec<(&'static str, Flaw)> {
-    let unguarded = Role::SUPPLIES.into_iter().filter(|role| lab.has(*role) && lab.protection(*role) > RATED_VOLTS).map(|role| {
-        let message = format!("the protection of {role} cannot trip below {} V, and the chip stands {RATED_VOLTS} V; a lower `supply.max` may reach its next step", lab.protection(role));
-        ("supply-unguarded", root.under("instruments").under(&role.to_string()).flaw(message))
+pub(super) fn warnings(lab: &LabConfig, root: &Node) -> Vec<(&'static str, SpannedError)> {
+    let unguarded = Role::SUPPLIES.into_iter().filter(|role| lab.has(*role) && lab.protection_volts(*role) > RATED_VOLTS).map(|role| {
+        let message = format!("the protection of {role} cannot trip below {} V, and the chip stands {RATED_VOLTS} V; a lower `supply.max` may reach its next step", lab.protection_volts(role));
+        ("supply-unguarded", root.get_or_self("instruments").get_or_self(&role.to_string()).error(message))
     });
     let message = "if the host dies, the switch can cut VDD while VLCD stays on: switch both, and say `power: {cuts_vlcd: true}`";
     let unswitched = (lab.has(Role::Vlcd) && lab.switched.vdd && !lab.switched.vlcd)
-        .then(|| ("vlcd-unswitched", root.under("wired").flaw(message)));
+        .then(|| ("vlcd-unswitched", root.get_or_self("wired").error(message)));
     unguarded.chain(unswitched).collect()
 }
 
 /// Returns the highest voltage that a rail may be set to, and the reason for that limit.
-fn ceiling(file: &RigFile, wired: &Wired, lab: &Lab, role: Role) -> (f64, String) {
+fn ceiling(file: &RigFile, wired: &Wired, lab: &LabConfig, role: Role) -> (f64, String) {
     // If VLCD is tied to VDD, the limits of both rails apply.
     let is_for = |wanted| role == wanted || !lab.has(Role::Vlcd);
     let channel = lab
@@ -112,7 +111,7 @@ fn ceiling(file: &RigFile, wired: &Wired, lab: &Lab, role: Role) -> (f64, String
         .or(lab.find(Role::Vdd))
         .and_then(|(unit, channel)| {
             Some(
-                lab.units[unit]
+                lab.instruments[unit]
                     .model
                     .supply
                     .as_ref()?
@@ -132,7 +131,7 @@ fn ceiling(file: &RigFile, wired: &Wired, lab: &Lab, role: Role) -> (f64, String
         ),
         (channel, "all that this channel of the supply gives"),
         (
-            (is_for(Role::Vdd) && !lab.has_level_shifter).then_some(FACED.max),
+            (is_for(Role::Vdd) && !lab.has_level_shifter).then_some(ADAPTER_SAFE_VDD.max),
             "the most that the adapter's pins can face without `supply.level_shifter`",
         ),
         (
@@ -176,7 +175,12 @@ fn default_instruments(file: &RigFile, wired: &Wired) -> BTreeMap<Role, Instrume
         .collect()
 }
 
-fn units(file: &RigFile, wired: &Wired, root: &Node, folder: &Path) -> Result<Vec<Unit>, Flaw> {
+fn units(
+    file: &RigFile,
+    wired: &Wired,
+    root: &Node,
+    folder: &Path,
+) -> Result<Vec<InstrumentConfig>, SpannedError> {
     let is_simulated = file.simulate.is_some();
     let named = if is_simulated && file.instruments.is_empty() {
         default_instruments(file, wired)
@@ -192,25 +196,27 @@ fn units(file: &RigFile, wired: &Wired, root: &Node, folder: &Path) -> Result<Ve
             "`{}` needs `{role}` under `instruments`, like {{model: dp832, address: 192.168.1.20, channel: 1}}",
             Signal::Instrument(*role)
         );
-        return Err(root.under("wired").flaw(message));
+        return Err(root.get_or_self("wired").error(message));
     }
-    let mut units: Vec<Unit> = Vec::new();
+    let mut units: Vec<InstrumentConfig> = Vec::new();
     for (role, entry) in named {
-        let node = root.under("instruments").under(&role.to_string());
+        let node = root
+            .get_or_self("instruments")
+            .get_or_self(&role.to_string());
         let signal = if role == Role::Vlcd { Role::Vdd } else { role };
         if !wired.instruments.contains(&signal) {
-            return Err(node.flaw(format!(
+            return Err(node.error(format!(
                 "add `{}` to `wired`, or take this out",
                 Signal::Instrument(signal)
             )));
         }
         if role == Role::Vlcd && file.part.family == Family::Cascade {
-            return Err(node.flaw(format!("the {} has one supply", file.part)));
+            return Err(node.error(format!("the {} has one supply", file.part)));
         }
         let model = Model::find(&entry.model, folder).map_err(|bad| {
-            node.under("model").flaw(format!(
+            node.get_or_self("model").error(format!(
                 "{}: {}",
-                bad.place().unwrap_or(bad.file.clone()),
+                bad.location().unwrap_or(bad.file.clone()),
                 bad.message
             ))
         })?;
@@ -221,8 +227,8 @@ fn units(file: &RigFile, wired: &Wired, root: &Node, folder: &Path) -> Result<Ve
         };
         if !is_able {
             return Err(node
-                .under("model")
-                .flaw(format!("the {} is no {job}", model.instrument)));
+                .get_or_self("model")
+                .error(format!("the {} is no {job}", model.instrument)));
         }
         let channels = model
             .supply
@@ -234,7 +240,7 @@ fn units(file: &RigFile, wired: &Wired, root: &Node, folder: &Path) -> Result<Ve
             .or((channels == 1).then_some(1))
             .filter(|channel| (1..=channels).contains(&usize::from(*channel)));
         let channel = channel.ok_or_else(|| {
-            node.under("channel").flaw(format!(
+            node.get_or_self("channel").error(format!(
                 "the {} needs a `channel` from 1 to {channels}",
                 model.instrument
             ))
@@ -245,27 +251,27 @@ fn units(file: &RigFile, wired: &Wired, root: &Node, folder: &Path) -> Result<Ve
                 model.port.and_then(|port| port.0.try_into().ok()),
                 folder,
             )
-            .map_err(|cause| node.under("address").flaw(cause))?,
+            .map_err(|cause| node.get_or_self("address").error(cause))?,
             // The channels of one supply share an address. So do a source meter's supply and meter
             // on one rail.
             None if is_simulated => Address::Socket(
                 format!("simulated-{}", entry.model),
                 (channels == 1 && role.supply() == Role::Vlcd).into(),
             ),
-            None => return Err(node.flaw("`address` is missing")),
+            None => return Err(node.error("`address` is missing")),
         };
         let index = units
             .iter()
-            .position(|unit| unit.address.key() == address.key())
+            .position(|unit| unit.address.lock_key() == address.lock_key())
             .unwrap_or(units.len());
         match units.get_mut(index) {
-            None => units.push(Unit {
+            None => units.push(InstrumentConfig {
                 model: Arc::new(model),
                 address,
                 roles: vec![(role, channel)],
             }),
             Some(unit) if unit.model.instrument != model.instrument => {
-                return Err(node.under("address").flaw(format!("that is {unit}")));
+                return Err(node.get_or_self("address").error(format!("that is {unit}")));
             }
             Some(unit)
                 if unit
@@ -273,7 +279,7 @@ fn units(file: &RigFile, wired: &Wired, root: &Node, folder: &Path) -> Result<Ve
                     .iter()
                     .any(|(other, own)| (*own == channel) != (other.supply() == role.supply())) =>
             {
-                return Err(node.flaw(format!("each rail needs a channel of its own on {unit}")));
+                return Err(node.error(format!("each rail needs a channel of its own on {unit}")));
             }
             Some(unit) => unit.roles.push((role, channel)),
         }

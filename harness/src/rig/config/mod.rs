@@ -20,5 +20,5 @@ pub(crate) mod simulate;
 mod tests;
 mod wire_list;
 
-pub(crate) use instruments::FACED;
+pub(crate) use instruments::ADAPTER_SAFE_VDD;
 pub(crate) use rig::{DISTURB, Rig};

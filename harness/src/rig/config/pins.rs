@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::adapter::CheckedAdapter;
 use super::signal::{PinName, Signal};
-use crate::base::input::shape::{Many, ShortOr};
-use crate::base::input::{Flaw, Node, Position};
+use crate::base::input::shape::{OneOrMany, ShortOrFull};
+use crate::base::input::{Node, Position, SpannedError};
 use crate::base::parse::{Flag, Scalar};
 use crate::base::text::join;
 use crate::base::wire::Output;
@@ -33,11 +33,11 @@ impl Wired {
 }
 
 pub(super) fn assign(
-    wired: ShortOr<Many<Signal>, BTreeMap<String, PinName>>,
+    wired: ShortOrFull<OneOrMany<Signal>, BTreeMap<String, PinName>>,
     node: &Node,
     adapter: &CheckedAdapter,
     part: &Part,
-) -> Result<Wired, Flaw> {
+) -> Result<Wired, SpannedError> {
     let (mut assigned, mut instruments) = (Vec::new(), Vec::new());
     let mut add = |signal, pin, at: Position| {
         if let Signal::Instrument(role) = signal
@@ -47,19 +47,19 @@ pub(super) fn assign(
             return Ok(());
         }
         let pin =
-            choose_pin(signal, pin, adapter, part, &assigned).map_err(|cause| at.flaw(cause))?;
+            choose_pin(signal, pin, adapter, part, &assigned).map_err(|cause| at.error(cause))?;
         assigned.push((signal, pin));
         Ok(())
     };
     match wired {
-        ShortOr::Short(Many(signals)) => {
+        ShortOrFull::Short(OneOrMany(signals)) => {
             for (signal, item) in signals.into_iter().zip(node.items()) {
                 add(signal, None, item.at)?;
             }
         }
-        ShortOr::Full(_) => {
+        ShortOrFull::Full(_) => {
             for entry in node.entries() {
-                let signal = Signal::read(&entry.key).map_err(|cause| entry.at.flaw(cause))?;
+                let signal = Signal::read(&entry.key).map_err(|cause| entry.at.error(cause))?;
                 let typed = entry.node.text().unwrap_or_default();
                 let pin = match signal {
                     Signal::Instrument(_) if Flag::read(typed).is_ok_and(|flag| flag.0) => Ok(None),
@@ -70,7 +70,7 @@ pub(super) fn assign(
                 };
                 add(
                     signal,
-                    pin.map_err(|cause| entry.node.flaw(cause))?,
+                    pin.map_err(|cause| entry.node.error(cause))?,
                     entry.at,
                 )?;
             }
@@ -79,7 +79,7 @@ pub(super) fn assign(
     let has_switch = assigned.iter().any(|(signal, _)| *signal == Signal::Power);
     if !has_switch && instruments.contains(&Role::Vdd) {
         let pin = choose_pin(Signal::Power, None, adapter, part, &assigned)
-            .map_err(|cause| node.flaw(cause))?;
+            .map_err(|cause| node.error(cause))?;
         assigned.push((Signal::Power, pin));
     }
     Ok(Wired {

@@ -15,7 +15,7 @@ use crate::chip::part::drive::Mode;
 use crate::chip::part::straps::{Level, Strap};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{AdapterCapabilities, AdapterConfig};
-use crate::equipment::instrument::{Lab, Role};
+use crate::equipment::instrument::{LabConfig, Role};
 
 /// The name of the hook that every simulated rig has. It disturbs the chip.
 pub(crate) const DISTURB: &str = "disturb";
@@ -48,11 +48,11 @@ pub(crate) struct Rig {
     pub speed_limit: Option<Hertz>,
     pub other_devices: Vec<u8>,
     pub labgrid: Option<Labgrid>,
-    pub lab: Lab,
+    pub lab: LabConfig,
     /// The voltage at the ADC for each volt on a tapped output.
     pub tap_gain: f64,
     pub glass: Option<Glass>,
-    pub limits: Limits,
+    pub limits: MeasurementLimits,
     /// The argument list of each hook, by name. An empty list starts no program.
     pub hooks: BTreeMap<String, Vec<String>>,
     /// The arguments of the program to run first. The list is empty if there is none.
@@ -69,8 +69,7 @@ pub(crate) struct Rig {
 
 /// The limits that apply where a scenario says `datasheet`.
 #[derive(Debug, Clone, Copy)]
-// RENAME: MeasurementLimits
-pub(crate) struct Limits {
+pub(crate) struct MeasurementLimits {
     /// The frame frequency in the default setting, in hertz.
     pub frame: Bounds,
     /// The frequency of CLK relative to the data sheet's formula.
@@ -121,8 +120,7 @@ impl Rig {
     }
 
     /// Returns a simulated rig with the same wiring, no faults, and hooks that run nothing.
-    // RENAME: simulated_twin
-    pub fn twin(&self) -> Self {
+    pub fn simulated_twin(&self) -> Self {
         let timing = self.simulation.clone().unwrap_or_default();
         Self {
             simulation: Some(Simulation {
@@ -147,8 +145,7 @@ impl Rig {
     }
 
     /// Returns whether the rig can drive the bus at the corners of its timing.
-    // RENAME: reaches_timing_corners
-    pub fn reaches_corners(&self) -> bool {
+    pub fn reaches_timing_corners(&self) -> bool {
         let fastest = self.chip.part.fastest(self.chip.bus);
         self.capabilities.reaches_timing_corners
             && self.speed_limit.is_none_or(|limit| limit >= fastest)
@@ -156,26 +153,23 @@ impl Rig {
 
     /// Returns VLCD in volts, as it is until a step changes it.
     pub fn vlcd(&self) -> f64 {
-        self.lab.usual.vlcd
+        self.lab.default_voltages.vlcd
     }
 
     /// Returns whether the supplies can reach both ends of the part's range.
-    // RENAME: can_sweep_supplies
-    pub fn sweeps(&self) -> bool {
-        let reaches = |role| self.lab.ceilings[role].0 >= self.chip.part.supply.max;
+    pub fn can_sweep_supplies(&self) -> bool {
+        let reaches = |role| self.lab.max_voltages[role].0 >= self.chip.part.supply.max;
         self.lab.has_level_shifter && Role::SUPPLIES.into_iter().all(reaches)
     }
 
     /// Returns whether the rig has multiplexers that reach every LCD output.
-    // RENAME: can_scan
-    pub fn scans(&self) -> bool {
+    pub fn can_scan(&self) -> bool {
         self.wiring.scan.is_some()
     }
 
     /// Returns the outputs that the rig can measure, by taps or by scanning.
-    // RENAME: measurable_outputs
-    pub fn outputs(&self) -> Vec<Output> {
-        match self.scans() {
+    pub fn measurable_outputs(&self) -> Vec<Output> {
+        match self.can_scan() {
             true => self.chip.part.outputs().collect(),
             false => self.taps().collect(),
         }
@@ -189,12 +183,12 @@ impl Rig {
     /// Returns the backplanes that the chip drives in `mode` and the rig can measure.
     pub fn driven_backplanes(&self, mode: &Mode) -> Vec<u8> {
         (0..self.chip.part.driven_backplanes(mode))
-            .filter(|com| self.scans() || self.taps().any(|tap| tap == Output::Com(*com)))
+            .filter(|com| self.can_scan() || self.taps().any(|tap| tap == Output::Com(*com)))
             .collect()
     }
 
     /// Returns an error that points at the node of the rig file that `find` picks.
     pub fn diagnose(&self, find: impl FnOnce(&Node) -> &Node, message: String) -> Diagnostic {
-        self.source.diagnose(find(&self.root).flaw(message))
+        self.source.diagnose(find(&self.root).error(message))
     }
 }

@@ -1,7 +1,7 @@
 //! Checks a rig file's LCD supply, its straps, and any pins that could harm the chip.
 
 use super::file::RigFile;
-use crate::base::input::{Flaw, Node};
+use crate::base::input::{Node, SpannedError};
 use crate::base::text::join;
 use crate::base::wire::Bus;
 use crate::chip::device::Chip;
@@ -9,7 +9,7 @@ use crate::chip::part::Family;
 use crate::chip::part::straps::{Level, Strap};
 use crate::equipment::adapter::AdapterConfig;
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::instrument::{Lab, Role};
+use crate::equipment::instrument::{LabConfig, Role};
 
 /// The highest voltage that the bridge's ADC reads. A little more damages it.
 pub(super) const ADC_VOLTS: f64 = 3.3;
@@ -19,7 +19,7 @@ pub(super) const RAIL_VOLTS: f64 = 3.3;
 pub(super) const RATED_VOLTS: f64 = 6.5;
 
 /// Returns whether VLCD stays on when the rig cuts the power.
-pub(super) fn leaves_vlcd_on(file: &RigFile, wiring: &Wiring, lab: &Lab) -> bool {
+pub(super) fn leaves_vlcd_on(file: &RigFile, wiring: &Wiring, lab: &LabConfig) -> bool {
     // A PCF8577C has one supply for both the logic and the LCD.
     file.part.family == Family::Registers
         && wiring.power.is_some()
@@ -33,16 +33,16 @@ pub(super) fn leaves_vlcd_on(file: &RigFile, wiring: &Wiring, lab: &Lab) -> bool
 pub(super) fn vlcd(
     file: &RigFile,
     wiring: &Wiring,
-    lab: &Lab,
+    lab: &LabConfig,
     root: &Node,
-) -> Result<Vec<(&'static str, Flaw)>, Flaw> {
-    let (part, node) = (file.part, root.under("vlcd"));
+) -> Result<Vec<(&'static str, SpannedError)>, SpannedError> {
+    let (part, node) = (file.part, root.get_or_self("vlcd"));
     let (volts, highest) = (
         file.vlcd.map_or(RAIL_VOLTS, |volts| volts.0),
         part.supply.max,
     );
     if volts > RATED_VOLTS {
-        return Err(node.flaw(format!(
+        return Err(node.error(format!(
             "over {RATED_VOLTS} V could damage the {part}, which works up to {highest} V"
         )));
     }
@@ -50,13 +50,13 @@ pub(super) fn vlcd(
     if volts > highest {
         warnings.push((
             "vlcd-high",
-            node.flaw(format!("the {part} is specified only up to {highest} V")),
+            node.error(format!("the {part} is specified only up to {highest} V")),
         ));
     }
     if leaves_vlcd_on(file, wiring, lab) && file.simulate.is_none() {
         let message = "VLCD stays on whenever `power` is off, which can leave DC on the glass: \
                        switch it too, and say `power: {cuts_vlcd: true}`";
-        warnings.push(("vlcd-unswitched", node.flaw(message)));
+        warnings.push(("vlcd-unswitched", node.error(message)));
     }
     Ok(warnings)
 }
@@ -67,9 +67,9 @@ pub(super) fn idle_pins(
     adapter: &AdapterConfig,
     wiring: &Wiring,
     node: &Node,
-) -> Result<Vec<(&'static str, Flaw)>, Flaw> {
+) -> Result<Vec<(&'static str, SpannedError)>, SpannedError> {
     let hazards = adapter.driver().idle_pin_hazards(wiring).into_iter();
-    let flaws = hazards.map(|(signal, message)| node.under(signal).flaw(message));
+    let flaws = hazards.map(|(signal, message)| node.get_or_self(signal).error(message));
     flaws
         .map(|flaw| match wiring.board {
             Some(_) => Err(flaw),
@@ -79,7 +79,7 @@ pub(super) fn idle_pins(
 }
 
 /// Refuses a strap that the part lacks, or that contradicts the rest of the file.
-pub(super) fn straps(file: &RigFile, chip: &Chip, node: &Node) -> Result<(), Flaw> {
+pub(super) fn straps(file: &RigFile, chip: &Chip, node: &Node) -> Result<(), SpannedError> {
     let (listed, offered) = (&file.straps.0, chip.part.straps());
     for (index, strap) in listed.iter().enumerate() {
         let (agrees, with) = match strap {
@@ -109,7 +109,9 @@ pub(super) fn straps(file: &RigFile, chip: &Chip, node: &Node) -> Result<(), Fla
             } else {
                 "is not for"
             };
-            return Err(node.item(index).flaw(format!("`{strap}` {verb} {with}")));
+            return Err(node
+                .item_or_self(index)
+                .error(format!("`{strap}` {verb} {with}")));
         }
     }
     Ok(())

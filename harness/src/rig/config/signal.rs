@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::base::parse::{Scalar, choose, numbered, scalar};
+use crate::base::parse::{Scalar, match_word, number_after, scalar};
 use crate::base::text::suggest;
 use crate::base::wire::Output;
 use crate::equipment::adapter::Pin;
@@ -48,10 +48,10 @@ impl Scalar for Signal {
             Signal::Instrument(Role::Idd),
             Signal::Instrument(Role::Ilcd),
         ];
-        let tap = numbered(text, "com")
+        let tap = number_after(text, "com")
             .map(Output::Com)
-            .or(numbered(text, "seg").map(Output::Seg));
-        let named = choose(text, &Self::EXAMPLES[..NAMED.len()])
+            .or(number_after(text, "seg").map(Output::Seg));
+        let named = match_word(text, &Self::EXAMPLES[..NAMED.len()])
             .ok()
             .map(|index| NAMED[index]);
         tap.map(Self::Tap)

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::base::input::shape::Many;
+use crate::base::input::shape::OneOrMany;
 use crate::base::parse::quantity::{Factor, Time};
 use crate::base::parse::{Count, Flag, Scalar, scalar, words};
 
@@ -14,13 +14,13 @@ pub(crate) struct Simulation {
     pub oscillator: Option<Factor>,
     /// Faults of the chip. `hil selftest` lists them.
     #[serde(default)]
-    pub faults: Many<String>,
+    pub faults: OneOrMany<String>,
     /// Variations of the chip's behaviour that the data sheet does not rule out.
     #[serde(default)]
-    pub quirks: Many<String>,
+    pub quirks: OneOrMany<String>,
     /// Faults of the simulated wiring.
     #[serde(default)]
-    pub wiring_faults: Many<String>,
+    pub wiring_faults: OneOrMany<String>,
     /// A problem that prevents the adapter from being opened.
     pub obstacle: Option<Obstacle>,
     /// A failure of the USB link.

@@ -21,7 +21,7 @@ fn a_known_failure_without_a_reason_is_refused_at_its_line(
     #[values("''", "'  '", "null", "NULL", "~", "'~'", "")] reason: &str,
 ) {
     let keys = format!("adapter: pico\nknown_failure:\n  a: erratum 1\n  Bad: {reason}");
-    let (position, _) = read(&keys).unwrap_err().spot.unwrap();
+    let (position, _) = read(&keys).unwrap_err().snippet.unwrap();
     assert_eq!(position.line, 5);
 }
 
@@ -61,5 +61,5 @@ fn the_pico_keys_choose_a_bridge_and_its_firmware() {
 fn a_twin_does_not_share_the_real_adapters_serial(#[values("ft232h", "pico")] adapter: &str) {
     let rig = read(&format!("adapter: {adapter}\nserial: X1")).unwrap();
     assert_eq!(rig.adapter.driver().serial(), Some("X1"));
-    assert_eq!(rig.twin().adapter.driver().serial(), None);
+    assert_eq!(rig.simulated_twin().adapter.driver().serial(), None);
 }

@@ -4,7 +4,9 @@ use super::rig::Rig;
 use crate::base::wire::Bus;
 use crate::chip::part::Family;
 use crate::chip::part::straps::{Level, Strap};
-use crate::equipment::adapter::scan::{COMMON, Input, SELECTS, Scan, channel_name};
+use crate::equipment::adapter::scan::{
+    COMMON, MultiplexerInput, SELECTS, ScanWiring, channel_name,
+};
 use crate::equipment::adapter::{Pin, WiringGuide};
 use crate::equipment::instrument::Role;
 
@@ -111,7 +113,7 @@ impl WireList<'_> {
         let (unit, channel) = lab
             .find(role)
             .filter(|own| role == supply || Some(*own) != lab.find(supply))?;
-        let name = &lab.units[unit].model.instrument;
+        let name = &lab.instruments[unit].model.instrument;
         Some(if role == supply {
             format!("output {channel} of the {name}")
         } else {
@@ -201,8 +203,8 @@ impl WireList<'_> {
         }
     }
 
-    fn multiplexers(&mut self, scan: &Scan, buffer: &str, lcd_supply: &str) {
-        let supply = if self.rig.vlcd().max(self.rig.lab.ceilings.vlcd.0) > 3.3 {
+    fn multiplexers(&mut self, scan: &ScanWiring, buffer: &str, lcd_supply: &str) {
+        let supply = if self.rig.vlcd().max(self.rig.lab.max_voltages.vlcd.0) > 3.3 {
             "a supply of VLCD or more that is always on"
         } else {
             self.guide.supply
@@ -235,16 +237,16 @@ impl WireList<'_> {
             .for_each(|pair| self.add(pair[0], "10 kΩ, 1 %", pair[1]));
         for (channel, input) in scan.inputs.iter().enumerate() {
             let end = match *input {
-                Input::Output(output) => self.rig.chip.part.name_of(output),
-                Input::Ladder(quarters) => rungs[usize::from(quarters)].to_owned(),
-                Input::Ground => GROUND.to_owned(),
+                MultiplexerInput::Output(output) => self.rig.chip.part.name_of(output),
+                MultiplexerInput::Ladder(quarters) => rungs[usize::from(quarters)].to_owned(),
+                MultiplexerInput::Ground => GROUND.to_owned(),
             };
             self.add(&channel_name(channel), "", &end);
         }
     }
 
     fn lcd_supply(&self) -> String {
-        match self.rig.vlcd() == self.rig.lab.usual.vdd {
+        match self.rig.vlcd() == self.rig.lab.default_voltages.vdd {
             _ if self.rig.lab.has(Role::Vlcd) => LCD_RAIL.to_owned(),
             true => RAIL.to_owned(),
             false => format!("a {} V supply", self.rig.vlcd()),

@@ -6,25 +6,23 @@ use std::io;
 use super::error::RigError;
 use crate::chip::device::Violation;
 use crate::equipment::adapter::LocatedAdapter;
-use crate::equipment::instrument::Unit;
+use crate::equipment::instrument::InstrumentConfig;
 use crate::rig::config::Rig;
 use crate::system::stream::Stream;
 
 /// Provides a rig's devices. The default methods are those of real hardware.
-// RENAME: Backend
-pub(crate) trait Site: Send + Sync {
+pub(crate) trait Backend: Send + Sync {
     /// Finds the rig's adapter, without opening it.
     fn adapter(&self, rig: &Rig) -> Result<Box<dyn LocatedAdapter>, RigError>;
 
     /// Opens a connection to one of the rig's instruments.
-    fn instrument(&self, unit: &Unit) -> io::Result<Box<dyn Stream>> {
+    fn instrument(&self, unit: &InstrumentConfig) -> io::Result<Box<dyn Stream>> {
         unit.address.open(&unit.model)
     }
 
     /// Returns whether the devices are real. Other processes can then use them too, and one that is
     /// unplugged takes time to come back.
-    // RENAME: is_hardware
-    fn is_lasting(&self) -> bool {
+    fn is_hardware(&self) -> bool {
         true
     }
 

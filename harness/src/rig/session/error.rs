@@ -25,8 +25,7 @@ pub(crate) enum RigError {
     )]
     NoAnswer { has_reset_pin: bool },
     #[error("SDA and SCL are swapped: the chip answers with them exchanged, so swap the two wires")]
-    // RENAME: LinesSwapped
-    Crossed,
+    LinesSwapped,
     #[error(
         "nothing answers at {expected:#04X}, but a device does at {found:#04X}: check the address \
          straps, and `part` and `address` in the rig file"
@@ -75,8 +74,7 @@ pub(crate) enum RigError {
     #[error("interrupted by signal {0}")]
     Interrupted(u8),
     #[error("the simulated bench objects: {0}")]
-    // RENAME: Violation
-    Bench(String),
+    Violation(String),
     #[error("the harness panicked, which is a bug in it: {0}")]
     Panic(String),
 }
@@ -95,7 +93,7 @@ impl RigError {
                 | Self::Instrument(_)
                 | Self::Adapter(AdapterError::Lines(_))
                 | Self::NoAnswer { .. }
-                | Self::Crossed
+                | Self::LinesSwapped
                 | Self::OtherAddress { .. }
                 | Self::TooFast { .. }
                 | Self::ClockOpen
@@ -106,8 +104,7 @@ impl RigError {
     }
 
     /// Returns whether every later case would fail with this error too.
-    // RENAME: is_persistent
-    pub fn is_lasting(&self) -> bool {
+    pub fn is_persistent(&self) -> bool {
         use AdapterError::{Link, Lost, Refused};
         !matches!(
             self,
@@ -115,7 +112,7 @@ impl RigError {
                 | Self::Instrument(InstrumentError::Failed(_))
                 | Self::Hook { .. }
                 | Self::Deadline(_)
-                | Self::Bench(_)
+                | Self::Violation(_)
                 | Self::Panic(_)
         )
     }

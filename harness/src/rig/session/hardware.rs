@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use super::backend::Site;
+use super::backend::Backend;
 use super::error::RigError;
 use crate::equipment::adapter::{AdapterError, LocatedAdapter};
 use crate::rig::config::Rig;
@@ -15,7 +15,7 @@ pub(super) const RECONNECT_POLL: Duration = Duration::from_millis(100);
 /// The backend of a real rig.
 pub(crate) struct Hardware;
 
-impl Site for Hardware {
+impl Backend for Hardware {
     fn adapter(&self, rig: &Rig) -> Result<Box<dyn LocatedAdapter>, RigError> {
         let (started, mut is_announced) = (Instant::now(), false);
         loop {

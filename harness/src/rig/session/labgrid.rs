@@ -68,7 +68,7 @@ impl Client {
 
     /// Releases the places of runs that were killed, because labgrid would keep them for ever.
     fn release_abandoned(&self) {
-        for (token, marker) in Lock::abandoned(&self.marker_prefix()) {
+        for (token, marker) in Lock::take_abandoned(&self.marker_prefix()) {
             log(&format!(
                 "giving back the reservation {token} of a run that was killed"
             ));
@@ -134,7 +134,7 @@ impl Place {
         let mut place = Self {
             // The run can go on without the marker, but a person must then release the place after
             // a kill.
-            marker: Lock::leave(&(client.marker_prefix() + &token)).ok(),
+            marker: Lock::create_marker(&(client.marker_prefix() + &token)).ok(),
             client,
             token,
             may_be_held: false,
@@ -147,7 +147,7 @@ impl Place {
                 break;
             }
 
-            if wait.age() > timeout.max(MIN_TIMEOUT) {
+            if wait.elapsed() > timeout.max(MIN_TIMEOUT) {
                 return Err(RigError::Labgrid(format!(
                     "no place with {tags} came free within {timeout:?}; `{CLIENT} who` shows who \
                      holds them, and `--lock-timeout` sets how long to wait"

@@ -10,7 +10,7 @@ use crate::base::wire::{Exchange, Op, Reply, SHORTEST_SCAN_INTERVAL};
 use crate::chip::device::Written;
 use crate::chip::measure::lcd;
 use crate::equipment::adapter::Adapter;
-use crate::equipment::adapter::scan::Scan;
+use crate::equipment::adapter::scan::ScanWiring;
 use crate::equipment::instrument::{Instruments, Role};
 use crate::rig::config::Rig;
 use crate::system::interrupt;
@@ -18,8 +18,7 @@ use crate::system::interrupt;
 /// How many operations are kept for the report of a failure.
 const TRAFFIC_CAPACITY: usize = 300;
 /// The longest that a wait runs without checking the deadline and signals.
-// RENAME: WAIT_SLICE
-pub(crate) const SLICE: Duration = Duration::from_millis(250);
+pub(crate) const WAIT_SLICE: Duration = Duration::from_millis(250);
 
 /// The open connection to a rig's adapter and instruments.
 pub(crate) struct Link {
@@ -167,11 +166,10 @@ impl Link {
 
     /// Samples the multiplexers' resistor ladder `rounds` times. Returns the channel, the expected
     /// fraction of VLCD and the measured fraction for each sample.
-    // RENAME: sample_ladder
-    pub fn ladder(&mut self, rounds: usize) -> Result<Vec<(usize, f64, f64)>, RigError> {
-        let op = |scan: &Scan| {
+    pub fn sample_ladder(&mut self, rounds: usize) -> Result<Vec<(usize, f64, f64)>, RigError> {
+        let op = |scan: &ScanWiring| {
             scan.op(
-                Scan::ladder().map(|(channel, _)| channel),
+                ScanWiring::ladder().map(|(channel, _)| channel),
                 SHORTEST_SCAN_INTERVAL,
                 rounds,
             )
@@ -187,15 +185,14 @@ impl Link {
             self.full_scale(),
         );
         Ok((0..rounds)
-            .flat_map(|_| Scan::ladder())
+            .flat_map(|_| ScanWiring::ladder())
             .zip(seen)
             .map(|((channel, share), seen)| (channel, share, seen))
             .collect())
     }
 
     /// Returns the ops that restore the rig's own bus speed, if that has been changed.
-    // RENAME: restore_speed_ops
-    pub fn usual_speed(&self) -> Vec<Op> {
+    pub fn restore_speed_ops(&self) -> Vec<Op> {
         let speed = self.rig.wiring.speed;
         Vec::from_iter(
             (self.is_at_timing_corner || self.speed != speed).then_some(Op::Speed(speed)),
@@ -216,7 +213,7 @@ impl Link {
 
     pub fn wait(&mut self, mut time: Duration) -> Result<(), RigError> {
         while !time.is_zero() {
-            let slice = time.min(SLICE);
+            let slice = time.min(WAIT_SLICE);
             self.execute(vec![Op::Wait(slice)])?;
             time -= slice;
         }
@@ -227,7 +224,7 @@ impl Link {
     /// deadline or signal stops this, and each supply is turned off even if an earlier step failed.
     pub(super) fn make_safe(&mut self) -> Result<(), RigError> {
         let blanking = [
-            self.usual_speed(),
+            self.restore_speed_ops(),
             vec![Op::ClearBus, self.rig.chip.blank()],
         ]
         .concat();

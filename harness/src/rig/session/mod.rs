@@ -29,10 +29,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub(crate) use backend::Site;
+pub(crate) use backend::Backend;
 pub(crate) use error::RigError;
 pub(crate) use hardware::Hardware;
-pub(crate) use link::{Link, SLICE};
+pub(crate) use link::{Link, WAIT_SLICE};
 pub(crate) use preflight::PreflightCheck;
 
 use hardware::RECONNECT_POLL;
@@ -40,8 +40,8 @@ use labgrid::Place;
 use run_hooks::RunHooks;
 
 use crate::chip::device::{Violation, Written};
-use crate::equipment::adapter::{Identity, LocatedAdapter, Usage};
-use crate::equipment::instrument::{Dial, Instruments};
+use crate::equipment::adapter::{AdapterIdentity, AdapterUsage, LocatedAdapter};
+use crate::equipment::instrument::{Connector, Instruments};
 use crate::rig::config::Rig;
 use crate::system::interrupt;
 use crate::system::lock::Lock;
@@ -49,16 +49,15 @@ use crate::system::lock::Lock;
 /// A rig in use. No hardware is touched until it is reserved or made ready.
 pub(crate) struct Session {
     pub rig: Arc<Rig>,
-    // RENAME: backend
-    pub site: Arc<dyn Site>,
+    pub backend: Arc<dyn Backend>,
     link: Option<Link>,
     /// Whether the rig has passed the preflight checks, and nothing has invalidated them since.
     is_checked: bool,
     /// Whether the link to the adapter broke, and has not been reopened since.
     is_link_lost: bool,
     /// The total usage of the links that have been closed.
-    past_usage: Usage,
-    identity: Option<Identity>,
+    past_usage: AdapterUsage,
+    identity: Option<AdapterIdentity>,
     /// The answer to `*IDN?` for each instrument's role.
     pub instruments: BTreeMap<String, String>,
     reservation: Option<Reservation>,
@@ -73,14 +72,14 @@ struct Reservation {
 }
 
 impl Session {
-    pub fn new(rig: Arc<Rig>, site: Arc<dyn Site>) -> Self {
+    pub fn new(rig: Arc<Rig>, site: Arc<dyn Backend>) -> Self {
         Self {
             rig,
-            site,
+            backend: site,
             link: None,
             is_checked: false,
             is_link_lost: false,
-            past_usage: Usage::default(),
+            past_usage: AdapterUsage::default(),
             identity: None,
             instruments: BTreeMap::new(),
             reservation: None,
@@ -88,17 +87,17 @@ impl Session {
         }
     }
 
-    pub fn identity(&self) -> Option<&Identity> {
+    pub fn identity(&self) -> Option<&AdapterIdentity> {
         self.identity.as_ref()
     }
 
-    pub fn usage(&self) -> Usage {
+    pub fn usage(&self) -> AdapterUsage {
         let open = self
             .link
             .as_ref()
             .map(|link| link.adapter_ref().usage())
             .unwrap_or_default();
-        Usage {
+        AdapterUsage {
             elapsed: self.past_usage.elapsed + open.elapsed,
             round_trips: self.past_usage.round_trips + open.round_trips,
         }
@@ -133,7 +132,7 @@ impl Session {
         // If the chip does not acknowledge its reset, repeat the preflight checks, which name the
         // cause of a lasting fault.
         if !reset(self.ready()?)? {
-            self.doubt();
+            self.invalidate_preflight();
             reset(self.ready()?)?;
         }
         self.ready()
@@ -146,21 +145,18 @@ impl Session {
 
     /// Makes the next use of the rig repeat the preflight checks, which also cycle the power if the
     /// rig can.
-    // RENAME: invalidate_preflight
-    pub fn doubt(&mut self) {
+    pub fn invalidate_preflight(&mut self) {
         self.is_checked = false;
     }
 
     /// Returns the first harm to the chip that the backend has seen since the last call, apart from
     /// the `intended` hazards.
-    // RENAME: take_violation
-    pub fn take_objection(&self, intended: &[Violation]) -> Option<RigError> {
-        self.site.violation(intended).map(RigError::Bench)
+    pub fn take_violation(&self, intended: &[Violation]) -> Option<RigError> {
+        self.backend.violation(intended).map(RigError::Violation)
     }
 
     /// Checks that we have held every lock without a break.
-    // RENAME: verify_locks
-    pub fn verify_claim(&self) -> Result<(), RigError> {
+    pub fn verify_locks(&self) -> Result<(), RigError> {
         Ok(self
             .reservation
             .iter()
@@ -190,8 +186,8 @@ impl Session {
     /// Opens the instruments and then the adapter. In that order, the supplies are turned off even
     /// if the adapter cannot be opened.
     fn connect(&mut self) -> Result<Link, RigError> {
-        let site = self.site.clone();
-        let dial: Dial = Arc::new(move |unit| site.instrument(unit));
+        let site = self.backend.clone();
+        let dial: Connector = Arc::new(move |unit| site.instrument(unit));
         let mut instruments = Instruments::new(&self.rig.lab, &dial);
         let connected = instruments.connect();
         self.instruments.extend(instruments.identities());
@@ -202,7 +198,7 @@ impl Session {
 
     /// Opens a link. After a broken link to real hardware, retries until the reconnect timeout.
     fn open(&mut self) -> Result<Link, RigError> {
-        let timeout = match self.is_link_lost && self.site.is_lasting() {
+        let timeout = match self.is_link_lost && self.backend.is_hardware() {
             true => self.rig.timeouts.reconnect,
             false => Duration::ZERO,
         };
@@ -224,7 +220,7 @@ impl Session {
         if std::mem::take(&mut self.is_link_lost) {
             // Discard the violations from the moment that the adapter dropped out, or the next case
             // is blamed.
-            self.take_objection(&[]);
+            self.take_violation(&[]);
         }
         self.identity = Some(link.adapter_ref().identity());
         Ok(link)
@@ -276,18 +272,22 @@ impl Session {
                 locate(&rig.wiring, host, port)
             }
             _ => self
-                .site
+                .backend
                 .adapter(rig)
                 .map_err(|error| interrupt::received().map_or(error, RigError::Interrupted))?,
         };
         // Lock real adapters, and simulated ones with a serial number.
-        let is_shared = self.site.is_lasting() || rig.adapter.driver().serial().is_some();
+        let is_shared = self.backend.is_hardware() || rig.adapter.driver().serial().is_some();
         let adapter = is_shared.then(|| (located.key(), format!("the adapter {}", located.key())));
         // Every process locks instruments in the same order, so two rigs that share them cannot
         // deadlock.
-        let units = rig.lab.units.iter().filter(|_| self.site.is_lasting());
+        let units = rig
+            .lab
+            .instruments
+            .iter()
+            .filter(|_| self.backend.is_hardware());
         let instruments =
-            BTreeMap::from_iter(units.map(|unit| (unit.address.key(), unit.to_string())));
+            BTreeMap::from_iter(units.map(|unit| (unit.address.lock_key(), unit.to_string())));
         let locks = adapter
             .into_iter()
             .chain(instruments)
@@ -340,7 +340,7 @@ fn reset(link: &mut Link) -> Result<bool, RigError> {
     let rig = link.rig.clone();
     link.set_deadline(None);
     link.restore_supplies()?;
-    let mut ops = link.usual_speed();
+    let mut ops = link.restore_speed_ops();
     if !link.powered {
         ops.extend(rig.chip.power_on());
     }

@@ -7,7 +7,7 @@ use super::error::RigError;
 use super::link::Link;
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, DEVICE_ADDRESSES, Op, Reply};
-use crate::chip::device::{Chip, Memory};
+use crate::chip::device::{Chip, ShadowState};
 use crate::chip::measure::clock::{self, Clock};
 use crate::chip::part::Family;
 use crate::chip::part::settings::Setting;
@@ -168,7 +168,7 @@ fn presence(link: &mut Link) -> Result<(), RigError> {
     if chip.bus == Bus::Spi {
         // SPI has no acknowledge, but an open SDIO reads as all ones or all zeros.
         let probe = vec![write_pattern(chip), chip.read_all()];
-        return match link.transfer([chip.reset(), probe].concat())?.flat_level() {
+        return match link.transfer([chip.reset(), probe].concat())?.stuck_level() {
             Some(_) => Err(no_answer),
             None => Ok(()),
         };
@@ -181,7 +181,7 @@ fn presence(link: &mut Link) -> Result<(), RigError> {
         return Ok(());
     }
     if link.adapter()?.answers_crossed(chip.address)? {
-        return Err(RigError::Crossed);
+        return Err(RigError::LinesSwapped);
     }
     let others = DEVICE_ADDRESSES.filter(|address| !rig.other_devices.contains(address));
     let answers = link.transfers(others.clone().map(Chip::ping).collect())?;
@@ -204,7 +204,7 @@ fn presence(link: &mut Link) -> Result<(), RigError> {
 fn start_clock(link: &mut Link) -> Result<(bool, Hertz), RigError> {
     let rig = link.rig.clone();
     let chip = &rig.chip;
-    let memory = Memory::after_reset(chip.part);
+    let memory = ShadowState::after_reset(chip.part);
     let enable = memory.configure(chip, &[Setting::ClockOut(true), Setting::Display(true)]);
     let ops = [
         link.reset_ops(),
@@ -251,7 +251,7 @@ fn sampling(link: &mut Link) -> Result<(), RigError> {
 fn multiplexers(link: &mut Link) -> Result<(), RigError> {
     /// The tolerance allows for resistors of 1 % and for the ADC's error.
     const TOLERANCE: f64 = 0.03;
-    let rungs = match link.ladder(2) {
+    let rungs = match link.sample_ladder(2) {
         // The cases that scan are then skipped with this reason.
         Err(RigError::Adapter(AdapterError::Outdated(_))) => return Ok(()),
         rungs => rungs?,

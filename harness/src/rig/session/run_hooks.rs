@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::error::RigError;
 use crate::rig::config::Rig;
 use crate::system::interrupt;
-use crate::system::process::{Child, Heir};
+use crate::system::process::{Child, CleanupWatchdog};
 
 const POLL: Duration = Duration::from_millis(5);
 
@@ -14,14 +14,14 @@ const POLL: Duration = Duration::from_millis(5);
 pub(super) struct RunHooks {
     /// The outcome of `before_run`.
     pub outcome: Result<(), RigError>,
-    watchdog: Option<Heir>,
+    watchdog: Option<CleanupWatchdog>,
 }
 
 impl RunHooks {
     /// Starts the watchdog and runs `before_run`.
     pub fn start(rig: &Rig) -> Self {
         let watchdog = (!rig.after_run.is_empty())
-            .then(|| Heir::name(&rig.after_run, &rig.folder, rig.timeouts.hook));
+            .then(|| CleanupWatchdog::spawn(&rig.after_run, &rig.folder, rig.timeouts.hook));
         let (watchdog, outcome) = match watchdog.transpose() {
             Ok(watchdog) => (
                 watchdog,

@@ -1,13 +1,13 @@
 //! Chooses the simulated device that goes under a rig's adapter driver.
 
 use pcf8551_hil_sim::SharedBench;
-use pcf8551_hil_sim::ftdi::{self as sim, Unit};
-use pcf8551_hil_sim::usb::Usb;
+use pcf8551_hil_sim::ftdi::{self as sim, FtdiOptions};
+use pcf8551_hil_sim::usb::UsbConfig;
 
 use super::ftdi::SimulatedDevice;
 use super::pico;
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::adapter::{LocatedAdapter, Model, ftdi};
+use crate::equipment::adapter::{AdapterModel, LocatedAdapter, ftdi};
 
 /// Returns an adapter of the wiring's model that is wired to `bench`.
 ///
@@ -16,9 +16,9 @@ use crate::equipment::adapter::{LocatedAdapter, Model, ftdi};
 pub(crate) fn locate(
     bench: &SharedBench,
     wiring: &Wiring,
-    usb: &Usb,
+    usb: &UsbConfig,
     tap_gain: f64,
-    unit: Unit,
+    unit: FtdiOptions,
 ) -> Box<dyn LocatedAdapter> {
     let ftdi = |model| {
         ftdi::located(
@@ -27,8 +27,8 @@ pub(crate) fn locate(
         )
     };
     match wiring.model {
-        Model::Ft232h => ftdi(sim::Model::Ft232h),
-        Model::Ft2232h => ftdi(sim::Model::Ft2232h),
-        Model::Pico => pico::locate(bench, wiring, tap_gain, usb),
+        AdapterModel::Ft232h => ftdi(sim::Model::Ft232h),
+        AdapterModel::Ft2232h => ftdi(sim::Model::Ft2232h),
+        AdapterModel::Pico => pico::locate(bench, wiring, tap_gain, usb),
     }
 }

@@ -5,8 +5,10 @@ use std::time::Duration;
 
 use ftdi_embedded_hal::ftdi_mpsse::MpsseSettings;
 use pcf8551_hil_sim::SharedBench;
-use pcf8551_hil_sim::ftdi::{self as sim, Ftdi, Handle, Hookup, LinkError, Request, Unit};
-use pcf8551_hil_sim::usb::{Obstacle, Usb};
+use pcf8551_hil_sim::ftdi::{
+    self as sim, Ftdi, FtdiOptions, FtdiWiring, Handle, LinkError, Request,
+};
+use pcf8551_hil_sim::usb::{OpenFailure, UsbConfig};
 
 use crate::equipment::adapter::ftdi::port::{Device, Port, UsbError};
 use crate::equipment::adapter::wiring::Wiring;
@@ -16,8 +18,8 @@ use crate::rig::config::simulate::{AfterShift, AppliedFirst, Mpsse};
 /// The number of bytes that libftdi asks for in one bulk transfer.
 const TRANSFER: usize = 4096;
 
-pub(super) fn unit(keys: Mpsse) -> Unit {
-    let mut unit = Unit::default();
+pub(super) fn unit(keys: Mpsse) -> FtdiOptions {
+    let mut unit = FtdiOptions::default();
     unit.clock_gap = keys.clock_gap.map_or(0.0, |periods| periods.0);
     unit.pin_spread = keys.pin_spread.map(|time| time.0).unwrap_or_default();
     unit.stretches_idle_clocks = keys.stretches_idle_clocks.is_none_or(|flag| flag.0);
@@ -46,12 +48,12 @@ impl SimulatedDevice {
         model: sim::Model,
         bench: &SharedBench,
         wiring: &Wiring,
-        usb: &Usb,
-        mut unit: Unit,
+        usb: &UsbConfig,
+        mut unit: FtdiOptions,
     ) -> Self {
         unit.bus_on = wiring.channel.into();
         let pin = |pin| sim_pin(pin, wiring.channel);
-        let hookup = Hookup {
+        let hookup = FtdiWiring {
             bus: wiring.bus.into(),
             clk: wiring.clk.and_then(pin),
             clk_drive: wiring.clk_drive.is_some(),
@@ -59,7 +61,9 @@ impl SimulatedDevice {
             reset: wiring.reset.and_then(pin),
         };
         Self {
-            ftdi: Arc::new(Mutex::new(Ftdi::of(model, unit, &hookup, bench, usb))),
+            ftdi: Arc::new(Mutex::new(Ftdi::with_options(
+                model, unit, &hookup, bench, usb,
+            ))),
             serial: usb.serial.clone(),
         }
     }
@@ -163,9 +167,9 @@ impl From<LinkError> for UsbError {
     fn from(error: LinkError) -> Self {
         match error {
             LinkError::Gone => Self::Gone,
-            LinkError::Refused(Obstacle::NoPermission) => Self::NoPermission,
-            LinkError::Refused(Obstacle::KernelDriver) => Self::KernelDriver,
-            LinkError::Refused(Obstacle::Busy) => Self::Busy,
+            LinkError::Refused(OpenFailure::NoPermission) => Self::NoPermission,
+            LinkError::Refused(OpenFailure::KernelDriver) => Self::KernelDriver,
+            LinkError::Refused(OpenFailure::Busy) => Self::Busy,
             LinkError::Stall | LinkError::TimedOut => Self::Transfer(error.to_string()),
         }
     }

@@ -5,12 +5,12 @@ use std::io::{self, Read};
 use std::sync::{MutexGuard, PoisonError};
 use std::time::Duration;
 
-use pcf8551_hil_sim::instrument::{Instrument, Leads};
-use pcf8551_hil_sim::{Bench, Feed, Rail, SharedBench};
+use pcf8551_hil_sim::instrument::{Instrument, InstrumentWiring};
+use pcf8551_hil_sim::{Bench, Rail, SharedBench, SupplyWiring};
 
 use crate::base::input::Diagnostic;
 use crate::base::units::Rails;
-use crate::equipment::instrument::{Address, Role, Unit};
+use crate::equipment::instrument::{Address, InstrumentConfig, Role};
 use crate::rig::config::Rig;
 use crate::system::stream::Stream;
 
@@ -30,7 +30,7 @@ impl SimulatedInstruments {
     pub fn new(rig: &Rig, bench: &SharedBench) -> Result<Self, Diagnostic> {
         let lab = &rig.lab;
         if lab.has(Role::Vdd) {
-            lock(bench).fit_supplies(Feed {
+            lock(bench).attach_supplies(SupplyWiring {
                 switches_vdd: lab.switched.vdd,
                 switches_vlcd: lab.switched.vlcd,
                 has_vlcd: lab.has(Role::Vlcd),
@@ -43,12 +43,12 @@ impl SimulatedInstruments {
                 vlcd: Rail::Vlcd,
             }[*role]
         };
-        let fit = |unit: &Unit| {
+        let fit = |unit: &InstrumentConfig| {
             let (outputs, meters): (Vec<(Role, u8)>, Vec<_>) = unit
                 .roles
                 .iter()
                 .partition(|(role, _)| Role::SUPPLIES.contains(role));
-            let leads = Leads {
+            let leads = InstrumentWiring {
                 outputs: outputs
                     .iter()
                     .map(|(role, channel)| (*channel, rail(role)))
@@ -65,7 +65,7 @@ impl SimulatedInstruments {
                 .map(|instrument| (unit.address.clone(), instrument))
                 .ok_or_else(|| {
                     rig.diagnose(
-                        |root| root.under("instruments"),
+                        |root| root.get_or_self("instruments"),
                         format!(
                             "the simulator has no {}: leave `instruments` out to get its own",
                             unit.model.instrument
@@ -74,12 +74,12 @@ impl SimulatedInstruments {
                 })
         };
         Ok(Self {
-            instruments: lab.units.iter().map(fit).collect::<Result<_, _>>()?,
+            instruments: lab.instruments.iter().map(fit).collect::<Result<_, _>>()?,
             bench: bench.clone(),
         })
     }
 
-    pub fn open(&self, unit: &Unit) -> io::Result<Box<dyn Stream>> {
+    pub fn open(&self, unit: &InstrumentConfig) -> io::Result<Box<dyn Stream>> {
         let (_, instrument) = self
             .instruments
             .iter()

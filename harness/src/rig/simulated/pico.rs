@@ -5,12 +5,12 @@ use std::sync::PoisonError;
 use std::time::Duration;
 
 use pcf8551_hil_sim::pico::{Connection, Device, Pinout, Tap};
-use pcf8551_hil_sim::usb::Usb;
-use pcf8551_hil_sim::{Channel, Scanner, SharedBench};
+use pcf8551_hil_sim::usb::UsbConfig;
+use pcf8551_hil_sim::{ScanChannel, ScannerWiring, SharedBench};
 
 use crate::base::wire::Output;
 use crate::equipment::adapter::pico::{Link, Pico, open_error};
-use crate::equipment::adapter::scan::{COMMON, Input, Scan};
+use crate::equipment::adapter::scan::{COMMON, MultiplexerInput, ScanWiring};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{Adapter, AdapterError, LocatedAdapter, Pin};
 use crate::system::stream::Stream;
@@ -23,13 +23,13 @@ pub(crate) fn locate(
     bench: &SharedBench,
     wiring: &Wiring,
     tap_gain: f64,
-    usb: &Usb,
+    usb: &UsbConfig,
 ) -> Box<dyn LocatedAdapter> {
     if let Some(scan) = &wiring.scan {
         bench
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
-            .fit_scanner(scanner(scan, tap_gain));
+            .attach_scanner(scanner(scan, tap_gain));
     }
     Box::new(SimulatedPico {
         device: Device::new(bench, &pinout(wiring, tap_gain), usb),
@@ -71,19 +71,19 @@ impl Stream for Connection {
     }
 }
 
-fn scanner(scan: &Scan, gain: f64) -> Scanner {
+fn scanner(scan: &ScanWiring, gain: f64) -> ScannerWiring {
     /// The value of each of the ladder's four resistors.
     const OHMS: f64 = 10e3;
-    let rung = |quarters: f64| Channel::Divider {
+    let rung = |quarters: f64| ScanChannel::Divider {
         share: quarters / 4.0,
         ohms: OHMS * quarters * (4.0 - quarters) / 4.0,
     };
     let channel = |input| match input {
-        Input::Output(output) => Channel::Output(output.into()),
-        Input::Ladder(quarters) => rung(quarters.into()),
-        Input::Ground => rung(0.0),
+        MultiplexerInput::Output(output) => ScanChannel::Output(output.into()),
+        MultiplexerInput::Ladder(quarters) => rung(quarters.into()),
+        MultiplexerInput::Ground => rung(0.0),
     };
-    Scanner {
+    ScannerWiring {
         pin: gpio(COMMON).unwrap_or_default(),
         gain,
         lines: scan.lines,

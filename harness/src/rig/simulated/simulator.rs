@@ -3,8 +3,10 @@
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use pcf8551_hil_sim::usb::{self, Usb};
-use pcf8551_hil_sim::{self as sim, Bench, List, Setup, SetupError, SharedBench, ViolationKind};
+use pcf8551_hil_sim::usb::{self, UsbConfig};
+use pcf8551_hil_sim::{
+    self as sim, Bench, Setup, SetupError, SetupList, SharedBench, ViolationKind,
+};
 
 use super::instruments::{SimulatedInstruments, lock};
 use super::{adapter, ftdi};
@@ -13,16 +15,16 @@ use crate::base::text::suggest;
 use crate::chip::device::Violation;
 use crate::chip::part::straps::Level;
 use crate::equipment::adapter::LocatedAdapter;
-use crate::equipment::instrument::Unit;
+use crate::equipment::instrument::InstrumentConfig;
 use crate::rig::config::simulate::{Obstacle, Simulation, UsbFaultKind};
 use crate::rig::config::{DISTURB, Rig};
-use crate::rig::session::{RigError, Site};
+use crate::rig::session::{Backend, RigError};
 use crate::system::stream::Stream;
 
 /// The backend of a simulated rig: a chip, its wires, a USB link and any instruments.
 pub(crate) struct Simulator {
     bench: SharedBench,
-    usb: Usb,
+    usb: UsbConfig,
     instruments: SimulatedInstruments,
     /// Violations count only if this is set. A faulty chip can cause them itself, and that is not
     /// an error of the rig.
@@ -31,8 +33,7 @@ pub(crate) struct Simulator {
 
 impl Simulator {
     /// Returns the simulator that the rig file describes, or `None` for a real rig.
-    // RENAME: for_rig
-    pub fn of(rig: &Rig) -> Result<Option<Self>, Diagnostic> {
+    pub fn for_rig(rig: &Rig) -> Result<Option<Self>, Diagnostic> {
         rig.is_simulated()
             .then(|| Self::with(rig, &setup(rig)))
             .transpose()
@@ -55,7 +56,7 @@ impl Simulator {
     }
 }
 
-impl Site for Simulator {
+impl Backend for Simulator {
     fn adapter(&self, rig: &Rig) -> Result<Box<dyn LocatedAdapter>, RigError> {
         let mpsse = rig.simulation.as_ref().map(|keys| keys.mpsse);
         let unit = ftdi::unit(mpsse.unwrap_or_default());
@@ -68,11 +69,11 @@ impl Site for Simulator {
         ))
     }
 
-    fn instrument(&self, unit: &Unit) -> io::Result<Box<dyn Stream>> {
+    fn instrument(&self, unit: &InstrumentConfig) -> io::Result<Box<dyn Stream>> {
         self.instruments.open(unit)
     }
 
-    fn is_lasting(&self) -> bool {
+    fn is_hardware(&self) -> bool {
         false
     }
 
@@ -127,8 +128,8 @@ pub(super) fn setup(rig: &Rig) -> Setup {
     }
 }
 
-fn usb_link(rig: &Rig, simulation: &Simulation) -> Usb {
-    let default = Usb::default();
+fn usb_link(rig: &Rig, simulation: &Simulation) -> UsbConfig {
+    let default = UsbConfig::default();
     let fault = |kind| match kind {
         UsbFaultKind::LostRequest => usb::UsbFault::LostRequest,
         UsbFaultKind::LostReply => usb::UsbFault::LostReply,
@@ -137,7 +138,7 @@ fn usb_link(rig: &Rig, simulation: &Simulation) -> Usb {
         UsbFaultKind::Replug => usb::UsbFault::Replug,
         UsbFaultKind::Unplug => usb::UsbFault::Unplug,
     };
-    Usb {
+    UsbConfig {
         serial: rig
             .adapter
             .driver()
@@ -153,9 +154,9 @@ fn usb_link(rig: &Rig, simulation: &Simulation) -> Usb {
             .usb_fault
             .map(|planned| (planned.at.0 as u64, fault(planned.kind))),
         obstacle: simulation.obstacle.map(|obstacle| match obstacle {
-            Obstacle::NoPermission => usb::Obstacle::NoPermission,
-            Obstacle::KernelDriver => usb::Obstacle::KernelDriver,
-            Obstacle::Busy => usb::Obstacle::Busy,
+            Obstacle::NoPermission => usb::OpenFailure::NoPermission,
+            Obstacle::KernelDriver => usb::OpenFailure::KernelDriver,
+            Obstacle::Busy => usb::OpenFailure::Busy,
         }),
     }
 }
@@ -165,7 +166,7 @@ fn diagnose(rig: &Rig, setup: &Setup, error: SetupError) -> Diagnostic {
         SetupError::Field { field, reason } => rig.diagnose(
             |root| {
                 root.get(field)
-                    .unwrap_or(root.under("simulate").under(field))
+                    .unwrap_or(root.get_or_self("simulate").get_or_self(field))
             },
             reason,
         ),
@@ -175,21 +176,25 @@ fn diagnose(rig: &Rig, setup: &Setup, error: SetupError) -> Diagnostic {
             mut reason,
         } => {
             let entries = match list {
-                List::Faults => &setup.faults,
-                List::Quirks => &setup.quirks,
-                List::WiringFaults => &setup.wiring_faults,
+                SetupList::Faults => &setup.faults,
+                SetupList::Quirks => &setup.quirks,
+                SetupList::WiringFaults => &setup.wiring_faults,
             };
             let name = entries[index].split('@').next().unwrap_or_default().trim();
 
             if reason.starts_with("unknown") {
-                let is_in = |list: &List| {
+                let is_in = |list: &SetupList| {
                     sim::names(*list, setup)
                         .iter()
                         .any(|known| known.eq_ignore_ascii_case(name))
                 };
-                let advice = match [List::Faults, List::Quirks, List::WiringFaults]
-                    .into_iter()
-                    .find(is_in)
+                let advice = match [
+                    SetupList::Faults,
+                    SetupList::Quirks,
+                    SetupList::WiringFaults,
+                ]
+                .into_iter()
+                .find(is_in)
                 {
                     Some(home) => format!("it belongs under `{home}`"),
                     None => suggest(name, sim::names(list, setup)),
@@ -197,7 +202,11 @@ fn diagnose(rig: &Rig, setup: &Setup, error: SetupError) -> Diagnostic {
                 reason = format!("{reason}: {advice}");
             }
             rig.diagnose(
-                |root| root.under("simulate").under(&list.to_string()).item(index),
+                |root| {
+                    root.get_or_self("simulate")
+                        .get_or_self(&list.to_string())
+                        .item_or_self(index)
+                },
                 reason,
             )
         }

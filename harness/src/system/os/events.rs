@@ -5,8 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 /// The state that the signal handler shares with the rest of the program.
 #[derive(Clone, Default)]
-// RENAME: SignalState
-pub(crate) struct Signals {
+pub(crate) struct SignalState {
     /// While this is set, a signal ends the process as usual.
     pub unguarded: Arc<AtomicBool>,
     /// The number of the last signal received, or 0.
@@ -15,8 +14,7 @@ pub(crate) struct Signals {
 
 /// The result of waiting for one byte of standard input.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: StdinEvent
-pub(crate) enum Typed {
+pub(crate) enum StdinEvent {
     Byte(u8),
     NothingYet,
     End,

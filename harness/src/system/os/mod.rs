@@ -9,7 +9,7 @@ mod events;
 #[cfg_attr(windows, path = "windows/mod.rs")]
 mod platform;
 
-pub(crate) use events::{Signals, Typed};
+pub(crate) use events::{SignalState, StdinEvent};
 pub(crate) use platform::*;
 
 /// Returns the advice that applies to the target platform.

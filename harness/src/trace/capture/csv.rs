@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::reader::{Capture, ChangeFilter, Layout, StopReading};
+use super::reader::{Capture, CaptureInfo, ChangeFilter, StopReading};
 use super::text::{LineReader, parse_decimal, quote};
 use super::time::{NANO, SECOND, parse_rate, sample_period, sample_time};
 
@@ -13,7 +13,7 @@ const MAX_COLUMNS: usize = 1024;
 
 pub(super) struct CsvFile {
     path: PathBuf,
-    layout: Layout,
+    layout: CaptureInfo,
     separator: u8,
     has_header: bool,
     time_column: TimeColumn,
@@ -166,10 +166,10 @@ impl CsvFile {
         let is_timed = matches!(time_column, TimeColumn::Time(_));
         Ok(Self {
             path: path.to_owned(),
-            layout: Layout {
+            layout: CaptureInfo {
                 format: "a CSV",
                 channels: names.into_iter().map(|name| vec![name]).collect(),
-                sample: given_rate.map(sample_period),
+                sample_period: given_rate.map(sample_period),
                 tick: if is_timed { NANO } else { 1 },
                 is_untimed: !is_timed && given_rate.is_none(),
             },
@@ -250,7 +250,7 @@ fn time_column(title: Option<&String>, rows: &[Vec<String>], rate: Option<u64>) 
 }
 
 impl Capture for CsvFile {
-    fn layout(&self) -> &Layout {
+    fn info(&self) -> &CaptureInfo {
         &self.layout
     }
 

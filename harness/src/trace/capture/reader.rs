@@ -3,11 +3,10 @@
 use std::io;
 use std::ops::ControlFlow;
 
-use super::time::{Picos, SECOND, seconds};
+use super::time::{Picos, SECOND, format_seconds};
 
 /// The most channels that can be read at once. Each takes one bit of [`Levels`].
-// RENAME: MAX_READ_CHANNELS
-pub(crate) const MAX_PLAYED: usize = 64;
+pub(crate) const MAX_READ_CHANNELS: usize = 64;
 
 /// The levels of the channels from time `at` until the next change. Bit N stands for the Nth
 /// channel that was requested.
@@ -20,14 +19,12 @@ pub(crate) struct Levels {
 
 /// A capture file's format, channels and time base.
 #[derive(Debug, Clone, Default)]
-// RENAME: CaptureInfo
-pub(crate) struct Layout {
+pub(crate) struct CaptureInfo {
     pub format: &'static str,
     /// The names of each channel. Every channel has at least one.
     pub channels: Vec<Vec<String>>,
     /// The time between two samples, if the file gives it.
-    // RENAME: sample_period
-    pub sample: Option<Picos>,
+    pub sample_period: Option<Picos>,
     /// The unit to which the file's times are rounded.
     pub tick: Picos,
     /// Whether the times show only the order of changes, because the file gives no sample rate or
@@ -37,8 +34,7 @@ pub(crate) struct Layout {
 
 /// An open capture file, which can be read any number of times.
 pub(crate) trait Capture {
-    // RENAME: info
-    fn layout(&self) -> &Layout;
+    fn info(&self) -> &CaptureInfo;
 
     /// Reads the file from its start, and passes the levels of `channels` to `filter`.
     fn read_levels(&self, channels: &[usize], filter: &mut ChangeFilter)
@@ -48,8 +44,7 @@ pub(crate) trait Capture {
 impl dyn Capture + '_ {
     /// Calls `sink` with the initial levels of `channels`, and then with each change until `sink`
     /// breaks. Returns the last time that was read.
-    // RENAME: for_each_change
-    pub fn play(
+    pub fn for_each_change(
         &self,
         channels: &[usize],
         sink: &mut dyn FnMut(Levels) -> ControlFlow<()>,
@@ -101,7 +96,7 @@ impl ChangeFilter<'_> {
         let at = at.ok_or_else(|| "goes past the limit of 53 days".to_owned())?;
         match self.pending {
             Some(pending) if at < pending.at => {
-                return Err(format!("goes back in time, to {} s", seconds(at)).into());
+                return Err(format!("goes back in time, to {} s", format_seconds(at)).into());
             }
             Some(pending) if at > pending.at => self.flush()?,
             _ => {}

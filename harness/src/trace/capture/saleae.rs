@@ -4,13 +4,13 @@ use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use super::reader::{Capture, ChangeFilter, Layout, StopReading, unreadable};
+use super::reader::{Capture, CaptureInfo, ChangeFilter, StopReading, unreadable};
 use super::time::{NANO, SECOND, parse_rate, sample_period};
 
 pub(super) const MAGIC: &[u8] = b"<SALEAE>";
 
 pub(super) struct SaleaeExport {
-    layout: Layout,
+    layout: CaptureInfo,
     files: Vec<PathBuf>,
 }
 
@@ -146,10 +146,10 @@ impl SaleaeExport {
             ]
         };
         Ok(Self {
-            layout: Layout {
+            layout: CaptureInfo {
                 format: "a Logic 2 binary export",
                 channels: files.iter().map(names).collect(),
-                sample: first.rate.map(sample_period),
+                sample_period: first.rate.map(sample_period),
                 tick: NANO,
                 is_untimed: false,
             },
@@ -159,7 +159,7 @@ impl SaleaeExport {
 }
 
 impl Capture for SaleaeExport {
-    fn layout(&self) -> &Layout {
+    fn info(&self) -> &CaptureInfo {
         &self.layout
     }
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use zip::ZipArchive;
 
-use super::reader::{Capture, ChangeFilter, Layout, StopReading, unreadable};
+use super::reader::{Capture, CaptureInfo, ChangeFilter, StopReading, unreadable};
 use super::time::{parse_rate, sample_period, sample_time};
 
 const MAX_UNPACKED: u64 = 16 << 30;
@@ -19,7 +19,7 @@ const BLOCK_SAMPLES: usize = 64;
 
 pub(super) struct SigrokSession {
     path: PathBuf,
-    layout: Layout,
+    layout: CaptureInfo,
     rate: Option<u64>,
     /// The size of one sample in bytes.
     sample_size: usize,
@@ -77,10 +77,10 @@ impl SigrokSession {
         let rate = keys.get("samplerate").and_then(|text| parse_rate(text));
         Ok(Self {
             path: path.to_owned(),
-            layout: Layout {
+            layout: CaptureInfo {
                 format: "a sigrok session",
                 channels,
-                sample: rate.map(sample_period),
+                sample_period: rate.map(sample_period),
                 tick: 1,
                 is_untimed: rate.is_none(),
             },
@@ -122,7 +122,7 @@ fn chunks(zip: &mut ZipArchive<BufReader<File>>, stem: &str) -> Result<Vec<usize
 }
 
 impl Capture for SigrokSession {
-    fn layout(&self) -> &Layout {
+    fn info(&self) -> &CaptureInfo {
         &self.layout
     }
 

@@ -156,8 +156,8 @@ fn read(files: &[Vec<u8>]) -> Result<Vec<Levels>, String> {
         std::fs::write(folder.path().join(format!("digital_{number}.bin")), bytes).unwrap();
     }
     let (capture, mut seen) = (open(&folder.path().join("digital_0.bin"))?, Vec::new());
-    capture.play(
-        &[0, 1][..capture.layout().channels.len().min(2)],
+    capture.for_each_change(
+        &[0, 1][..capture.info().channels.len().min(2)],
         &mut |levels| {
             seen.push(levels);
             ControlFlow::Continue(())

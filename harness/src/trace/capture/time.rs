@@ -15,8 +15,7 @@ pub(crate) const SECOND: Picos = 1000 * MILLI;
 const ASSUMED_RATE: u64 = 1_000_000;
 
 /// Formats a time in seconds with nine decimals, such as `0.000123000`.
-// RENAME: format_seconds
-pub(crate) fn seconds(time: Picos) -> String {
+pub(crate) fn format_seconds(time: Picos) -> String {
     let nanos = (time.unsigned_abs() + 500) / 1000;
     format!(
         "{}{}.{:09}",

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::reader::{Capture, ChangeFilter, Layout, StopReading};
+use super::reader::{Capture, CaptureInfo, ChangeFilter, StopReading};
 use super::text::{LineReader, parse_decimal, quote};
 use super::time::{MILLI, NANO, Picos, parse_rate, sample_period};
 
@@ -11,7 +11,7 @@ const MAX_HEADER: usize = 8 << 20;
 
 pub(super) struct VcdFile {
     path: PathBuf,
-    layout: Layout,
+    layout: CaptureInfo,
     /// The duration of one time unit, in femtoseconds.
     timescale_fs: i128,
     /// The VCD identifier code of each channel.
@@ -140,10 +140,10 @@ impl VcdFile {
             timescale_fs.filter(|timescale_fs| timescale_fs / 1000 < (100 * MILLI).into());
         Ok(Self {
             path: path.to_owned(),
-            layout: Layout {
+            layout: CaptureInfo {
                 format: "a VCD",
                 channels,
-                sample,
+                sample_period: sample,
                 tick: timescale_fs
                     .map_or(NANO, |timescale_fs| (timescale_fs / 1000).max(1) as Picos),
                 is_untimed: timescale_fs.is_none(),
@@ -155,7 +155,7 @@ impl VcdFile {
 }
 
 impl Capture for VcdFile {
-    fn layout(&self) -> &Layout {
+    fn info(&self) -> &CaptureInfo {
         &self.layout
     }
 

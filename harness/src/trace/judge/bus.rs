@@ -1,7 +1,7 @@
 //! The rules of the bus itself: addresses, acknowledges, STOP and timing.
 
-use super::Judge;
-use crate::base::wire::Closing;
+use super::Checker;
+use crate::base::wire::MessageEnd;
 use crate::base::wire::timing::Corner;
 use crate::trace::capture::{MICRO, MILLI, NANO, Picos};
 use crate::trace::decoder::Seen;
@@ -28,7 +28,7 @@ fn symbol(corner: Corner) -> &'static str {
     }
 }
 
-impl Judge {
+impl Checker {
     pub(super) fn is_addressed(&mut self, seen: &Seen) -> bool {
         let (subject, Some(address)) = (&mut self.subject, seen.message.address()) else {
             return true;
@@ -62,7 +62,7 @@ impl Judge {
             is_scan || (self.is_scanning && self.previous_address == address.checked_sub(1));
         (self.previous_address, self.is_scanning) = (Some(address), is_scan);
         let is_wrong = self.is_shifted(address)
-            && message.refused() == Some(0)
+            && message.first_nack() == Some(0)
             && !is_scan
             && !self.subject.other_devices.contains(&address);
         if is_wrong {
@@ -98,7 +98,7 @@ impl Judge {
                 earlier.message.is_read() && message.is_read()
                     || message.bytes.starts_with(&earlier.message.bytes)
             });
-            let is_pointing = message.halves().0.len() == 1
+            let is_pointing = message.written_and_read().0.len() == 1
                 && self
                     .refused
                     .as_ref()
@@ -106,7 +106,7 @@ impl Judge {
             if !is_pointing {
                 self.lose_refused();
             }
-            if message.refused().is_some() {
+            if message.first_nack().is_some() {
                 self.refused = Some(seen.clone());
             }
         }
@@ -114,15 +114,16 @@ impl Judge {
         let period = seen.shortest.get(Corner::Clock).map_or(0, |(time, _)| time);
         let is_idle = seen.released > (50 * MICRO).max(period.saturating_mul(10));
         // A read may follow its pointer at leisure, and another device may hold SCL low for long.
-        let only_points = message.halves().0.len() == 1 && self.memory.registers().is_some();
+        let only_points =
+            message.written_and_read().0.len() == 1 && self.memory.registers().is_some();
         let is_late = match message.closing {
-            Closing::Stop => false,
-            Closing::Restart => {
+            MessageEnd::Stop => false,
+            MessageEnd::Restart => {
                 !only_points && (is_idle || seen.pause > MILLI.max(period.saturating_mul(100)))
             }
-            Closing::Unseen => is_idle || seen.pause > 100 * MILLI,
+            MessageEnd::Unseen => is_idle || seen.pause > 100 * MILLI,
         };
-        if is_late && message.cut == 0 && self.subject.has_times {
+        if is_late && message.trailing_bits == 0 && self.subject.has_times {
             self.scores.broken(
                 Rule::MissingStop,
                 seen.until,
@@ -132,7 +133,7 @@ impl Judge {
                     duration(seen.pause)
                 ),
             );
-        } else if message.closing == Closing::Stop {
+        } else if message.closing == MessageEnd::Stop {
             self.scores.judged(Rule::MissingStop);
         }
     }
@@ -154,7 +155,7 @@ impl Judge {
     pub(super) fn timing(&mut self, resolution: Picos) {
         let chip = &self.subject.chip;
         for &corner in Corner::all(chip.bus) {
-            let least = Picos::from(chip.part.least(chip.bus, corner)) * NANO;
+            let least = Picos::from(chip.part.minimum_ns(chip.bus, corner)) * NANO;
             let mean = self
                 .shortest
                 .byte

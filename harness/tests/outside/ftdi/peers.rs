@@ -10,8 +10,8 @@ use std::time::Duration;
 use embedded_hal::i2c::I2c;
 use ftdi_embedded_hal::FtHal;
 use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdBuilder, MpsseCmdExecutor, MpsseSettings};
-use pcf8551_hil_sim::ftdi::{Channel, Ftdi, Handle, Hookup, Model, Request};
-use pcf8551_hil_sim::usb::Usb;
+use pcf8551_hil_sim::ftdi::{Channel, Ftdi, FtdiWiring, Handle, Model, Request};
+use pcf8551_hil_sim::usb::UsbConfig;
 use pcf8551_hil_sim::{Bench, Bus, Setup};
 
 use super::usb_server::{self, UsbDevice};
@@ -74,7 +74,12 @@ fn burst() -> Vec<u8> {
 /// Returns a simulated adapter with a PCF8551A on its bus.
 fn adapter(model: Model) -> Ftdi {
     let bench = Arc::new(Mutex::new(Bench::new(&Setup::default()).unwrap()));
-    Ftdi::new(model, &Hookup::bus_only(Bus::I2c), &bench, &Usb::default())
+    Ftdi::new(
+        model,
+        &FtdiWiring::bus_only(Bus::I2c),
+        &bench,
+        &UsbConfig::default(),
+    )
 }
 
 /// Connects ftdi-embedded-hal to the model, in place of libftdi.

@@ -4,8 +4,8 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use pcf8551_hil_sim::ftdi::{Channel, Ftdi, Hookup, Model, Pin, Request};
-use pcf8551_hil_sim::usb::{Usb, UsbFault};
+use pcf8551_hil_sim::ftdi::{Channel, Ftdi, FtdiWiring, Model, Pin, Request};
+use pcf8551_hil_sim::usb::{UsbConfig, UsbFault};
 use pcf8551_hil_sim::{Bench, Bus, Net, Setup, SharedBench};
 use rstest::rstest;
 
@@ -38,16 +38,16 @@ impl Rig {
             switched: true,
             ..Setup::default()
         };
-        let hookup = Hookup {
+        let hookup = FtdiWiring {
             clk: Some(clk),
             clk_drive: model == Model::Ft2232h,
             power: Some(Pin::Ac(0)),
-            ..Hookup::bus_only(bus)
+            ..FtdiWiring::bus_only(bus)
         };
-        let usb = Usb {
+        let usb = UsbConfig {
             serial: serial.to_owned(),
             fault,
-            ..Usb::default()
+            ..UsbConfig::default()
         };
         let bench = Arc::new(Mutex::new(Bench::new(&setup).unwrap()));
         Self {

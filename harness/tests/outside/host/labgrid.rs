@@ -7,7 +7,7 @@ use std::process::Command;
 use std::sync::{Arc, Mutex};
 
 use pcf8551_hil_sim::pico::{Device, Pinout, PtyServer};
-use pcf8551_hil_sim::usb::Usb;
+use pcf8551_hil_sim::usb::UsbConfig;
 use pcf8551_hil_sim::{Bench, Net, Setup, SharedBench};
 use rustix::process::Signal;
 
@@ -44,9 +44,9 @@ impl Labgrid {
                 power: Some(10),
                 ..Pinout::default()
             };
-            let usb = Usb {
+            let usb = UsbConfig {
                 serial: (*place).to_owned(),
-                ..Usb::default()
+                ..UsbConfig::default()
             };
             let port = PtyServer::start(&Device::new(&bench, &pinout, &usb)).unwrap();
             exports += &format!(

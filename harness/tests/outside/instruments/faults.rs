@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
-use pcf8551_hil_sim::instrument::{Mishap, Server};
+use pcf8551_hil_sim::instrument::{InstrumentFault, Server};
 use rstest::rstest;
 use rustix::process::{Pid, Signal, kill_process};
 
@@ -19,7 +19,7 @@ const PARALLEL_RUNS: usize = 8;
 fn run_with_fault(
     faults: &[&str],
     at: usize,
-    mishap: Option<Mishap>,
+    mishap: Option<InstrumentFault>,
 ) -> (Lab, Run, Vec<(usize, String)>) {
     let lab = Lab::new(DP832, TRUEVOLT, faults, Server::on_socket);
     let fast = std::fs::read_to_string(format!("{ROOT}/instruments/dp832.yaml"))
@@ -34,7 +34,7 @@ fn run_with_fault(
     );
     for (number, instrument) in lab.instruments.iter().enumerate() {
         let (lines, process) = (lines.clone(), process.clone());
-        instrument.plan(move |line| {
+        instrument.inject_faults(move |line| {
             let mut lines = lines.lock().unwrap();
             lines.push((number, line.to_owned()));
             (lines.len() == at + 1).then_some(())?;
@@ -57,19 +57,19 @@ fn run_with_fault(
 }
 
 #[rstest]
-#[case::ignored(Some(Mishap::Ignored), &[])]
-#[case::refused(Some(Mishap::Refused), &[])]
-#[case::late(Some(Mishap::Late), &[])]
-#[case::garbled(Some(Mishap::Garbled), &[])]
-#[case::overflow(Some(Mishap::Overflow), &[])]
-#[case::hang_up(Some(Mishap::HangUp), &[])]
-#[case::trip(Some(Mishap::Trip), &[])]
-#[case::death(Some(Mishap::Death), &[])]
+#[case::ignored(Some(InstrumentFault::Ignored), &[])]
+#[case::refused(Some(InstrumentFault::Refused), &[])]
+#[case::late(Some(InstrumentFault::Late), &[])]
+#[case::garbled(Some(InstrumentFault::Garbled), &[])]
+#[case::overflow(Some(InstrumentFault::Overflow), &[])]
+#[case::hang_up(Some(InstrumentFault::HangUp), &[])]
+#[case::trip(Some(InstrumentFault::Trip), &[])]
+#[case::death(Some(InstrumentFault::Unresponsive), &[])]
 #[case::signal(None, &[])]
-#[case::ignored_with_a_bad_chip(Some(Mishap::Ignored), &["idd-high"])]
+#[case::ignored_with_a_bad_chip(Some(InstrumentFault::Ignored), &["idd-high"])]
 #[ignore = "takes real time"]
 fn there_is_no_wrong_verdict_and_no_output_is_left_on(
-    #[case] mishap: Option<Mishap>,
+    #[case] mishap: Option<InstrumentFault>,
     #[case] faults: &[&str],
 ) {
     let (wrong, status) = if faults.is_empty() {
@@ -89,7 +89,7 @@ fn there_is_no_wrong_verdict_and_no_output_is_left_on(
             // because it is the last line, and `hil` does not wait for its effect.
             let corrupts_reply = matches!(
                 mishap,
-                Some(Mishap::Late | Mishap::Garbled | Mishap::Overflow)
+                Some(InstrumentFault::Late | InstrumentFault::Garbled | InstrumentFault::Overflow)
             );
             if corrupts_reply && !line.contains('?') || line.starts_with("SYST:LOC") {
                 continue;
@@ -106,7 +106,7 @@ fn there_is_no_wrong_verdict_and_no_output_is_left_on(
                 run.ids(wrong).is_empty() && lab.stayed_within_limits(),
                 "{what}"
             );
-            let is_supply_dead = mishap == Some(Mishap::Death) && *instrument == 0;
+            let is_supply_dead = mishap == Some(InstrumentFault::Unresponsive) && *instrument == 0;
             assert!(
                 !lab.is_on() || is_supply_dead && run.status == Some(3),
                 "{what}"
@@ -115,8 +115,8 @@ fn there_is_no_wrong_verdict_and_no_output_is_left_on(
             let violations = lab.bench.lock().unwrap().take_violations();
             assert!(
                 violations.is_empty()
-                    || mishap == Some(Mishap::Trip)
-                    || *instrument == 0 && mishap == Some(Mishap::Death),
+                    || mishap == Some(InstrumentFault::Trip)
+                    || *instrument == 0 && mishap == Some(InstrumentFault::Unresponsive),
                 "{violations:?} at {what}"
             );
             noticed.fetch_add(usize::from(run.status != Some(status)), SeqCst);

@@ -8,9 +8,9 @@ mod faults;
 
 use std::sync::{Arc, Mutex};
 
-use pcf8551_hil_sim::instrument::{Instrument, Leads, Server};
+use pcf8551_hil_sim::instrument::{Instrument, InstrumentWiring, Server};
 use pcf8551_hil_sim::pico::{Device, Pinout, PtyServer};
-use pcf8551_hil_sim::{Bench, Feed, Rail, Setup, SharedBench, ViolationKind};
+use pcf8551_hil_sim::{Bench, Rail, Setup, SharedBench, SupplyWiring, ViolationKind};
 use rustix::process::Signal;
 
 use crate::support::{Project, wait_for};
@@ -45,20 +45,20 @@ impl Lab {
         };
         let mut bench = Bench::new(&setup).unwrap();
         let has_vlcd = supply.0 != "2450";
-        bench.fit_supplies(Feed {
+        bench.attach_supplies(SupplyWiring {
             has_vlcd,
             has_level_shifter: true,
-            ..Feed::default()
+            ..SupplyWiring::default()
         });
         let bench = Arc::new(Mutex::new(bench));
-        let outputs = Leads {
+        let outputs = InstrumentWiring {
             outputs: vec![(1, Rail::Vdd), (2, Rail::Vlcd)],
             meter: None,
         };
         let in_line = |rail| {
             (
                 meter.1,
-                Leads {
+                InstrumentWiring {
                     outputs: Vec::new(),
                     meter: Some(rail),
                 },
@@ -154,8 +154,9 @@ fn instruments_work_over_serial_ports_and_usbtmc_files() {
     std::os::unix::fs::symlink(lab.servers[1].address(), lab.project.path("usbtmc0")).unwrap();
     let project = lab.edit(&format!("'{}'", lab.servers[1].address()), "./usbtmc0");
     project.hil(RUN).exits(0).says("34465A,SIM4");
-    lab.instruments[1]
-        .plan(|line| (line == "READ?").then_some(pcf8551_hil_sim::instrument::Mishap::Ignored));
+    lab.instruments[1].inject_faults(|line| {
+        (line == "READ?").then_some(pcf8551_hil_sim::instrument::InstrumentFault::Ignored)
+    });
     project.hil(RUN).exits(3).says("did not answer `READ?`");
     lab.assert_safe();
 }
@@ -166,7 +167,7 @@ fn the_wrong_instrument_is_sent_only_the_identity_query() {
     let lab = Lab::new(E36312A, TRUEVOLT, &[], Server::on_socket);
     let received = Arc::new(Mutex::new(Vec::new()));
     let lines = received.clone();
-    lab.instruments[0].plan(move |line| {
+    lab.instruments[0].inject_faults(move |line| {
         lines.lock().unwrap().push(line.to_owned());
         None
     });

@@ -10,8 +10,8 @@ mod redirect;
 
 use std::sync::{Arc, Mutex};
 
-use pcf8551_hil_sim::ftdi::{Channel, Eeprom, Ftdi, Hookup, Model, Pin, Unit};
-use pcf8551_hil_sim::usb::Usb;
+use pcf8551_hil_sim::ftdi::{Channel, Eeprom, Ftdi, FtdiOptions, FtdiWiring, Model, Pin};
+use pcf8551_hil_sim::usb::UsbConfig;
 use pcf8551_hil_sim::{Bench, Bus, Net, SharedBench};
 
 use self::devices::Bridge;
@@ -47,19 +47,19 @@ fn bench(part: &str, bus: Bus) -> SharedBench {
     Arc::new(Mutex::new(Bench::new(&switched(part, bus)).unwrap()))
 }
 
-fn adapter(model: Model, unit: Unit, serial: &str, bus: Bus, bench: &SharedBench) -> Ftdi {
+fn adapter(model: Model, unit: FtdiOptions, serial: &str, bus: Bus, bench: &SharedBench) -> Ftdi {
     let is_dual = model == Model::Ft2232h;
-    let hookup = Hookup {
+    let hookup = FtdiWiring {
         clk: Some(if is_dual { Pin::Bd(2) } else { Pin::Ad(5) }),
         clk_drive: is_dual,
         power: Some(Pin::Ac(0)),
-        ..Hookup::bus_only(bus)
+        ..FtdiWiring::bus_only(bus)
     };
-    let usb = Usb {
+    let usb = UsbConfig {
         serial: serial.to_owned(),
-        ..Usb::default()
+        ..UsbConfig::default()
     };
-    Ftdi::of(model, unit, &hookup, bench, &usb)
+    Ftdi::with_options(model, unit, &hookup, bench, &usb)
 }
 
 #[track_caller]
@@ -91,7 +91,15 @@ fn replug<D: Device + 'static>(guest: &mut Guest, device: impl FnOnce() -> D) ->
 #[ignore = "needs QEMU"]
 fn an_ft232h_needs_the_rules_is_detached_from_ftdi_sio_and_survives_a_replug() {
     let bench = bench("PCF8551A", Bus::I2c);
-    let ft232h = || adapter(Model::Ft232h, Unit::default(), "FT6ABCDE", Bus::I2c, &bench);
+    let ft232h = || {
+        adapter(
+            Model::Ft232h,
+            FtdiOptions::default(),
+            "FT6ABCDE",
+            Bus::I2c,
+            &bench,
+        )
+    };
     let mut guest = boot(
         "part: PCF8551A\nboard: cjmcu-ft232h\nwired: [clk, power]",
         &[],
@@ -138,7 +146,7 @@ fn an_ft2232h_is_chosen_by_its_own_id_and_its_position_and_works_on_channel_b() 
     );
     let benches = [(); 2].map(|()| bench("PCF8551B", Bus::Spi));
     for (port, (bench, fifo_mode)) in guest.ports.iter().zip(benches.iter().zip([true, false])) {
-        let mut unit = Unit::default();
+        let mut unit = FtdiOptions::default();
         unit.bus_on = Channel::B;
         unit.eeprom = Some(Eeprom {
             ids: Some((0x1209, 0x0002)),
@@ -173,7 +181,7 @@ fn an_ft2232h_is_chosen_by_its_own_id_and_its_position_and_works_on_channel_b() 
 fn an_ft232h_at_full_speed_is_refused_for_clk() {
     let mut guest = boot("part: PCF8551A\nadapter: ft232h\nwired: [clk, power]", &[]);
     guest.install_rules();
-    let mut unit = Unit::default();
+    let mut unit = FtdiOptions::default();
     unit.full_speed = true;
     guest.ports[0].plug(adapter(
         Model::Ft232h,

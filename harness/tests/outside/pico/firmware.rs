@@ -5,7 +5,9 @@ use std::io::{Read, Write};
 use std::time::{Duration, Instant};
 
 use pcf8551_hil_protocol::{self as wire, Config, Deframer, Op, Outcome, Reader, Refusal};
-use pcf8551_hil_protocol::{MAX_RESPONSE, Request, Response, Switch, Tag, Writer, framed_size};
+use pcf8551_hil_protocol::{
+    MAX_RESPONSE, PowerSwitch, Request, Response, Tag, Writer, framed_size,
+};
 use pcf8551_hil_sim::{Bus, Net, Setup, Trace};
 use rstest::rstest;
 use serialport::SerialPort;
@@ -60,7 +62,7 @@ impl Host {
             period_nanos: 1,
             clk: Some(6),
             clk_drive: Some(8),
-            power: Some(Switch {
+            power: Some(PowerSwitch {
                 pin: 10,
                 active_low: false,
                 on_micros: 5000,

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use pcf8551_hil_sim::pico::{Device, PtyServer};
-use pcf8551_hil_sim::usb::{Usb, UsbFault};
+use pcf8551_hil_sim::usb::{UsbConfig, UsbFault};
 use pcf8551_hil_sim::{Bench, Bus};
 use rstest::rstest;
 use serialport::{SerialPort, TTYPort};
@@ -13,9 +13,9 @@ use crate::support::Run;
 
 fn serve(fault: Option<(u64, UsbFault)>) -> PtyServer {
     let bench = Bench::new(&switched("PCF8551A", Bus::I2c)).unwrap();
-    let usb = Usb {
+    let usb = UsbConfig {
         fault,
-        ..Usb::default()
+        ..UsbConfig::default()
     };
     let device = Device::new(&Arc::new(Mutex::new(bench)), &pinout(), &usb);
     PtyServer::start(&device).unwrap()

@@ -1,7 +1,7 @@
 //! Runs the release firmware with scan multiplexers, wired as `hil doctor --wiring` instructs.
 
 use pcf8551_hil_sim::pico::{Pinout, Tap};
-use pcf8551_hil_sim::{Bus, Channel, Output, Scanner, Setup};
+use pcf8551_hil_sim::{Bus, Output, ScanChannel, ScannerWiring, Setup};
 
 use super::emulator::Emulator;
 use super::{image, on_rig, pinout, released_image, switched};
@@ -50,11 +50,11 @@ fn bench(setup: &Setup, image: Vec<u8>) -> (Emulator, Project) {
             .into_iter()
             .find(|(mark, _)| wire.contains(*mark));
         output(wire).map_or(
-            Channel::Divider {
+            ScanChannel::Divider {
                 share: share.map_or(0.0, |(_, share)| share),
                 ohms: 10e3,
             },
-            Channel::Output,
+            ScanChannel::Output,
         )
     };
     let tap = |end| Tap {
@@ -69,7 +69,7 @@ fn bench(setup: &Setup, image: Vec<u8>) -> (Emulator, Project) {
             ..pinout()
         },
     );
-    pico.bench().fit_scanner(Scanner {
+    pico.bench().attach_scanner(ScannerWiring {
         pin: gpio("Z of each"),
         gain: 1.0,
         lines: [

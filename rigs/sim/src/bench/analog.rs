@@ -1,6 +1,6 @@
 //! Samples the LCD outputs with an ADC, either on a direct tap or through multiplexers.
 
-use super::scanner::{Multiplexers, Scanner};
+use super::scanner::{Multiplexers, ScannerWiring};
 use super::{Bench, adc};
 use crate::pins::{Drive, Net, Output};
 
@@ -18,8 +18,7 @@ impl Bench {
     }
 
     /// Puts multiplexers between the chip's outputs and a Pico.
-    // RENAME: attach_scanner
-    pub fn fit_scanner(&mut self, scanner: Scanner) {
+    pub fn attach_scanner(&mut self, scanner: ScannerWiring) {
         self.multiplexers = Some(Multiplexers::new(scanner, self.scan_faults.clone()));
     }
 

@@ -22,10 +22,10 @@ use std::sync::{Arc, Mutex};
 
 use self::clock_source::ClockSource;
 use self::events::ActiveHazards;
-pub use self::scanner::{Channel, Scanner};
 use self::scanner::{Multiplexers, ScanFault};
-pub use self::supplies::Feed;
+pub use self::scanner::{ScanChannel, ScannerWiring};
 use self::supplies::Supplies;
+pub use self::supplies::SupplyWiring;
 use self::timing::BusTiming;
 pub use self::trace::Trace;
 use self::violation::ViolationLog;
@@ -39,7 +39,7 @@ use crate::chip::profile::ChipProfile;
 use crate::part::FittedPart;
 use crate::pins::{Drive, Net, NetSet};
 use crate::quirk::Quirks;
-use crate::setup::{List, Setup, SetupError, look_up};
+use crate::setup::{Setup, SetupError, SetupList, look_up};
 
 /// The delay of the `long-wires` fault, in nanoseconds. It breaks either bus at its usual speed,
 /// and is harmless at 10 kHz.
@@ -102,7 +102,7 @@ impl Bench {
         let mut fitted = setup.fitted()?;
         let quirks = Quirks::new(setup, fitted)?;
         let faults = catalogue::faults(setup, fitted)?;
-        let wiring = setup.parse(List::WiringFaults, |name| {
+        let wiring = setup.parse(SetupList::WiringFaults, |name| {
             look_up(WIRING_FAULTS, "wiring fault", name, fitted)
         })?;
         fitted.address ^= u8::from(wiring.contains(&WiringFault::OtherAddress));

@@ -16,8 +16,7 @@ const ADC_OHMS: f64 = 100e3;
 
 /// What a multiplexer channel is connected to.
 #[derive(Debug, Clone, Copy, PartialEq)]
-// RENAME: ScanChannel
-pub enum Channel {
+pub enum ScanChannel {
     /// One of the chip's outputs.
     Output(Output),
     /// A voltage divider from VLCD.
@@ -31,8 +30,7 @@ pub enum Channel {
 
 /// How multiplexers are wired to a Pico.
 #[derive(Debug, Clone, PartialEq)]
-// RENAME: ScannerWiring
-pub struct Scanner {
+pub struct ScannerWiring {
     /// The ADC's GPIO.
     pub pin: u8,
     /// Volts at that pin for each volt on the channel.
@@ -41,7 +39,7 @@ pub struct Scanner {
     /// have pull-ups.
     pub lines: [u8; SELECTS + 3],
     /// The channels of the first multiplexer, then those of the second and the third.
-    pub channels: [Channel; 3 * CHANNELS],
+    pub channels: [ScanChannel; 3 * CHANNELS],
 }
 
 /// A wiring fault of the scanner.
@@ -62,7 +60,7 @@ pub(crate) enum ScanFault {
 /// The state of the scanner's multiplexers.
 #[derive(Debug)]
 pub(super) struct Multiplexers {
-    pub wiring: Scanner,
+    pub wiring: ScannerWiring,
     faults: Vec<ScanFault>,
     /// A bit for each line that is high.
     levels: u8,
@@ -71,7 +69,7 @@ pub(super) struct Multiplexers {
 }
 
 impl Multiplexers {
-    pub fn new(wiring: Scanner, faults: Vec<ScanFault>) -> Self {
+    pub fn new(wiring: ScannerWiring, faults: Vec<ScanFault>) -> Self {
         Self {
             wiring,
             faults,
@@ -96,7 +94,7 @@ impl Multiplexers {
     }
 
     /// Returns the channel that a multiplexer connects to its common pin, if it is enabled.
-    fn selected_channel(&self, multiplexer: usize) -> Option<Channel> {
+    fn selected_channel(&self, multiplexer: usize) -> Option<ScanChannel> {
         let levels = self
             .faults
             .iter()
@@ -121,8 +119,8 @@ impl Multiplexers {
             return held;
         }
         let source = |channel| match channel {
-            Channel::Output(output) => (level(output), OUTPUT_OHMS + SWITCH_OHMS),
-            Channel::Divider { share, ohms } => {
+            ScanChannel::Output(output) => (level(output), OUTPUT_OHMS + SWITCH_OHMS),
+            ScanChannel::Divider { share, ohms } => {
                 (share * f64::from(u8::from(has_power)), ohms + SWITCH_OHMS)
             }
         };

@@ -12,8 +12,7 @@ const HEADROOM_VOLTS: f64 = 0.33;
 
 /// How programmable supplies are wired to the chip.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-// RENAME: SupplyWiring
-pub struct Feed {
+pub struct SupplyWiring {
     /// Whether VDD passes through the adapter's power switch.
     pub switches_vdd: bool,
     /// Whether VLCD passes through the adapter's power switch.
@@ -27,14 +26,13 @@ pub struct Feed {
 /// The wiring of the programmable supplies, and the voltages of VDD and VLCD.
 #[derive(Debug)]
 pub(super) struct Supplies {
-    pub wiring: Feed,
+    pub wiring: SupplyWiring,
     volts: [f64; 2],
 }
 
 impl Bench {
     /// Powers the chip from programmable supplies, which start switched off.
-    // RENAME: attach_supplies
-    pub fn fit_supplies(&mut self, wiring: Feed) {
+    pub fn attach_supplies(&mut self, wiring: SupplyWiring) {
         self.supplies = Some(Supplies {
             wiring,
             volts: [0.0; 2],

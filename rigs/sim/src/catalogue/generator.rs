@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::requirement::Requirement;
 use super::row::{FaultTarget, RAM};
-use super::{FaultKind, Variant};
+use super::{FaultKind, FaultVariant};
 use crate::chip::fault::defect::{ClockFault, Condition, Effect, FIELDS, Trigger, TriggeredDefect};
 use crate::chip::layout::{self, BL, COE, DE, END, FF, Field, MUX, OSC};
 use crate::noise;
@@ -40,8 +40,7 @@ const FAMILIES: [TriggerFamily; 9] = [
 
 /// Generates `count` faults for the part and bus of `setup`, grouped by their family of trigger.
 /// Returns none if `setup` is invalid, or its part has no readable registers.
-// RENAME: generated_faults
-pub fn generated(setup: &Setup, seed: u64, count: u64) -> Vec<FaultKind> {
+pub fn generated_faults(setup: &Setup, seed: u64, count: u64) -> Vec<FaultKind> {
     let Some(fitted) = setup.fitted().ok().filter(|fitted| fitted.has_registers()) else {
         return Vec::new();
     };
@@ -49,18 +48,18 @@ pub fn generated(setup: &Setup, seed: u64, count: u64) -> Vec<FaultKind> {
         fitted,
         subaddresses: &setup.subaddresses,
     };
-    let mut families: BTreeMap<usize, Vec<Variant>> = BTreeMap::new();
+    let mut families: BTreeMap<usize, Vec<FaultVariant>> = BTreeMap::new();
     for index in 0..count {
         let (family, defect) = generate(&target, seed, index);
-        families.entry(family).or_default().push(Variant {
+        families.entry(family).or_default().push(FaultVariant {
             spec: format!("{NAME}@{seed}/{index}"),
-            about: Some(defect.to_string()),
+            description: Some(defect.to_string()),
             needs: needs(&defect),
         });
     }
     let kind = |(family, variants): (usize, _)| FaultKind {
         name: FAMILIES[family].0,
-        about: FAMILIES[family].1,
+        description: FAMILIES[family].1,
         variants,
     };
     families.into_iter().map(kind).collect()

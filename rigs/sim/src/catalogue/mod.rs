@@ -19,13 +19,13 @@ mod row;
 mod supply;
 mod triggered;
 
-pub use self::generator::generated;
+pub use self::generator::generated_faults;
 use self::requirement::Requirement;
-pub use self::requirement::{Instruments, Probes};
+pub use self::requirement::{InstrumentCapabilities, Probes};
 use self::row::{FaultRow, FaultSite, FaultTarget};
 use crate::chip::fault::{Fault, Faults};
 use crate::part::FittedPart;
-use crate::setup::{List, Setup, SetupError, does_not_apply};
+use crate::setup::{Setup, SetupError, SetupList, does_not_apply};
 
 const TABLES: [&[FaultRow]; 10] = [
     registers::CELLS,
@@ -46,34 +46,34 @@ pub struct FaultKind {
     /// The fault's name, such as `ram-bit-stuck-high`.
     pub name: &'static str,
     /// What the chip does wrong, in a few words.
-    // RENAME: description
-    pub about: &'static str,
+    pub description: &'static str,
     /// One variant for each position that the fault can have. There is at least one.
-    pub variants: Vec<Variant>,
+    pub variants: Vec<FaultVariant>,
 }
 
 /// A fault at one position.
 #[derive(Debug, Clone, PartialEq, Eq)]
-// RENAME: FaultVariant
-pub struct Variant {
+pub struct FaultVariant {
     /// The entry for [`Setup::faults`], such as `ram-bit-stuck-high@0x05.3`.
     pub spec: String,
     /// What the chip does wrong, if the description of its kind is not specific enough.
-    // RENAME: description
-    pub about: Option<String>,
+    pub description: Option<String>,
     needs: Vec<Requirement>,
 }
 
-impl Variant {
+impl FaultVariant {
     /// Returns what a rig with these probes and no instruments lacks to observe the fault, in the
     /// terms of a rig file. Returns `None` if it lacks nothing.
     pub fn missing_probes(&self, probes: &Probes) -> Option<String> {
-        self.lacks_with(probes, Instruments::default())
+        self.missing_equipment(probes, InstrumentCapabilities::default())
     }
 
     /// Like [`missing_probes`](Self::missing_probes), but for a rig that also has instruments.
-    // RENAME: missing_equipment
-    pub fn lacks_with(&self, probes: &Probes, instruments: Instruments) -> Option<String> {
+    pub fn missing_equipment(
+        &self,
+        probes: &Probes,
+        instruments: InstrumentCapabilities,
+    ) -> Option<String> {
         let unmet: Vec<_> = self
             .needs
             .iter()
@@ -114,15 +114,15 @@ pub fn catalogue(setup: &Setup) -> Vec<FaultKind> {
             } else {
                 format!("{name}@{position}")
             };
-            Variant {
+            FaultVariant {
                 spec,
-                about: None,
+                description: None,
                 needs,
             }
         };
         FaultKind {
             name,
-            about,
+            description: about,
             variants: sites(row, &target).into_iter().map(variant).collect(),
         }
     };
@@ -141,7 +141,7 @@ pub(crate) fn faults(setup: &Setup, fitted: FittedPart) -> Result<Faults, SetupE
     let mut faults = Vec::new();
     let is_triggered = |fault: &Fault| matches!(fault, Fault::Triggered(_));
     for (index, fault) in setup
-        .parse(List::Faults, |spec| find(spec, &target))?
+        .parse(SetupList::Faults, |spec| find(spec, &target))?
         .into_iter()
         .enumerate()
     {
@@ -150,7 +150,7 @@ pub(crate) fn faults(setup: &Setup, fitted: FittedPart) -> Result<Faults, SetupE
                 let reason =
                     "a chip can have only one fault that is a trigger with an effect".into();
                 return Err(SetupError::Entry {
-                    list: List::Faults,
+                    list: SetupList::Faults,
                     index,
                     reason,
                 });

@@ -23,8 +23,7 @@ pub struct Probes {
 
 /// What a rig's supplies and meters can do.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-// RENAME: InstrumentCapabilities
-pub struct Instruments {
+pub struct InstrumentCapabilities {
     /// The supplies reach both ends of the chip's operating range.
     pub sweeps: bool,
     /// VLCD has a supply of its own.
@@ -63,7 +62,7 @@ pub(super) enum Requirement {
 }
 
 impl Requirement {
-    pub(super) fn is_met(self, probes: &Probes, instruments: Instruments) -> bool {
+    pub(super) fn is_met(self, probes: &Probes, instruments: InstrumentCapabilities) -> bool {
         let tapped = |wanted: &dyn Fn(Output) -> bool| probes.taps.iter().any(|&tap| wanted(tap));
         match self {
             Self::Sweep => instruments.sweeps,

@@ -6,10 +6,10 @@ use std::time::Duration;
 use super::descriptors::{self, PACKET};
 use super::eeprom;
 use super::engine::Engine;
-use super::model::{Channel, Hookup, Model};
-use super::options::Unit;
+use super::model::{Channel, FtdiWiring, Model};
+use super::options::FtdiOptions;
 use super::pin_bank::PinBank;
-use crate::usb::{Obstacle, Usb, UsbFault};
+use crate::usb::{OpenFailure, UsbConfig, UsbFault};
 use crate::{Bench, SharedBench};
 
 /// The modem and line status that opens every packet to the host.
@@ -89,7 +89,7 @@ pub enum LinkError {
     Gone,
     /// The operating system refuses to open the device.
     #[error("the device cannot be opened: {0:?}")]
-    Refused(Obstacle),
+    Refused(OpenFailure),
     /// The device has no such request or channel.
     #[error("the device stalled the request")]
     Stall,
@@ -118,8 +118,8 @@ struct Interface {
 /// A simulated FTDI adapter. All its waits, including timeouts, pass in the bench's virtual time.
 pub struct Ftdi {
     model: Model,
-    options: Unit,
-    usb: Usb,
+    options: FtdiOptions,
+    usb: UsbConfig,
     bench: SharedBench,
     interfaces: Vec<Interface>,
     /// How often the adapter has been plugged in again, or `None` once it is unplugged for good.
@@ -129,18 +129,17 @@ pub struct Ftdi {
 
 impl Ftdi {
     /// Wires an adapter to `bench` and plugs it in.
-    pub fn new(model: Model, hookup: &Hookup, bench: &SharedBench, usb: &Usb) -> Self {
-        Self::of(model, Unit::default(), hookup, bench, usb)
+    pub fn new(model: Model, hookup: &FtdiWiring, bench: &SharedBench, usb: &UsbConfig) -> Self {
+        Self::with_options(model, FtdiOptions::default(), hookup, bench, usb)
     }
 
     /// Like [`new`](Self::new), but with the given options instead of the defaults.
-    // RENAME: with_options
-    pub fn of(
+    pub fn with_options(
         model: Model,
-        options: Unit,
-        hookup: &Hookup,
+        options: FtdiOptions,
+        hookup: &FtdiWiring,
         bench: &SharedBench,
-        usb: &Usb,
+        usb: &UsbConfig,
     ) -> Self {
         let mut wires = lock(bench);
         let idle_pins = eeprom::idle_pins(model, options.eeprom);

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 
 use super::model::Model;
-use super::options::{AfterShift, AppliedFirst, Unit};
+use super::options::{AfterShift, AppliedFirst, FtdiOptions};
 use super::pin_bank::{PinBank, TDI};
 use super::shifter::{ShiftOpcode, Shifter};
 use crate::{Bench, Net, noise};
@@ -45,7 +45,7 @@ pub(super) struct Engine {
     pub flush: bool,
     pub bank: PinBank,
     model: Model,
-    options: Unit,
+    options: FtdiOptions,
     pin_command: u64,
     /// The number of pin commands so far. It seeds their random durations.
     pin_commands: u64,
@@ -59,7 +59,7 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    pub fn new(model: Model, options: Unit, bank: PinBank, pin_command: u64) -> Self {
+    pub fn new(model: Model, options: FtdiOptions, bank: PinBank, pin_command: u64) -> Self {
         Self {
             commands: VecDeque::new(),
             replies: VecDeque::new(),

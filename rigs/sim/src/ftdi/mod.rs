@@ -21,5 +21,5 @@ mod tests;
 
 pub use device::{Ftdi, Handle, LinkError, Request};
 pub use eeprom::Eeprom;
-pub use model::{Channel, Hookup, Model, Pin};
-pub use options::{AfterShift, AppliedFirst, Unit};
+pub use model::{Channel, FtdiWiring, Model, Pin};
+pub use options::{AfterShift, AppliedFirst, FtdiOptions};

@@ -70,8 +70,7 @@ impl Pin {
 /// How an adapter is wired to the bench. AD0 is always SCL, AD1 and AD2 are the data line, and AD3
 /// is CE on SPI.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: FtdiWiring
-pub struct Hookup {
+pub struct FtdiWiring {
     /// The chip's bus.
     pub bus: Bus,
     /// The pin that is wired straight to CLK.
@@ -84,7 +83,7 @@ pub struct Hookup {
     pub reset: Option<Pin>,
 }
 
-impl Hookup {
+impl FtdiWiring {
     /// Returns a wiring that has only the bus.
     pub fn bus_only(bus: Bus) -> Self {
         Self {

@@ -8,8 +8,7 @@ use super::model::Channel;
 /// An adapter's behaviour where FTDI does not specify it, and its configuration and connection.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
-// RENAME: FtdiOptions
-pub struct Unit {
+pub struct FtdiOptions {
     /// The extra time that each clocked command takes beyond its clocks, in periods of TCK.
     pub clock_gap: f64,
     /// The maximum extra time that a pin command takes, beyond the USB link's `pin_command`.
@@ -30,7 +29,7 @@ pub struct Unit {
     pub guard_resistors: bool,
 }
 
-impl Default for Unit {
+impl Default for FtdiOptions {
     fn default() -> Self {
         Self {
             clock_gap: 0.0,

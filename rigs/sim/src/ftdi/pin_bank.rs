@@ -1,7 +1,7 @@
 //! A channel's 16 pins, and the nets of the bench that they drive and read.
 
 use super::eeprom::IdlePins;
-use super::model::{Channel, Hookup, Pin};
+use super::model::{Channel, FtdiWiring, Pin};
 use crate::{Bench, Bus, Drive, Net};
 
 pub(super) const TCK: u16 = 1 << 0;
@@ -42,7 +42,7 @@ impl PinBank {
     /// Creates the pins of a channel. `channel` is A for whichever channel carries the bus.
     pub fn new(
         channel: Channel,
-        hookup: &Hookup,
+        hookup: &FtdiWiring,
         idle_pins: IdlePins,
         guards: bool,
         bench: &Bench,

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::*;
-use crate::usb::Usb;
+use crate::usb::UsbConfig;
 use crate::{Bench, Bus, Net, Setup, SharedBench, ViolationKind};
 
 const TIMEOUT: Duration = Duration::from_secs(1);
@@ -18,16 +18,22 @@ struct Host {
 impl Host {
     /// Opens channel A in MPSSE mode, on a USB link with no latency.
     fn new(model: Model) -> Self {
-        Self::with_options(model, Unit::default())
+        Self::with_options(model, FtdiOptions::default())
     }
 
-    fn with_options(model: Model, options: Unit) -> Self {
+    fn with_options(model: Model, options: FtdiOptions) -> Self {
         let bench = Arc::new(Mutex::new(Bench::new(&Setup::default()).unwrap()));
-        let usb = Usb {
+        let usb = UsbConfig {
             round_trip: Duration::ZERO,
-            ..Usb::default()
+            ..UsbConfig::default()
         };
-        let mut ftdi = Ftdi::of(model, options, &Hookup::bus_only(Bus::I2c), &bench, &usb);
+        let mut ftdi = Ftdi::with_options(
+            model,
+            options,
+            &FtdiWiring::bus_only(Bus::I2c),
+            &bench,
+            &usb,
+        );
         let handle = ftdi.claim(Channel::A).unwrap();
         ftdi.control(handle, Request::enter_mpsse(0)).unwrap();
         Self {
@@ -133,10 +139,10 @@ fn the_options_set_the_clock_gap_and_the_idle_clock_length() {
         (0.0, true, 0x8C, 1_204_500),
         (0.0, false, 0x8C, 803_000),
     ] {
-        let options = Unit {
+        let options = FtdiOptions {
             clock_gap,
             stretches_idle_clocks,
-            ..Unit::default()
+            ..FtdiOptions::default()
         };
         let mut host = Host::with_options(Model::Ft232h, options);
         host.ask(&[mode, 0x86, 5, 0, 0x8F, 99, 0, 0x8E, 2]);
@@ -149,9 +155,9 @@ fn pin_command_times_spread_evenly_above_their_minimum() {
     let pin_spread = Duration::from_micros(1);
     let mut host = Host::with_options(
         Model::Ft232h,
-        Unit {
+        FtdiOptions {
             pin_spread,
-            ..Unit::default()
+            ..FtdiOptions::default()
         },
     );
     let times = [(); 400].map(|()| {
@@ -174,9 +180,9 @@ fn the_options_set_the_data_level_after_a_shift() {
     ] {
         let mut host = Host::with_options(
             Model::Ft232h,
-            Unit {
+            FtdiOptions {
                 after_shift,
-                ..Unit::default()
+                ..FtdiOptions::default()
             },
         );
         let seen = [(0x02, 0xA0), (0x00, 0x40), (0x00, 0xE0)]
@@ -195,9 +201,9 @@ fn a_pin_that_changes_level_and_direction_at_once_can_glitch() {
     ] {
         let mut host = Host::with_options(
             Model::Ft232h,
-            Unit {
+            FtdiOptions {
                 applied_first,
-                ..Unit::default()
+                ..FtdiOptions::default()
             },
         );
         let seen = [to_high, high_to_input].map(|command| {
@@ -216,7 +222,12 @@ fn a_pin_that_changes_level_and_direction_at_once_can_glitch() {
 }
 
 /// Returns a bench with a switched chip, just after the adapter has been plugged in.
-fn plugged_in(model: Model, options: Unit, hookup: &Hookup, power_active_low: bool) -> Bench {
+fn plugged_in(
+    model: Model,
+    options: FtdiOptions,
+    hookup: &FtdiWiring,
+    power_active_low: bool,
+) -> Bench {
     let setup = Setup {
         part: "PCF8553".into(),
         bus: hookup.bus,
@@ -225,7 +236,13 @@ fn plugged_in(model: Model, options: Unit, hookup: &Hookup, power_active_low: bo
         ..Setup::default()
     };
     let bench = Arc::new(Mutex::new(Bench::new(&setup).unwrap()));
-    drop(Ftdi::of(model, options, hookup, &bench, &Usb::default()));
+    drop(Ftdi::with_options(
+        model,
+        options,
+        hookup,
+        &bench,
+        &UsbConfig::default(),
+    ));
     Arc::into_inner(bench).unwrap().into_inner().unwrap()
 }
 
@@ -236,16 +253,16 @@ fn the_uart_back_powers_an_unpowered_spi_chip_unless_its_pins_have_resistors() {
         (Bus::Spi, true, 0),
         (Bus::I2c, false, 0),
     ] {
-        let hookup = Hookup {
+        let hookup = FtdiWiring {
             clk: Some(Pin::Bd(2)),
             clk_drive: true,
             power: Some(Pin::Ac(0)),
             reset: Some(Pin::Ac(1)),
             bus,
         };
-        let options = Unit {
+        let options = FtdiOptions {
             guard_resistors,
-            ..Unit::default()
+            ..FtdiOptions::default()
         };
         let violations = plugged_in(Model::Ft2232h, options, &hookup, false).take_violations();
         let kinds = Vec::from_iter(violations.iter().map(|violation| violation.kind));
@@ -272,15 +289,15 @@ fn some_pins_close_the_power_switch_before_the_adapter_is_opened() {
         (Model::Ft232h, None, Pin::Ad(4), false, true),
         (Model::Ft232h, Some(sleep), Pin::Ac(0), false, true),
     ] {
-        let hookup = Hookup {
+        let hookup = FtdiWiring {
             power: Some(pin),
-            ..Hookup::bus_only(Bus::I2c)
+            ..FtdiWiring::bus_only(Bus::I2c)
         };
         let bench = plugged_in(
             model,
-            Unit {
+            FtdiOptions {
                 eeprom,
-                ..Unit::default()
+                ..FtdiOptions::default()
             },
             &hookup,
             active_low,

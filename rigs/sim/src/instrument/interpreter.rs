@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::Leads;
+use super::InstrumentWiring;
 use super::dialect::{Model, Operation, normalize_header};
 use crate::bench::Bench;
 use crate::noise;
@@ -37,7 +37,7 @@ pub struct Output {
 #[derive(Debug)]
 pub(super) struct Interpreter {
     model: &'static Model,
-    wiring: Leads,
+    wiring: InstrumentWiring,
     pub outputs: Vec<Output>,
     /// The state of each output whenever it was switched on, or was changed while on.
     pub history: Vec<Output>,
@@ -66,7 +66,7 @@ fn parse_number(text: &str, max: f64) -> Result<f64, &'static str> {
 
 impl Interpreter {
     /// Starts with unsafe settings that a previous user might have left: 12 V, and a limit of 1 A.
-    pub fn new(model: &'static Model, wiring: Leads) -> Self {
+    pub fn new(model: &'static Model, wiring: InstrumentWiring) -> Self {
         let output = |max: &f64| Output {
             volts: max.min(12.0),
             limit: 1.0,

@@ -20,15 +20,14 @@ use crate::pins::Rail;
 
 /// How an instrument is wired to the bench.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-// RENAME: InstrumentWiring
-pub struct Leads {
+pub struct InstrumentWiring {
     /// The output channels, numbered from 1, and the rail that each one feeds.
     pub outputs: Vec<(u8, Rail)>,
     /// The rail whose current the instrument measures.
     pub meter: Option<Rail>,
 }
 
-impl Leads {
+impl InstrumentWiring {
     fn rail(&self, index: usize) -> Option<Rail> {
         self.outputs
             .iter()
@@ -49,8 +48,7 @@ impl Leads {
 /// A failure that a test can inject into one line of commands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-// RENAME: InstrumentFault
-pub enum Mishap {
+pub enum InstrumentFault {
     /// The line is dropped silently.
     Ignored,
     /// The line is dropped, with an entry in the error queue.
@@ -66,11 +64,10 @@ pub enum Mishap {
     /// The protection trips on each output that is on.
     Trip,
     /// The instrument executes and answers nothing from this line on.
-    // RENAME: Unresponsive
-    Death,
+    Unresponsive,
 }
 
-type FaultInjector = Box<dyn FnMut(&str) -> Option<Mishap> + Send>;
+type FaultInjector = Box<dyn FnMut(&str) -> Option<InstrumentFault> + Send>;
 
 struct State {
     interpreter: Interpreter,
@@ -89,7 +86,7 @@ pub struct Instrument {
 
 impl Instrument {
     /// Creates the model whose answer to `*IDN?` starts with `name`, if there is one.
-    pub fn new(name: &str, wiring: Leads, bench: &SharedBench) -> Option<Self> {
+    pub fn new(name: &str, wiring: InstrumentWiring, bench: &SharedBench) -> Option<Self> {
         let model = MODELS
             .iter()
             .find(|model| model.name.eq_ignore_ascii_case(name))?;
@@ -111,8 +108,10 @@ impl Instrument {
     }
 
     /// Sets a function that sees each line of commands, and decides whether and how it fails.
-    // RENAME: inject_faults
-    pub fn plan(&self, injector: impl FnMut(&str) -> Option<Mishap> + Send + 'static) {
+    pub fn inject_faults(
+        &self,
+        injector: impl FnMut(&str) -> Option<InstrumentFault> + Send + 'static,
+    ) {
         self.state().injector = Box::new(injector);
     }
 
@@ -138,23 +137,23 @@ impl Instrument {
             }
             let line = String::from_utf8_lossy(&std::mem::take(&mut state.line)).into_owned();
             let fault = (state.injector)(&line);
-            state.is_unresponsive |= fault == Some(Mishap::Death);
+            state.is_unresponsive |= fault == Some(InstrumentFault::Unresponsive);
             match fault {
                 _ if state.is_unresponsive => continue,
-                Some(Mishap::Ignored) => continue,
-                Some(Mishap::Refused) => {
+                Some(InstrumentFault::Ignored) => continue,
+                Some(InstrumentFault::Refused) => {
                     state.interpreter.errors.push_back(REFUSED);
                     continue;
                 }
-                Some(Mishap::Trip) => state.interpreter.trip(bench),
+                Some(InstrumentFault::Trip) => state.interpreter.trip(bench),
                 _ => {}
             }
             match (state.interpreter.execute(&line, bench), fault) {
-                (_, Some(Mishap::HangUp)) => return None,
+                (_, Some(InstrumentFault::HangUp)) => return None,
                 (None, _) => {}
-                (Some(answer), Some(Mishap::Late)) => state.delayed_answer = answer + "\n",
-                (Some(_), Some(Mishap::Garbled)) => answers += "3.\u{1}~#\n",
-                (Some(_), Some(Mishap::Overflow)) => answers += &format!("{OVERFLOW}\n"),
+                (Some(answer), Some(InstrumentFault::Late)) => state.delayed_answer = answer + "\n",
+                (Some(_), Some(InstrumentFault::Garbled)) => answers += "3.\u{1}~#\n",
+                (Some(_), Some(InstrumentFault::Overflow)) => answers += &format!("{OVERFLOW}\n"),
                 (Some(answer), _) => {
                     answers += &(std::mem::take(&mut state.delayed_answer) + &answer + "\n")
                 }

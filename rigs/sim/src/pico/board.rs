@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 
 use pcf8551_hil_bridge::{self as bridge, Board, CLOCK_STEP_NANOS};
-use pcf8551_hil_protocol::{CYCLE_NANOS, Capabilities, Deed, Identity, LOOK_CYCLES, Move};
+use pcf8551_hil_protocol::{CYCLE_NANOS, Capabilities, Identity, PinOp, READ_CYCLES, TimedPinOp};
 
 use super::Pinout;
 use crate::{Bench, Drive, Net};
@@ -138,20 +138,20 @@ impl Board for BenchBoard<'_> {
 
     fn play(&mut self, moves: &[u8], samples: &mut [u8]) -> bool {
         let mut samples = samples.iter_mut();
-        for step in Move::decode_all(moves) {
+        for step in TimedPinOp::decode_all(moves) {
             let pin = step.pin();
-            match step.deed {
-                Deed::Lower => self.drive(pin, bridge::Drive::Low),
-                Deed::Raise => self.drive(pin, bridge::Drive::High),
-                Deed::Release => self.drive(pin, bridge::Drive::Float),
-                Deed::Await => self.wait_for_rise(pin),
-                Deed::Sample => samples
+            match step.op {
+                PinOp::Lower => self.drive(pin, bridge::Drive::Low),
+                PinOp::Raise => self.drive(pin, bridge::Drive::High),
+                PinOp::Release => self.drive(pin, bridge::Drive::Float),
+                PinOp::Await => self.wait_for_rise(pin),
+                PinOp::Sample => samples
                     .next()
                     .into_iter()
                     .for_each(|sample| *sample = self.is_high(pin).into()),
             }
-            let is_edge = matches!(step.deed, Deed::Lower | Deed::Raise | Deed::Release);
-            self.advance_cycles(step.cycles.max(if is_edge { 1 } else { LOOK_CYCLES }));
+            let is_edge = matches!(step.op, PinOp::Lower | PinOp::Raise | PinOp::Release);
+            self.advance_cycles(step.cycles.max(if is_edge { 1 } else { READ_CYCLES }));
         }
         true
     }

@@ -10,7 +10,7 @@ use pcf8551_hil_bridge::Bridge;
 use super::Pinout;
 use super::board::BenchBoard;
 use crate::SharedBench;
-use crate::usb::{Obstacle, Usb, UsbFault};
+use crate::usb::{OpenFailure, UsbConfig, UsbFault};
 
 /// The stray bytes of [`UsbFault::Noise`]: what looks like a short frame, and the start of another.
 const NOISE: &[u8] = b"\x00\x07\xFF\x13\x37\x80\x01\xFE\x00\x55\xAA";
@@ -31,7 +31,7 @@ pub struct Connection {
 struct State {
     bench: SharedBench,
     pinout: Pinout,
-    usb: Usb,
+    usb: UsbConfig,
     /// The firmware, or `None` when the device is unplugged.
     bridge: Option<Box<Bridge>>,
     boots: u64,
@@ -41,7 +41,7 @@ struct State {
 
 impl Device {
     /// Plugs in a Pico that is wired to `bench`.
-    pub fn new(bench: &SharedBench, pinout: &Pinout, usb: &Usb) -> Self {
+    pub fn new(bench: &SharedBench, pinout: &Pinout, usb: &UsbConfig) -> Self {
         let mut state = State {
             bench: Arc::clone(bench),
             pinout: pinout.clone(),
@@ -60,9 +60,9 @@ impl Device {
         let state = lock(&self.0);
         match state.usb.obstacle {
             _ if state.bridge.is_none() => Err(io::ErrorKind::NotFound.into()),
-            Some(Obstacle::NoPermission) => Err(io::ErrorKind::PermissionDenied.into()),
-            Some(Obstacle::Busy) => Err(io::ErrorKind::ResourceBusy.into()),
-            Some(Obstacle::KernelDriver) | None => Ok(Connection {
+            Some(OpenFailure::NoPermission) => Err(io::ErrorKind::PermissionDenied.into()),
+            Some(OpenFailure::Busy) => Err(io::ErrorKind::ResourceBusy.into()),
+            Some(OpenFailure::KernelDriver) | None => Ok(Connection {
                 device: self.clone(),
                 boot: state.boots,
                 time: lock(&state.bench).now(),

@@ -4,13 +4,13 @@
 use std::collections::HashSet;
 
 use pcf8551_hil_sim::Output::{self, Com, Seg};
-use pcf8551_hil_sim::{Instruments, Net, Probes, Setup, Variant, catalogue};
+use pcf8551_hil_sim::{FaultVariant, InstrumentCapabilities, Net, Probes, Setup, catalogue};
 use rstest::rstest;
 
 use crate::exercise::{CASCADE_EXERCISES, REGISTER_EXERCISES, observations};
 use crate::master::{MS, Master, assert_near, setup};
 
-fn variants(setup: &Setup) -> impl Iterator<Item = Variant> + use<> {
+fn variants(setup: &Setup) -> impl Iterator<Item = FaultVariant> + use<> {
     catalogue(setup).into_iter().flat_map(|kind| kind.variants)
 }
 
@@ -37,7 +37,11 @@ fn everything() -> Probes {
 }
 
 /// Returns the variants that should show with these probes, but behave like a good chip.
-fn undetected(good: &Setup, probes: &Probes, chosen: impl Fn(&Variant) -> bool) -> Vec<String> {
+fn undetected(
+    good: &Setup,
+    probes: &Probes,
+    chosen: impl Fn(&FaultVariant) -> bool,
+) -> Vec<String> {
     let exercises = if good.part == "PCF8577C" {
         CASCADE_EXERCISES
     } else {
@@ -75,13 +79,16 @@ fn every_fault_shows_on_a_fully_wired_rig(
     #[values("PCF8551A", "PCA8551B", "PCF8553", "PCF8577C")] part: &str,
 ) {
     // The faults that need instruments are left to `hil selftest`.
-    let all = Instruments {
+    let all = InstrumentCapabilities {
         sweeps: true,
         own_vlcd: true,
         idd: true,
         ilcd: true,
     };
-    assert!(variants(&setup(part)).all(|variant| variant.lacks_with(&everything(), all).is_none()));
+    assert!(
+        variants(&setup(part))
+            .all(|variant| variant.missing_equipment(&everything(), all).is_none())
+    );
     assert_eq!(undetected(&setup(part), &everything(), |_| true), [""; 0]);
 }
 
@@ -92,7 +99,8 @@ fn a_fault_shows_on_any_rig_that_meets_its_needs(
     probes: Probes,
     #[values(true, false)] clk: bool,
 ) {
-    let needs_a_probe = |variant: &Variant| variant.missing_probes(&Probes::default()).is_some();
+    let needs_a_probe =
+        |variant: &FaultVariant| variant.missing_probes(&Probes::default()).is_some();
     assert_eq!(
         undetected(&setup(part), &Probes { clk, ..probes }, needs_a_probe),
         [""; 0]

@@ -2,7 +2,7 @@
 
 use pcf8551_hil_sim::Drive::{Float, Low};
 use pcf8551_hil_sim::Output::{Com, Seg};
-use pcf8551_hil_sim::{Net, Setup, conforming};
+use pcf8551_hil_sim::{Net, Setup, conforming_chips};
 use rstest::rstest;
 
 use crate::master::{MS, Master, assert_near, setup, with_quirk};
@@ -129,7 +129,7 @@ fn bias_levels_at_their_limits(#[case] quirk: &str, #[case] expected: [f64; 2]) 
 fn every_conforming_chip_answers_within_the_limits(
     #[values("PCF8551A", "PCA8551B", "PCF8553", "PCF8553/spi", "PCF8577C")] part: &str,
 ) {
-    let chips = conforming(&setup(part));
+    let chips = conforming_chips(&setup(part));
     assert!(chips.last().is_some_and(|(_, all)| all.quirks.len() >= 4));
     for (label, chip) in chips {
         let mut master = Master::new(&chip);

@@ -1,16 +1,16 @@
 //! Tests of the setups that `Bench::new` refuses, and of the names that it accepts.
 
-use pcf8551_hil_sim::{Bench, Bus, List, Setup, names};
+use pcf8551_hil_sim::{Bench, Bus, Setup, SetupList, names};
 use rstest::rstest;
 
 use crate::master::setup;
 
-fn listing(list: List, entries: &[&str]) -> Setup {
+fn listing(list: SetupList, entries: &[&str]) -> Setup {
     let mut setup = Setup::default();
     *match list {
-        List::Faults => &mut setup.faults,
-        List::Quirks => &mut setup.quirks,
-        List::WiringFaults => &mut setup.wiring_faults,
+        SetupList::Faults => &mut setup.faults,
+        SetupList::Quirks => &mut setup.quirks,
+        SetupList::WiringFaults => &mut setup.wiring_faults,
     } = entries.iter().map(|&entry| entry.into()).collect();
     setup
 }
@@ -24,23 +24,23 @@ fn listing(list: List, entries: &[&str]) -> Setup {
 #[case(Setup { subaddresses: vec![], ..setup("PCF8577C") }, "subaddresses: needs")]
 #[case(Setup { subaddresses: vec![0, 0], ..setup("PCF8577C") }, "subaddresses: needs")]
 #[case(Setup { subaddresses: vec![8], ..setup("PCF8577C") }, "subaddresses: needs")]
-#[case(listing(List::Faults, &["pointer-wraps", "wraps"]), "faults[1]: unknown fault `wraps`")]
-#[case(listing(List::Faults, &["pointer-wraps@1"]), "faults[0]: the fault `pointer-wraps` takes no position")]
-#[case(listing(List::Faults, &["pin-reset-dead"]), "does not apply to a PCF8551A on I²C")]
-#[case(listing(List::Faults, &["ram-bit-stuck-low@0x08.4"]), "the first is `0x04.0` and the last `0x17.3`")]
-#[case(listing(List::Quirks, &["shy"]), "quirks[0]: unknown quirk `shy`")]
-#[case(listing(List::Quirks, &["duty-47", "duty-53"]), "quirks[1]: `duty-53` contradicts")]
-#[case(listing(List::WiringFaults, &[""]), "wiring_faults[0]: unknown wiring fault ``")]
+#[case(listing(SetupList::Faults, &["pointer-wraps", "wraps"]), "faults[1]: unknown fault `wraps`")]
+#[case(listing(SetupList::Faults, &["pointer-wraps@1"]), "faults[0]: the fault `pointer-wraps` takes no position")]
+#[case(listing(SetupList::Faults, &["pin-reset-dead"]), "does not apply to a PCF8551A on I²C")]
+#[case(listing(SetupList::Faults, &["ram-bit-stuck-low@0x08.4"]), "the first is `0x04.0` and the last `0x17.3`")]
+#[case(listing(SetupList::Quirks, &["shy"]), "quirks[0]: unknown quirk `shy`")]
+#[case(listing(SetupList::Quirks, &["duty-47", "duty-53"]), "quirks[1]: `duty-53` contradicts")]
+#[case(listing(SetupList::WiringFaults, &[""]), "wiring_faults[0]: unknown wiring fault ``")]
 fn a_bad_setup_is_refused_with_its_cause(#[case] setup: Setup, #[case] expected: &str) {
     let message = Bench::new(&setup).unwrap_err().to_string();
     assert!(message.contains(expected), "{message}");
 }
 
 #[rstest]
-#[case(List::Faults, "bias-ignored")]
-#[case(List::Quirks, "jitter")]
-#[case(List::WiringFaults, "no-chip")]
-fn every_name_is_accepted_in_any_letter_case(#[case] list: List, #[case] sample: &str) {
+#[case(SetupList::Faults, "bias-ignored")]
+#[case(SetupList::Quirks, "jitter")]
+#[case(SetupList::WiringFaults, "no-chip")]
+fn every_name_is_accepted_in_any_letter_case(#[case] list: SetupList, #[case] sample: &str) {
     let names = names(list, &Setup::default());
     assert!(names.contains(&sample));
     for name in names {

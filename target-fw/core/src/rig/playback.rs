@@ -1,6 +1,6 @@
 //! Performs `Op::Play`: bus traffic in which the host has timed every edge.
 
-use pcf8551_hil_protocol::{Bus, Deed, Failure, Line, Move, Outcome};
+use pcf8551_hil_protocol::{Bus, Failure, Line, Outcome, PinOp, TimedPinOp};
 
 use super::Rig;
 use crate::board::Board;
@@ -13,14 +13,14 @@ impl Rig {
         buffer: &'a mut [u8],
     ) -> Result<Outcome<'a>, Failure> {
         self.require_power()?;
-        let is_allowed = |step: &Move| {
-            self.config.bus == Bus::Spi || (step.deed != Deed::Raise && step.line != Line::Ce)
+        let is_allowed = |step: &TimedPinOp| {
+            self.config.bus == Bus::Spi || (step.op != PinOp::Raise && step.line != Line::Ce)
         };
-        if 2 * Move::decode_all(moves).filter(is_allowed).count() != moves.len() {
+        if 2 * TimedPinOp::decode_all(moves).filter(is_allowed).count() != moves.len() {
             return Err(Failure::Invalid);
         }
-        let samples = &mut buffer[..Move::decode_all(moves)
-            .filter(|step| step.deed == Deed::Sample)
+        let samples = &mut buffer[..TimedPinOp::decode_all(moves)
+            .filter(|step| step.op == PinOp::Sample)
             .count()];
         if !board.play(moves, samples) {
             return Err(Failure::Invalid);

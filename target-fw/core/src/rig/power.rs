@@ -1,7 +1,7 @@
 //! Powers a rig up and down, changing its pins in a safe order.
 
 use pcf8551_hil_protocol::{Bus, CE_PIN, Config, Failure, MAX_DISPLAY_OFF, Outcome};
-use pcf8551_hil_protocol::{SCL_PIN, SDA_PIN, Switch};
+use pcf8551_hil_protocol::{PowerSwitch, SCL_PIN, SDA_PIN};
 
 use super::{Rig, STEP_NANOS, i2c_write};
 use crate::board::{Board, Drive};
@@ -92,7 +92,7 @@ impl Rig {
         Ok(Outcome::Done)
     }
 
-    fn power_on(&mut self, board: &mut impl Board, switch: Switch) {
+    fn power_on(&mut self, board: &mut impl Board, switch: PowerSwitch) {
         // Let RST rise with the supply. Holding it low would hide a broken power-on reset.
         drive_if_wired(board, self.config.reset, Drive::Float);
         board.drive(switch.pin, level(!switch.active_low));
@@ -100,7 +100,7 @@ impl Rig {
         self.activate(board);
     }
 
-    fn power_off(&mut self, board: &mut impl Board, switch: Switch) {
+    fn power_off(&mut self, board: &mut impl Board, switch: PowerSwitch) {
         self.release_clock(board);
         // The chip may be driving CLK, so only pull it down weakly.
         drive_if_wired(board, self.config.clk, Drive::PullDown);

@@ -12,7 +12,7 @@ fn diagnose(line: u32, column: u32, width: u32) -> Diagnostic {
         ..Position::START
     };
     let source = Source::new("f.yaml", "a: 1\nµ: wröng\n".as_bytes()).unwrap();
-    source.diagnose(at.flaw("message"))
+    source.diagnose(at.error("message"))
 }
 
 #[rstest]
@@ -25,13 +25,13 @@ fn a_diagnostic_has_its_location_and_its_line(
     #[case] text: &str,
 ) {
     let diagnostic = diagnose(line, column, 1);
-    assert_eq!(diagnostic.place().as_deref(), Some(location));
-    assert_eq!(diagnostic.spot.unwrap().1, text);
+    assert_eq!(diagnostic.location().as_deref(), Some(location));
+    assert_eq!(diagnostic.snippet.unwrap().1, text);
 }
 
 #[test]
 fn a_mistake_on_the_command_line_has_no_location() {
-    assert_eq!(Diagnostic::about("", "message").place(), None);
+    assert_eq!(Diagnostic::for_file("", "message").location(), None);
 }
 
 #[rstest]
@@ -44,7 +44,7 @@ fn the_underline_counts_characters(#[case] width: u32, #[case] carets: usize) {
 
 #[test]
 fn a_warning_is_named_once_and_can_become_an_error() {
-    let warning = Diagnostic::about("f", "x").into_warning("name");
+    let warning = Diagnostic::for_file("f", "x").into_warning("name");
     let warning = warning.into_warning("name");
     assert_eq!(
         (warning.warning, &*warning.message),
@@ -55,6 +55,6 @@ fn a_warning_is_named_once_and_can_become_an_error() {
 
 #[test]
 fn control_characters_never_reach_the_terminal() {
-    let diagnostic = Diagnostic::about("f\x07", "x\x07");
+    let diagnostic = Diagnostic::for_file("f\x07", "x\x07");
     assert!(!(diagnostic.render() + &diagnostic.to_string()).contains('\x07'));
 }

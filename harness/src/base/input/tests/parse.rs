@@ -2,7 +2,7 @@
 
 use rstest::rstest;
 
-use crate::base::input::{parse, parse_as};
+use crate::base::input::{parse, parse_with_file_index};
 
 #[rstest]
 #[case::scalars_stay_text("[08, 00101100, 1.50, no]", "[08, 00101100, 1.50, no]")]
@@ -13,16 +13,16 @@ use crate::base::input::{parse, parse_as};
 #[case::earlier_merges_override_later("<<: [{a: 1}, {a: 2, b: 2}]", "{a: 1, b: 2}")]
 #[case::empty_documents("---\n---\na: 1\n---\n", "{a: 1}")]
 fn text_becomes_a_tree(#[case] text: &str, #[case] tree: &str) {
-    assert_eq!(parse(text).unwrap().on_one_line(), tree);
+    assert_eq!(parse(text).unwrap().to_flow_yaml(), tree);
 }
 
 #[test]
 fn positions_count_characters_and_keep_the_file_index() {
-    let root = parse_as("# comment\nµ: [x, ünï]\nempty:\n", 3).unwrap();
+    let root = parse_with_file_index("# comment\nµ: [x, ünï]\nempty:\n", 3).unwrap();
     let found = [
         root.entry("µ").unwrap().at,
-        root.under("µ").item(1).at,
-        root.under("empty").at,
+        root.get_or_self("µ").item_or_self(1).at,
+        root.get_or_self("empty").at,
     ];
     assert_eq!(
         found.map(|at| (at.file, at.line, at.column, at.width)),
@@ -34,7 +34,10 @@ fn positions_count_characters_and_keep_the_file_index() {
 fn a_missing_key_or_item_falls_back_to_its_parent() {
     let root = parse("a: 1\nlist: [x]").unwrap();
     let list = root.get("list").unwrap();
-    assert_eq!((root.under("b").at, list.item(1).at), (root.at, list.at));
+    assert_eq!(
+        (root.get_or_self("b").at, list.item_or_self(1).at),
+        (root.at, list.at)
+    );
 }
 
 #[rstest]
@@ -70,6 +73,6 @@ fn expansion_by_aliases_is_limited(
     #[values(format!("[{}]", "x,".repeat(999)), "x".repeat(32_000))] anchor: String,
 ) {
     let with_aliases = |count| parse(&format!("[&a {anchor}{}]", ", *a".repeat(count)));
-    assert!((95_000..100_000).contains(&with_aliases(95).unwrap().weight()));
+    assert!((95_000..100_000).contains(&with_aliases(95).unwrap().expanded_size()));
     assert!(with_aliases(100).is_err());
 }

@@ -43,7 +43,7 @@ fn a_legacy_encoding_is_detected(#[case] bytes: &[u8], #[case] text: &str) {
 #[case::no_break_space_as_indent(b"a:\n \xC2\xA0b: 1", (2, 2))]
 #[case::no_break_space_after_a_key(b"key:\xC2\xA01", (1, 5))]
 fn a_bad_character_is_refused_at_its_position(#[case] bytes: &[u8], #[case] expected: (u32, u32)) {
-    let (at, _) = Source::new("f", bytes).unwrap_err().spot.unwrap();
+    let (at, _) = Source::new("f", bytes).unwrap_err().snippet.unwrap();
     assert_eq!((at.line, at.column), expected);
 }
 
@@ -77,6 +77,6 @@ fn a_folder_or_a_missing_file_is_refused_by_name() {
     let folder = tempfile::tempdir().unwrap();
     for path in [folder.path().to_owned(), folder.path().join("missing")] {
         let error = Source::read(&path).unwrap_err();
-        assert_eq!(error.place(), Some(path.display().to_string()));
+        assert_eq!(error.location(), Some(path.display().to_string()));
     }
 }

@@ -4,15 +4,15 @@ use rstest::rstest;
 use serde::Deserialize;
 
 use crate::base::input::parse;
-use crate::base::input::shape::{Many, ShortOr};
+use crate::base::input::shape::{OneOrMany, ShortOrFull};
 use crate::base::parse::Byte;
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
     #[serde(default)]
-    data: Many<Byte>,
-    target: Option<ShortOr<Byte, Target>>,
+    data: OneOrMany<Byte>,
+    target: Option<ShortOrFull<Byte, Target>>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -22,7 +22,7 @@ struct Target {
 }
 
 fn read(text: &str) -> File {
-    parse(text).unwrap().typed().unwrap()
+    parse(text).unwrap().deserialize().unwrap()
 }
 
 #[test]
@@ -34,8 +34,11 @@ fn a_list_of_one_needs_no_brackets() {
 #[test]
 fn a_value_has_a_short_and_a_full_form() {
     let (short, full) = (read("target: 4").target, read("target: {at: 4}").target);
-    assert!(matches!(short, Some(ShortOr::Short(Byte(4)))));
-    assert!(matches!(full, Some(ShortOr::Full(Target { at: Byte(4) }))));
+    assert!(matches!(short, Some(ShortOrFull::Short(Byte(4)))));
+    assert!(matches!(
+        full,
+        Some(ShortOrFull::Full(Target { at: Byte(4) }))
+    ));
 }
 
 #[rstest]
@@ -47,7 +50,7 @@ fn a_value_has_a_short_and_a_full_form() {
 #[case::wrong_shape("target:\n  at: [1]", (2, 7))]
 fn an_error_points_at_the_mistake(#[case] text: &str, #[case] expected: (u32, u32)) {
     let root = parse(text).unwrap();
-    let error = root.typed::<File>().unwrap_err();
+    let error = root.deserialize::<File>().unwrap_err();
     assert_eq!((error.at.line, error.at.column), expected);
-    assert_eq!(root.typed_beside::<File>(&[]).unwrap_err(), error);
+    assert_eq!(root.deserialize_fast::<File>(&[]).unwrap_err(), error);
 }

@@ -4,7 +4,7 @@ use rstest::rstest;
 
 use super::*;
 use crate::base::wire::{Bus, ClockCapture};
-use crate::equipment::adapter::Model;
+use crate::equipment::adapter::AdapterModel;
 use crate::equipment::adapter::ftdi::tests::{Plan, Rig};
 
 /// 2 · 64 Hz · 4 backplanes, after a reset.
@@ -13,7 +13,7 @@ const NOMINAL: f64 = 512.0;
 const CLOCK_OUT: [u8; 2] = [0x05, 0x01];
 
 /// A chip that has just been told to put out a clock, which has this frequency.
-fn chip(model: Model, pin_command: u64, quirks: &[&str], hz: f64) -> Rig {
+fn chip(model: AdapterModel, pin_command: u64, quirks: &[&str], hz: f64) -> Rig {
     let mut plan = Plan::new(model, Bus::I2c).pin_command(pin_command);
     plan = quirks.iter().fold(plan, |plan, quirk| plan.quirk(quirk));
     plan.setup.oscillator = hz / NOMINAL;
@@ -43,16 +43,16 @@ fn sweep(from: f64, to: f64, steps: u32) -> impl Iterator<Item = f64> {
 }
 
 #[rstest]
-#[case(Model::Pico, 500, &["duty-47"], 0.001)]
-#[case(Model::Ft2232h, 500, &["duty-47"], 0.001)]
-#[case(Model::Ft232h, 150, &["duty-47"], 0.003)]
-#[case(Model::Ft232h, 1000, &["duty-47"], 0.003)]
-#[case(Model::Pico, 500, &["duty-47", "jitter"], 0.002)]
-#[case(Model::Ft2232h, 500, &["duty-47", "jitter"], 0.002)]
-#[case(Model::Ft232h, 150, &["duty-47", "jitter"], 0.01)]
-#[case(Model::Ft232h, 1000, &["duty-47", "jitter"], 0.01)]
+#[case(AdapterModel::Pico, 500, &["duty-47"], 0.001)]
+#[case(AdapterModel::Ft2232h, 500, &["duty-47"], 0.001)]
+#[case(AdapterModel::Ft232h, 150, &["duty-47"], 0.003)]
+#[case(AdapterModel::Ft232h, 1000, &["duty-47"], 0.003)]
+#[case(AdapterModel::Pico, 500, &["duty-47", "jitter"], 0.002)]
+#[case(AdapterModel::Ft2232h, 500, &["duty-47", "jitter"], 0.002)]
+#[case(AdapterModel::Ft232h, 150, &["duty-47", "jitter"], 0.01)]
+#[case(AdapterModel::Ft232h, 1000, &["duty-47", "jitter"], 0.01)]
 fn accuracy_from_42_hz_to_5500_hz(
-    #[case] model: Model,
+    #[case] model: AdapterModel,
     #[case] pin_command: u64,
     #[case] quirks: &[&str],
     #[case] limit: f64,
@@ -70,12 +70,12 @@ fn accuracy_from_42_hz_to_5500_hz(
 }
 
 #[rstest]
-#[case(Model::Pico, 500, 0.001)]
-#[case(Model::Ft2232h, 500, 0.001)]
-#[case(Model::Ft232h, 150, 0.003)]
-#[case(Model::Ft232h, 1000, 0.003)]
+#[case(AdapterModel::Pico, 500, 0.001)]
+#[case(AdapterModel::Ft2232h, 500, 0.001)]
+#[case(AdapterModel::Ft232h, 150, 0.003)]
+#[case(AdapterModel::Ft232h, 1000, 0.003)]
 fn any_clock_is_found_whatever_was_expected(
-    #[case] model: Model,
+    #[case] model: AdapterModel,
     #[case] pin_command: u64,
     #[case] limit: f64,
     #[values(&[][..], &["slow-start"][..])] quirks: &[&str],
@@ -93,7 +93,7 @@ fn any_clock_is_found_whatever_was_expected(
 #[test]
 fn an_alias_is_not_taken_for_the_clock() {
     for hz in sweep(6400.0, 6600.0, 100) {
-        let mut rig = chip(Model::Ft232h, 500, &[], hz);
+        let mut rig = chip(AdapterModel::Ft232h, 500, &[], hz);
         let (error, _) = error_and_duty(&mut rig, hz, 64.0);
         assert!(error <= 0.003, "{hz} Hz: {error}");
     }
@@ -102,7 +102,7 @@ fn an_alias_is_not_taken_for_the_clock() {
 #[test]
 fn a_clock_in_step_with_the_samples_is_not_taken_for_stopped() {
     // Pauses of 100 µs, with a gap of one clock at 30 MHz, and 500 ns for each sample.
-    let mut rig = chip(Model::Ft232h, 500, &[], 1.0 / 100.533e-6);
+    let mut rig = chip(AdapterModel::Ft232h, 500, &[], 1.0 / 100.533e-6);
     let window = Duration::from_micros(99_000);
     assert_eq!(watch(&mut *rig.adapter, window).unwrap().edges(), 0);
     assert_ne!(watch_edges(&mut *rig.adapter, window), Ok(0));
@@ -110,7 +110,7 @@ fn a_clock_in_step_with_the_samples_is_not_taken_for_stopped() {
 
 #[rstest]
 fn an_expected_clock_costs_one_short_capture(
-    #[values(Model::Ft2232h, Model::Pico)] model: Model,
+    #[values(AdapterModel::Ft2232h, AdapterModel::Pico)] model: AdapterModel,
     #[values(0.99, 1.0, 1.05)] off: f64,
 ) {
     for expected in [64.0, 384.0, 1024.0] {
@@ -125,7 +125,9 @@ fn an_expected_clock_costs_one_short_capture(
 }
 
 #[rstest]
-fn a_silent_pin_is_stopped(#[values(Model::Ft232h, Model::Ft2232h, Model::Pico)] model: Model) {
+fn a_silent_pin_is_stopped(
+    #[values(AdapterModel::Ft232h, AdapterModel::Ft2232h, AdapterModel::Pico)] model: AdapterModel,
+) {
     let mut rig = chip(model, 500, &[], NOMINAL);
     let window = Duration::from_millis(50);
     assert!(matches!(
@@ -170,7 +172,7 @@ fn edges_that_are_no_clock_are_irregular(#[case] times: Vec<u64>, #[case] edges:
 
 #[rstest]
 fn slopes_that_bounce_are_one_edge_each(
-    #[values(Model::Ft232h, Model::Ft2232h, Model::Pico)] model: Model,
+    #[values(AdapterModel::Ft232h, AdapterModel::Ft2232h, AdapterModel::Pico)] model: AdapterModel,
 ) {
     let mut plan = Plan::new(model, Bus::I2c);
     plan.setup.wiring_faults.push("clk-bounces".to_owned());

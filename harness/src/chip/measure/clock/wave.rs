@@ -76,7 +76,7 @@ impl Wave {
                     pause: None,
                 }
             }
-            ClockCapture::Paced { pause, levels } => {
+            ClockCapture::Samples { pause, levels } => {
                 let step = pause + TYPICAL_SAMPLE_COST;
                 let changes = (1..levels.len()).filter(|&at| levels[at] != levels[at - 1]);
                 Self {

@@ -88,8 +88,7 @@ pub(crate) enum Scope {
     On(Bus),
     WithResetPin,
     /// No supported rig can test it. The text names the equipment that would be needed.
-    // RENAME: Untestable
-    Beyond(&'static str),
+    Untestable(&'static str),
 }
 
 pub(super) const fn requirement(

@@ -3,9 +3,9 @@
 use super::condition::Condition::*;
 use super::requirement::CoverageLimit::{self, *};
 use super::requirement::Evidence::*;
-use super::requirement::Scope::{Always, Beyond, On, WithResetPin};
+use super::requirement::Scope::{Always, On, Untestable, WithResetPin};
 use super::requirement::{Requirement, SHEETS, requirement};
-use crate::base::parse::{Scalar, choose, scalar};
+use crate::base::parse::{Scalar, match_word, scalar};
 use crate::base::wire::Bus;
 use crate::base::wire::timing::Corner::*;
 use crate::chip::part::Part;
@@ -255,21 +255,21 @@ static REQUIREMENTS: [Requirement; 86] = [
         .limited_to(WholeUnder(&[VddLowest, Ramp], &Except("not both at the lowest VDD and after a slow ramp"))),
     requirement("supply-order", Always, ["10", "10", "9", ""], "VLCD may rise with or after VDD, and fall with or before it")
         .verified_by(&[Readback]).limited_to(WholeUnder(&[RailsTogether, RailsInTurn], &Except("one of the two orders; the other takes a switch in both rails, or a supply for each"))),
-    requirement("loaded-current", Beyond("a climate chamber and a display load"), ["15", "15", "14", "11"], "The supply currents are within their limits when hot, and typical under load"),
-    requirement("boost", Beyond("a display load and an oscilloscope"), ["8.2.2.1", "8.2.2.1", "7.2.2.1", ""], "BOOST strengthens the LCD outputs"),
-    requirement("pin-levels", Beyond("a source-measure unit"), ["15", "15", "14", "11"],
+    requirement("loaded-current", Untestable("a climate chamber and a display load"), ["15", "15", "14", "11"], "The supply currents are within their limits when hot, and typical under load"),
+    requirement("boost", Untestable("a display load and an oscilloscope"), ["8.2.2.1", "8.2.2.1", "7.2.2.1", ""], "BOOST strengthens the LCD outputs"),
+    requirement("pin-levels", Untestable("a source-measure unit"), ["15", "15", "14", "11"],
         "Thresholds, leakage and output currents, resistances and pull-ups are within their limits, and the bus pins may exceed VDD"),
-    requirement("edge-timing", Beyond("a pulse generator and an oscilloscope"), ["15", "15", "14", "12"],
+    requirement("edge-timing", Untestable("a pulse generator and an oscilloscope"), ["15", "15", "14", "12"],
         "Spikes of 50 ns are ignored, and the outputs move and let go within their delays"),
-    requirement("bus-load", Beyond("a pulse generator and a capacitive load"), ["15", "15", "14", "12"],
+    requirement("bus-load", Untestable("a pulse generator and a capacitive load"), ["15", "15", "14", "12"],
         "The bus works with the slowest edges and the largest load"),
-    requirement("temperature", Beyond("a climate chamber"), ["14", "14", "13", "10"],
+    requirement("temperature", Untestable("a climate chamber"), ["14", "14", "13", "10"],
         "The chip works over its whole range of temperature"),
-    requirement("esd", Beyond("an ESD and latch-up tester"), ["14", "14", "13", "10"],
+    requirement("esd", Untestable("an ESD and latch-up tester"), ["14", "14", "13", "10"],
         "The pins survive the stated discharges, and do not latch up"),
-    requirement("ratings", Beyond("tests that may destroy the chip"), ["14", "14", "13", "10"],
+    requirement("ratings", Untestable("tests that may destroy the chip"), ["14", "14", "13", "10"],
         "The chip survives its limiting voltages, currents, dissipation and storage temperatures"),
-    requirement("host-rules", Beyond("a review of the host, not a test of the chip"), ["8, 11.2", "8, 11.2", "7, 10.2", ""],
+    requirement("host-rules", Untestable("a review of the host, not a test of the chip"), ["8, 11.2", "8, 11.2", "7, 10.2", ""],
         "The host writes reserved bits as 0, and never leaves the display on without a clock"),
 ];
 
@@ -281,7 +281,7 @@ impl Requirement {
         REQUIREMENTS.iter().filter_map(move |requirement| {
             let section = requirement.sections[sheet?];
             let in_scope = match requirement.scope {
-                Always | Beyond(_) => true,
+                Always | Untestable(_) => true,
                 On(only) => only == bus,
                 WithResetPin => part.has_reset_pin,
             };
@@ -304,7 +304,7 @@ impl Scalar for &'static Requirement {
     const CLOSED: bool = true;
 
     fn parse(text: &str) -> Result<Self, String> {
-        Ok(&REQUIREMENTS[choose(text, Self::EXAMPLES)?])
+        Ok(&REQUIREMENTS[match_word(text, Self::EXAMPLES)?])
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::lines::{JsonLines, LineTooLong, MAX_LINE_BYTES};
-use crate::base::parse::quantity::AnyLimit;
+use crate::base::parse::quantity::HookLimit;
 use crate::base::text::suggest;
 use crate::base::units::is_same_unit;
 use crate::results::record::Measurement;
@@ -44,7 +44,7 @@ impl Reading {
 /// Each error message continues a sentence that begins with the hook's name.
 pub(super) struct MeasurementReader {
     /// The step's `expect`. Its names are in lower case.
-    limits: BTreeMap<String, AnyLimit>,
+    limits: BTreeMap<String, HookLimit>,
     lines: JsonLines,
     measurements: Vec<Measurement>,
     /// The first error. Output that follows it is ignored.
@@ -52,7 +52,7 @@ pub(super) struct MeasurementReader {
 }
 
 impl MeasurementReader {
-    pub fn new(limits: BTreeMap<String, AnyLimit>) -> Self {
+    pub fn new(limits: BTreeMap<String, HookLimit>) -> Self {
         Self {
             limits,
             lines: JsonLines::default(),
@@ -179,7 +179,7 @@ mod tests {
 
     /// Returns the value and upper limit of each measurement, with `0..2` for each of `expected`.
     fn read(expected: &[&str], output: &str) -> Option<Vec<(f64, Option<f64>)>> {
-        let limit = |name: &&str| (name.to_string(), AnyLimit::read("0..2").unwrap());
+        let limit = |name: &&str| (name.to_string(), HookLimit::read("0..2").unwrap());
         let mut reader = MeasurementReader::new(expected.iter().map(limit).collect());
         reader.push(output.as_bytes());
         let measurements = reader.finish().ok()?;

@@ -4,20 +4,20 @@ use std::fmt;
 
 use crate::base::parse::{Scalar, scalar};
 use crate::base::text::join;
-use crate::equipment::adapter::Model;
+use crate::equipment::adapter::AdapterModel;
 use crate::equipment::adapter::board::ONE_WAY_BUFFERS;
 use crate::system::os;
 
 const FTDI_VENDOR: u16 = 0x0403;
 /// FTDI's product ids, and the release numbers that tell a chip under any id: the H parts, then the
 /// HP ones. The FT2232C and D have the FT2232H's product id, but an earlier release.
-pub(super) const CHIPS: [(u16, u16, Model); 6] = [
-    (0x6014, 0x0900, Model::Ft232h),
-    (0x6010, 0x0700, Model::Ft2232h),
-    (0x6040, 0x2800, Model::Ft2232h),
-    (0x6042, 0x2A00, Model::Ft2232h),
-    (0x6044, 0x3200, Model::Ft232h),
-    (0x6045, 0x3300, Model::Ft232h),
+pub(super) const CHIPS: [(u16, u16, AdapterModel); 6] = [
+    (0x6014, 0x0900, AdapterModel::Ft232h),
+    (0x6010, 0x0700, AdapterModel::Ft2232h),
+    (0x6040, 0x2800, AdapterModel::Ft2232h),
+    (0x6042, 0x2A00, AdapterModel::Ft2232h),
+    (0x6044, 0x3200, AdapterModel::Ft232h),
+    (0x6045, 0x3300, AdapterModel::Ft232h),
 ];
 
 /// A vendor id and a product id.
@@ -64,12 +64,12 @@ impl<D> Default for Scan<D> {
 }
 
 impl Found {
-    fn chip(&self) -> Option<Model> {
+    fn chip(&self) -> Option<AdapterModel> {
         let by_release = CHIPS.iter().find(|chip| chip.1 == self.release);
         let is_ft232h = self.id == UsbId(FTDI_VENDOR, CHIPS[0].0);
         by_release
             .map(|chip| chip.2)
-            .or(is_ft232h.then_some(Model::Ft232h))
+            .or(is_ft232h.then_some(AdapterModel::Ft232h))
     }
 
     /// Why no rig can use it.
@@ -104,7 +104,7 @@ impl UsbId {
 }
 
 impl Choice {
-    pub(super) fn admits(&self, found: &Found, model: Model) -> bool {
+    pub(super) fn admits(&self, found: &Found, model: AdapterModel) -> bool {
         let has_serial = |wanted: &String| {
             found
                 .serial
@@ -120,7 +120,11 @@ impl Choice {
                 .is_none_or(|position| *position == found.position)
     }
 
-    pub(super) fn among<'a>(&self, all: &'a [Found], model: Model) -> Result<&'a Found, String> {
+    pub(super) fn among<'a>(
+        &self,
+        all: &'a [Found],
+        model: AdapterModel,
+    ) -> Result<&'a Found, String> {
         let admitted = all.iter().filter(|found| self.admits(found, model));
         let (usable, refused): (Vec<_>, Vec<_>) =
             admitted.partition(|found| found.refusal().is_none());
@@ -164,9 +168,9 @@ impl Choice {
     }
 }
 
-fn name(chip: Option<Model>) -> &'static str {
+fn name(chip: Option<AdapterModel>) -> &'static str {
     match chip {
-        Some(Model::Ft2232h) => "FT2232H",
+        Some(AdapterModel::Ft2232h) => "FT2232H",
         Some(_) => "FT232H",
         None => "FTDI device",
     }
@@ -263,7 +267,7 @@ mod tests {
     }
 
     /// Each word is a serial, an id or a position.
-    fn choose(model: Model, words: &str) -> Result<String, String> {
+    fn choose(model: AdapterModel, words: &str) -> Result<String, String> {
         let words = || words.split_whitespace();
         let choice = Choice {
             serial: words()
@@ -278,14 +282,14 @@ mod tests {
     }
 
     #[rstest]
-    #[case(Model::Ft232h, "FTAAA", "1-1")]
-    #[case(Model::Ft232h, "ftaaa", "1-1")]
-    #[case(Model::Ft232h, "FTBBB 1-3", "1-3")]
-    #[case(Model::Ft232h, "HP", "3-1")]
-    #[case(Model::Ft2232h, "", "2-4.2")]
-    #[case(Model::Ft2232h, "15BA:002B 003-3", "3-3")]
+    #[case(AdapterModel::Ft232h, "FTAAA", "1-1")]
+    #[case(AdapterModel::Ft232h, "ftaaa", "1-1")]
+    #[case(AdapterModel::Ft232h, "FTBBB 1-3", "1-3")]
+    #[case(AdapterModel::Ft232h, "HP", "3-1")]
+    #[case(AdapterModel::Ft2232h, "", "2-4.2")]
+    #[case(AdapterModel::Ft2232h, "15BA:002B 003-3", "3-3")]
     fn chooses_by_model_serial_id_and_position(
-        #[case] model: Model,
+        #[case] model: AdapterModel,
         #[case] words: &str,
         #[case] position: &str,
     ) {
@@ -293,16 +297,16 @@ mod tests {
     }
 
     #[rstest]
-    #[case(Model::Ft232h, "", "Choose one with `serial`")]
-    #[case(Model::Ft232h, "FTBBB", "Choose one with `usb_position`")]
-    #[case(Model::Ft2232h, "15ba:002b", "Choose one with `usb_position`")]
-    #[case(Model::Ft232h, "CABLE", "no FT232H with serial CABLE is")]
-    #[case(Model::Ft2232h, "OLD", "no FT2232H with serial OLD is")]
-    #[case(Model::Ft2232h, "FTAAA", "no FT2232H with serial FTAAA is")]
-    #[case(Model::Ft2232h, "3-2", "no FT2232H at USB 3-2 is")]
-    #[case(Model::Ft2232h, "TG110001", "a Tigard is not supported")]
+    #[case(AdapterModel::Ft232h, "", "Choose one with `serial`")]
+    #[case(AdapterModel::Ft232h, "FTBBB", "Choose one with `usb_position`")]
+    #[case(AdapterModel::Ft2232h, "15ba:002b", "Choose one with `usb_position`")]
+    #[case(AdapterModel::Ft232h, "CABLE", "no FT232H with serial CABLE is")]
+    #[case(AdapterModel::Ft2232h, "OLD", "no FT2232H with serial OLD is")]
+    #[case(AdapterModel::Ft2232h, "FTAAA", "no FT2232H with serial FTAAA is")]
+    #[case(AdapterModel::Ft2232h, "3-2", "no FT2232H at USB 3-2 is")]
+    #[case(AdapterModel::Ft2232h, "TG110001", "a Tigard is not supported")]
     fn a_refusal_says_why_and_lists_what_is_there(
-        #[case] model: Model,
+        #[case] model: AdapterModel,
         #[case] words: &str,
         #[case] cause: &str,
     ) {

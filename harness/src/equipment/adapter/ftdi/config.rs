@@ -11,14 +11,14 @@ use crate::equipment::adapter::board::Board;
 use crate::equipment::adapter::capabilities::preferring;
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{
-    AdapterCapabilities, AdapterDriver, AdapterError, BusLimits, Channel, LocatedAdapter, Model,
-    Pin, PinLabel, UsablePins, WiredPin, WiringGuide,
+    AdapterCapabilities, AdapterDriver, AdapterError, AdapterModel, BusLimits, Channel,
+    LocatedAdapter, Pin, PinLabel, UsablePins, WiredPin, WiringGuide,
 };
 
 /// The rig file's settings for an FT232H or FT2232H.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct FtdiConfig {
-    pub model: Model,
+    pub model: AdapterModel,
     pub board: Option<&'static Board>,
     /// The channel that has the bus.
     pub channel: Channel,
@@ -28,7 +28,7 @@ pub(crate) struct FtdiConfig {
 impl FtdiConfig {
     /// Only an FT2232H has a second engine, which measures and drives CLK.
     fn has_clock_channel(&self) -> bool {
-        self.model == Model::Ft2232h
+        self.model == AdapterModel::Ft2232h
     }
 
     fn usable_pins(&self) -> UsablePins {

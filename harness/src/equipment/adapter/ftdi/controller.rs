@@ -8,7 +8,7 @@ use super::program::{Pause, Program};
 use super::spi;
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, ClockCapture, Exchange, Op, Reply};
-use crate::equipment::adapter::Model;
+use crate::equipment::adapter::AdapterModel;
 use crate::equipment::adapter::wiring::Wiring;
 
 /// Between two changes of pins outside a transfer; longer than any timing limit of either bus.
@@ -96,7 +96,7 @@ impl Controller {
             Op::SenseRail => Reply::Level(reply.iter().any(|&s| is_high(s, self.pulled_up()))),
             Op::WatchClock { window, .. } => {
                 let clk = self.clk();
-                Reply::Clock(ClockCapture::Paced {
+                Reply::Clock(ClockCapture::Samples {
                     pause: self.pacing(window).seconds(),
                     levels: reply.iter().map(|&sample| is_high(sample, clk)).collect(),
                 })
@@ -185,7 +185,7 @@ impl Controller {
 
     /// The pin on CLK, if this channel has it.
     fn clk(&self) -> u16 {
-        let on_this_channel = self.wiring.model == Model::Ft232h;
+        let on_this_channel = self.wiring.model == AdapterModel::Ft232h;
         mask(self.wiring.clk.filter(|_| on_this_channel))
     }
 }

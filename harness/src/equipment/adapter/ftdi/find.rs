@@ -5,7 +5,9 @@ use super::driver::{self, Plugged};
 use super::open::located;
 use super::port::{Device, Port, UsbError};
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::adapter::{AdapterError, AttachedDevice, Channel, LocatedAdapter, Model};
+use crate::equipment::adapter::{
+    AdapterError, AdapterModel, AttachedDevice, Channel, LocatedAdapter,
+};
 
 /// The one attached adapter of the wiring's model that fits `choice`.
 pub(crate) fn locate(
@@ -64,7 +66,7 @@ pub(crate) fn attached(id: Option<UsbId>) -> Vec<AttachedDevice> {
 /// An adapter, and how to find it again.
 struct Chosen {
     choice: Choice,
-    model: Model,
+    model: AdapterModel,
     name: String,
 }
 

@@ -85,7 +85,7 @@ impl<'a> I2c<'a> {
                 }
             }
             Direction::Read(count) => {
-                for byte in 1..=message.whole().1 {
+                for byte in 1..=message.whole_bytes().1 {
                     self.set_sda(true);
                     self.program.read_bytes(1);
                     self.send_bits(if byte == *count { 0x80 } else { 0x00 }, 1);
@@ -165,7 +165,7 @@ pub(super) fn decode(messages: &[I2cMessage], reply: &[u8]) -> Exchange {
     let mut reply = reply.iter().copied().chain(std::iter::repeat(0xFF));
     let mut exchange = Exchange::default();
     for message in messages {
-        let (written, read) = message.whole();
+        let (written, read) = message.whole_bytes();
         let acks = reply.by_ref().take(1 + written.len());
         exchange.acks.extend(acks.map(|bit| bit & 1 == 0));
         exchange.data.extend(reply.by_ref().take(read));

@@ -1,7 +1,7 @@
 //! What an adapter's pins do outside MPSSE mode: from plugging in, and briefly on each opening.
 
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::adapter::{Channel, Model, Pin};
+use crate::equipment::adapter::{AdapterModel, Channel, Pin};
 
 /// What the EEPROM can make an FT232H's ACBUS pin, as libftdi numbers them. The rest are inputs.
 const FUNCTIONS: [(u16, Rest); 11] = [
@@ -62,9 +62,9 @@ impl Eeprom {
         word.map_or(0, |word| word >> (4 * (index % 4)) & 0xF)
     }
 
-    fn mode(&self, model: Model, channel: Channel) -> u16 {
+    fn mode(&self, model: AdapterModel, channel: Channel) -> u16 {
         match (model, channel) {
-            (Model::Ft232h, _) => self.nibble(0, 0),
+            (AdapterModel::Ft232h, _) => self.nibble(0, 0),
             (_, Channel::A) => self.nibble(0, 0) & 7,
             (_, Channel::B) => self.nibble(0, 2) & 7,
         }
@@ -75,7 +75,7 @@ impl Eeprom {
         let mode = self.mode(wiring.model, wiring.channel);
         match (pin, mode) {
             (Pin::Ad(4) | Pin::Bd(4), UART) => Some(Rest::High("the UART's DTR#")),
-            (Pin::Ac(bit), UART) if wiring.model == Model::Ft232h => {
+            (Pin::Ac(bit), UART) if wiring.model == AdapterModel::Ft232h => {
                 let code = self.nibble(FIRST_FUNCTION_WORD, bit);
                 FUNCTIONS.iter().find(|row| row.0 == code).map(|row| row.1)
             }
@@ -91,7 +91,7 @@ impl Eeprom {
 
 /// Each signal whose pin acts on the chip before the adapter is opened, with cause and cure.
 pub(crate) fn hazards(wiring: &Wiring, eeprom: &Eeprom) -> Vec<(&'static str, String)> {
-    let movable_clk = wiring.clk.filter(|_| wiring.model == Model::Ft232h);
+    let movable_clk = wiring.clk.filter(|_| wiring.model == AdapterModel::Ft232h);
     let signals = [
         ("power", wiring.power, "switch the chip on"),
         ("reset", wiring.reset, "drive RST"),

@@ -8,7 +8,7 @@ use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmd, MpsseCmdExecutor, MpsseSettings};
 
 use super::port::{Port, UsbError};
 use super::program::Program;
-use crate::equipment::adapter::{AdapterError, Usage};
+use crate::equipment::adapter::{AdapterError, AdapterUsage};
 
 /// What a busy host and USB may add to the time that the commands take.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -138,9 +138,9 @@ impl Link {
         self.greet()
     }
 
-    pub fn usage(&self) -> Usage {
+    pub fn usage(&self) -> AdapterUsage {
         let now = self.with_device(|device| device.port.now());
-        Usage {
+        AdapterUsage {
             elapsed: now.saturating_sub(self.opened),
             round_trips: self.round_trips,
         }

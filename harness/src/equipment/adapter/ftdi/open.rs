@@ -10,7 +10,8 @@ use super::program::{Gpio, Program};
 use crate::base::wire::{Op, Reply};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{
-    Adapter, AdapterError, Channel, Identity, LineFault, LocatedAdapter, Model, Usage,
+    Adapter, AdapterError, AdapterIdentity, AdapterModel, AdapterUsage, Channel, LineFault,
+    LocatedAdapter,
 };
 
 /// The adapter that `device` is when wired like this.
@@ -56,7 +57,7 @@ impl LocatedAdapter for Closed {
     }
 
     fn open(&mut self) -> Result<Box<dyn Adapter>, AdapterError> {
-        let dual = self.wiring.model == Model::Ft2232h;
+        let dual = self.wiring.model == AdapterModel::Ft2232h;
         if !dual && self.wiring.clk.is_some() && self.device.is_slow() {
             return Err(AdapterError::Unavailable(format!(
                 "the FT232H adapter {} runs at 12 Mbit/s, too slowly to sample CLK evenly: use a \
@@ -171,7 +172,7 @@ impl Ftdi {
                 batch.replies.push(reply);
                 return Ok(());
             }
-            Op::WatchClock { window, .. } if self.wiring.model == Model::Ft2232h => {
+            Op::WatchClock { window, .. } if self.wiring.model == AdapterModel::Ft2232h => {
                 let capture = self.clk_after(batch)?.watch(window)?;
                 batch.replies.push(Reply::Clock(capture));
                 return Ok(());
@@ -278,18 +279,18 @@ impl Adapter for Ftdi {
         })
     }
 
-    fn identity(&self) -> Identity {
-        Identity {
+    fn identity(&self) -> AdapterIdentity {
+        AdapterIdentity {
             serial: self.serial.clone(),
             firmware: None,
         }
     }
 
-    fn usage(&self) -> Usage {
+    fn usage(&self) -> AdapterUsage {
         let bus = self.link.usage();
         let clk = self.clk.as_ref().map(|clk| clk.link.usage());
         let clk = clk.unwrap_or_default();
-        Usage {
+        AdapterUsage {
             elapsed: bus.elapsed.max(clk.elapsed),
             round_trips: bus.round_trips + clk.round_trips,
         }

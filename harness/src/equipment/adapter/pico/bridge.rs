@@ -11,7 +11,7 @@ use super::translate;
 use crate::base::wire::timing::Timing;
 use crate::base::wire::{Op, Reply};
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::adapter::{Adapter, AdapterError, Identity, LineFault, Usage};
+use crate::equipment::adapter::{Adapter, AdapterError, AdapterIdentity, AdapterUsage, LineFault};
 
 /// The most work in one request, unless one op needs more. The bridge finishes a request whatever
 /// becomes of its host, so this bounds how long a killed run keeps it busy.
@@ -22,7 +22,7 @@ const CLOCKS_PER_BYTE: u64 = 9;
 /// A bridge with a session open.
 pub(crate) struct Pico {
     channel: Channel,
-    identity: Identity,
+    identity: AdapterIdentity,
     taps: usize,
     /// The longer of the rail's two times.
     power_time: Duration,
@@ -31,7 +31,7 @@ pub(crate) struct Pico {
     /// While there is one, transfers are played move by move.
     timing: Option<Timing>,
     /// What had been spent when opening was done.
-    opening: Usage,
+    opening: AdapterUsage,
     parked: bool,
 }
 
@@ -48,14 +48,14 @@ impl Pico {
     pub(crate) fn open(link: Link, wiring: &Wiring) -> Result<Self, AdapterError> {
         let Link { channel, greeting } = link;
         let config = translate::config(wiring)?;
-        if let Some(pin) = greeting.capabilities.misfit(&config) {
+        if let Some(pin) = greeting.capabilities.first_invalid_pin(&config) {
             return Err(AdapterError::Refused(format!(
                 "GP{pin} is wired twice, or to a signal that it cannot carry"
             )));
         }
         let mut pico = Self {
             channel,
-            identity: Identity {
+            identity: AdapterIdentity {
                 serial: Some(greeting.serial),
                 firmware: Some(greeting.build),
             },
@@ -64,7 +64,7 @@ impl Pico {
             power_time: wiring.power_on_time.max(wiring.power_off_time),
             host_silence: wiring.host_silence,
             period_nanos: config.period_nanos,
-            opening: Usage::default(),
+            opening: AdapterUsage::default(),
             parked: true,
         };
         pico.call(Request::Open(config), &[], pico.power_time)?;
@@ -181,7 +181,7 @@ impl Pico {
                 break;
             };
             (moves, taken) = (longer, taken + 1);
-            if op.extent().1 > 0 {
+            if op.transfer_size().1 > 0 {
                 break;
             }
         }
@@ -249,12 +249,12 @@ impl Adapter for Pico {
         }
     }
 
-    fn identity(&self) -> Identity {
+    fn identity(&self) -> AdapterIdentity {
         self.identity.clone()
     }
 
-    fn usage(&self) -> Usage {
-        Usage {
+    fn usage(&self) -> AdapterUsage {
+        AdapterUsage {
             elapsed: self.channel.now() - self.opening.elapsed,
             round_trips: self.channel.round_trips() - self.opening.round_trips,
         }

@@ -5,7 +5,7 @@ use std::io;
 use std::time::Duration;
 
 use pcf8551_hil_protocol::{Capabilities, Deframer, Identity, Op, Reader, Refusal, Request};
-use pcf8551_hil_protocol::{MAX_REQUEST, MAX_RESPONSE, SIGN_OF_LIFE, VERSION, framed_size};
+use pcf8551_hil_protocol::{KEEP_ALIVE, MAX_REQUEST, MAX_RESPONSE, VERSION, framed_size};
 use pcf8551_hil_protocol::{Response, Tag, Writer};
 
 use crate::equipment::adapter::AdapterError;
@@ -177,7 +177,7 @@ impl Channel {
                 }
             }
             let now = self.stream.now();
-            let is_life = count > 0 && bytes.iter().all(|&byte| byte == SIGN_OF_LIFE);
+            let is_life = count > 0 && bytes.iter().all(|&byte| byte == KEEP_ALIVE);
             if is_life {
                 heard = Heard::Life;
             }

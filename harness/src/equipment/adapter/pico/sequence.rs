@@ -1,8 +1,8 @@
 //! Transfers with a [`Timing`] as moves for the bridge to play, and its samples as their replies.
 
-use pcf8551_hil_protocol::{CYCLE_NANOS, Deed, LOOK_CYCLES, Line, Move};
+use pcf8551_hil_protocol::{CYCLE_NANOS, Line, PinOp, READ_CYCLES, TimedPinOp};
 
-use crate::base::wire::timing::{Corner, Data, Timing};
+use crate::base::wire::timing::{Corner, DataTiming, Timing};
 use crate::base::wire::{Direction, Exchange, I2cMessage, Op, SpiFrame};
 
 /// From letting go of a line to the first look at it.
@@ -19,7 +19,7 @@ fn bits(byte: u8) -> impl Iterator<Item = bool> {
 #[derive(Clone)]
 pub(super) struct PinSequence {
     timing: Timing,
-    moves: Vec<Move>,
+    moves: Vec<TimedPinOp>,
     /// Whether we have let go of SDA.
     is_released: bool,
 }
@@ -47,14 +47,18 @@ impl PinSequence {
         true
     }
 
-    fn push(&mut self, deed: Deed, line: Line, cycles: u16) {
-        self.moves.push(Move { deed, line, cycles });
+    fn push(&mut self, deed: PinOp, line: Line, cycles: u16) {
+        self.moves.push(TimedPinOp {
+            op: deed,
+            line,
+            cycles,
+        });
     }
 
     /// Lets go of a line, and counts `time` from when it is seen high.
     fn rise(&mut self, line: Line, time: u16) {
-        self.push(Deed::Release, line, 1);
-        self.push(Deed::Await, line, time - FIRST_LOOK);
+        self.push(PinOp::Release, line, 1);
+        self.push(PinOp::Await, line, time - FIRST_LOOK);
     }
 
     fn i2c(&mut self, messages: &[I2cMessage]) {
@@ -63,9 +67,9 @@ impl PinSequence {
             if index > 0 {
                 self.clock(Some(true), timing.start_setup);
             }
-            self.push(Deed::Lower, Line::Sda, cycles(timing.start_hold));
+            self.push(PinOp::Lower, Line::Sda, cycles(timing.start_hold));
             self.is_released = false;
-            let (written, read) = message.whole();
+            let (written, read) = message.whole_bytes();
             let address =
                 message.address << 1 | u8::from(matches!(message.direction, Direction::Read(_)));
             let writes = [&address]
@@ -79,7 +83,7 @@ impl PinSequence {
                 .for_each(|bit| self.clock(bit, timing.high));
         }
         self.clock(Some(false), timing.stop_setup);
-        self.rise(Line::Sda, cycles(timing.free));
+        self.rise(Line::Sda, cycles(timing.bus_free));
         self.is_released = true;
     }
 
@@ -87,13 +91,13 @@ impl PinSequence {
     fn clock(&mut self, bit: Option<bool>, high: u32) {
         let (low, high) = (cycles(self.timing.low), cycles(high));
         let setup = match self.timing.data {
-            Data::Setup(time) => cycles(time),
-            Data::Hold(time) => low - cycles(time),
+            DataTiming::Setup(time) => cycles(time),
+            DataTiming::Hold(time) => low - cycles(time),
         };
         let was_released = std::mem::replace(&mut self.is_released, bit != Some(false));
         let moves = was_released != self.is_released;
         self.push(
-            Deed::Lower,
+            PinOp::Lower,
             Line::Scl,
             if moves { low - setup } else { low },
         );
@@ -101,17 +105,17 @@ impl PinSequence {
         let is_steady = self.timing.corner == Corner::Clock;
         match bit {
             _ if !moves => {}
-            Some(false) => self.push(Deed::Lower, Line::Sda, setup),
+            Some(false) => self.push(PinOp::Lower, Line::Sda, setup),
             Some(true) if !is_steady => self.rise(Line::Sda, setup),
-            _ => self.push(Deed::Release, Line::Sda, setup),
+            _ => self.push(PinOp::Release, Line::Sda, setup),
         }
-        let sampling = if bit.is_none() { LOOK_CYCLES } else { 0 };
+        let sampling = if bit.is_none() { READ_CYCLES } else { 0 };
         match is_steady {
-            true => self.push(Deed::Release, Line::Scl, high - sampling),
+            true => self.push(PinOp::Release, Line::Scl, high - sampling),
             false => self.rise(Line::Scl, high - sampling),
         }
         if bit.is_none() {
-            self.push(Deed::Sample, Line::Sda, sampling);
+            self.push(PinOp::Sample, Line::Sda, sampling);
         }
     }
 
@@ -122,39 +126,39 @@ impl PinSequence {
             timing.high,
             timing.start_hold,
             timing.stop_setup,
-            timing.free,
+            timing.bus_free,
         ]
         .map(|time| u32::from(cycles(time)));
         let setup = match timing.data {
-            Data::Setup(time) => u32::from(cycles(time)),
-            Data::Hold(time) => low + high - u32::from(cycles(time)),
+            DataTiming::Setup(time) => u32::from(cycles(time)),
+            DataTiming::Hold(time) => low + high - u32::from(cycles(time)),
         };
         // Times count from the last frame's end, as the first bit may be set before CE falls.
-        let mut events = vec![(0, Deed::Raise, Line::Ce), (free, Deed::Lower, Line::Ce)];
+        let mut events = vec![(0, PinOp::Raise, Line::Ce), (free, PinOp::Lower, Line::Ce)];
         let written = frame.write.iter().flat_map(|byte| bits(*byte).map(Some));
         let (mut rise, mut last) = (free + lead, None);
         for bit in written.chain(vec![None; 8 * frame.read]) {
             match (bit, last) {
                 (Some(level), _) if bit != last => {
-                    let deed = if level { Deed::Raise } else { Deed::Lower };
+                    let deed = if level { PinOp::Raise } else { PinOp::Lower };
                     events.push((rise.saturating_sub(setup).max(1), deed, Line::Sdio));
                 }
                 // The chip may answer from the falling edge on.
-                (None, Some(_)) => events.push((rise - low - 1, Deed::Release, Line::Sdio)),
+                (None, Some(_)) => events.push((rise - low - 1, PinOp::Release, Line::Sdio)),
                 _ => {}
             }
             events.extend([
-                (rise, Deed::Raise, Line::Scl),
-                (rise + high, Deed::Lower, Line::Scl),
+                (rise, PinOp::Raise, Line::Scl),
+                (rise + high, PinOp::Lower, Line::Scl),
             ]);
             // The Pico sees its pins two cycles late, so this is the last moment of the high time.
             events.extend(
                 bit.is_none()
-                    .then_some((rise + high + 1, Deed::Sample, Line::Sdio)),
+                    .then_some((rise + high + 1, PinOp::Sample, Line::Sdio)),
             );
             (rise, last) = (rise + low + high, bit);
         }
-        events.push((rise - low + trail, Deed::Raise, Line::Ce));
+        events.push((rise - low + trail, PinOp::Raise, Line::Ce));
         events.sort_by_key(|event| event.0);
         // This frame's first move is the last one's last.
         self.moves.pop();
@@ -174,7 +178,7 @@ pub(super) fn exchange(op: &Op, samples: &mut impl Iterator<Item = bool>) -> Opt
     let counts = match op {
         Op::I2c(messages) => messages
             .iter()
-            .map(I2cMessage::whole)
+            .map(I2cMessage::whole_bytes)
             .map(|(written, read)| (1 + written.len(), read))
             .collect(),
         Op::Spi(frame) => vec![(0, frame.read)],

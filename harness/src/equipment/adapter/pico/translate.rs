@@ -21,7 +21,7 @@ pub(crate) fn config(wiring: &Wiring) -> Result<wire::Config<'_>, AdapterError> 
         *taps.get_mut(index).ok_or_else(out_of_range)? = Some(gpio(pin)?);
     }
     let switch = |pin| {
-        Ok(wire::Switch {
+        Ok(wire::PowerSwitch {
             pin: gpio(pin)?,
             active_low: wiring.power_active_low,
             on_micros: micros(wiring.power_on_time)?,
@@ -278,7 +278,7 @@ fn i2c_message(message: &I2cMessage, stop: bool) -> Result<wire::Op<'_>, Adapter
 fn i2c_exchange(messages: &[I2cMessage], outcomes: &mut Reader) -> Result<Exchange, AdapterError> {
     let mut exchange = Exchange::default();
     for message in messages {
-        let (written, data) = message.whole();
+        let (written, data) = message.whole_bytes();
         let acks = 1 + written.len();
         let outcome = match (&message.direction, message.cut) {
             (Direction::Read(_), Some(_)) => newer_outcome(outcomes, "cut a read short")?,

@@ -89,7 +89,7 @@ fn the_rig_is_checked_once_and_the_chip_is_reset_for_each_case() {
 #[test]
 fn invalidating_the_preflight_repeats_it_on_the_same_link() {
     let mut rig = Fixture::new().started();
-    rig.session.doubt();
+    rig.session.invalidate_preflight();
     rig.session.ready().unwrap();
     assert_eq!(rig.events(), [CheckLines, Reset]);
 }
@@ -160,7 +160,7 @@ fn closing_fails_if_the_adapter_does_not_come_back() {
 #[case("sda-stuck-low", LineFault::StuckLow { line: "SDA" }.into(), 0)]
 #[case("long-wires", RigError::TooFast { speed: Hertz(400e3), slow: Hertz(10e3) }, 1)]
 #[case("no-chip", RigError::NoAnswer { has_reset_pin: false }, 2)]
-#[case("sda-scl-swapped", RigError::Crossed, 2)]
+#[case("sda-scl-swapped", RigError::LinesSwapped, 2)]
 #[case("other-address", RigError::OtherAddress { expected: 0x38, found: 0x39 }, 2)]
 #[case("clk-open", RigError::ClockOpen, 3)]
 #[case("power-stuck-on", RigError::PowerNotCut, 4)]

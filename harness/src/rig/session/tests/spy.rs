@@ -6,10 +6,10 @@ use std::{fs, mem};
 
 use crate::base::wire::{Op, Reply};
 use crate::equipment::adapter::{
-    Adapter, AdapterError, Identity, LineFault, LocatedAdapter, Usage,
+    Adapter, AdapterError, AdapterIdentity, AdapterUsage, LineFault, LocatedAdapter,
 };
 use crate::rig::config::Rig;
-use crate::rig::session::{RigError, Site};
+use crate::rig::session::{Backend, RigError};
 use crate::rig::simulated::Simulator;
 
 /// The file to which the rig's hooks append their names, a line each.
@@ -92,20 +92,20 @@ impl Spy<Simulator> {
             ..Log::default()
         };
         Self {
-            inner: Simulator::of(&rig).unwrap().unwrap(),
+            inner: Simulator::for_rig(&rig).unwrap().unwrap(),
             rig,
             log: Arc::new(Mutex::new(log)),
         }
     }
 }
 
-impl Site for Spy<Simulator> {
+impl Backend for Spy<Simulator> {
     fn adapter(&self, rig: &Rig) -> Result<Box<dyn LocatedAdapter>, RigError> {
         self.note(Event::Locate);
         Ok(self.wrap(self.inner.adapter(rig)?))
     }
 
-    fn is_lasting(&self) -> bool {
+    fn is_hardware(&self) -> bool {
         false
     }
 }
@@ -161,11 +161,11 @@ impl Adapter for Spy<Connection> {
         self.inner.0.park()
     }
 
-    fn identity(&self) -> Identity {
+    fn identity(&self) -> AdapterIdentity {
         self.inner.0.identity()
     }
 
-    fn usage(&self) -> Usage {
+    fn usage(&self) -> AdapterUsage {
         self.inner.0.usage()
     }
 }

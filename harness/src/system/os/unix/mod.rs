@@ -14,12 +14,11 @@ use rustix::termios::{self, OptionalActions, Termios};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::events::{Signals, Typed};
+use super::events::{SignalState, StdinEvent};
 pub(crate) use process_group::{ProcessGroup, spawn_cleanup_watchdog};
 
 /// Installs the handlers that record signals in `signals`.
-// RENAME: install_signal_handlers
-pub(crate) fn catch(signals: &Signals) {
+pub(crate) fn install_signal_handlers(signals: &SignalState) {
     for signal in [SIGINT, SIGTERM]
         .into_iter()
         .chain((!ignores_hangup()).then_some(SIGHUP))
@@ -43,34 +42,32 @@ fn ignores_hangup() -> bool {
 
 /// Waits up to `timeout` for standard input. It reads only one byte, so that the rest is left for
 /// the next reader.
-// RENAME: read_stdin_byte
-pub(crate) fn typed(timeout: Duration) -> Typed {
+pub(crate) fn read_stdin_byte(timeout: Duration) -> StdinEvent {
     let (stdin, mut byte) = (io::stdin(), [0]);
     if poll(
         &mut [PollFd::new(&stdin, PollFlags::IN)],
         Timespec::try_from(timeout).ok().as_ref(),
     ) != Ok(1)
     {
-        return Typed::NothingYet;
+        return StdinEvent::NothingYet;
     }
     match rustix::io::read(&stdin, &mut byte) {
-        Ok(1) => Typed::Byte(byte[0]),
-        Err(Errno::INTR) => Typed::NothingYet,
-        _ => Typed::End,
+        Ok(1) => StdinEvent::Byte(byte[0]),
+        Err(Errno::INTR) => StdinEvent::NothingYet,
+        _ => StdinEvent::End,
     }
 }
 
 /// The saved settings of the terminal on standard input, which are restored on drop.
-// RENAME: SavedTerminal
-pub(crate) struct Terminal(Termios);
+pub(crate) struct SavedTerminal(Termios);
 
-impl Terminal {
+impl SavedTerminal {
     pub fn save() -> Option<Self> {
         termios::tcgetattr(io::stdin()).ok().map(Self)
     }
 }
 
-impl Drop for Terminal {
+impl Drop for SavedTerminal {
     fn drop(&mut self) {
         let _ = termios::tcsetattr(io::stdin(), OptionalActions::Now, &self.0);
     }

@@ -23,16 +23,15 @@ use windows_sys::Win32::System::Console::{
     SetConsoleCtrlHandler, SetConsoleMode,
 };
 
-use super::events::{Signals, Typed};
+use super::events::{SignalState, StdinEvent};
 pub(crate) use identity::{host_name, user_name};
 pub(crate) use process_group::{ProcessGroup, spawn_cleanup_watchdog};
 pub(crate) use quote::quote;
 
-static SIGNALS: OnceLock<Signals> = OnceLock::new();
+static SIGNALS: OnceLock<SignalState> = OnceLock::new();
 
 /// Installs the handler that records console events in `signals`, as their Unix signals.
-// RENAME: install_signal_handlers
-pub(crate) fn catch(signals: &Signals) {
+pub(crate) fn install_signal_handlers(signals: &SignalState) {
     SIGNALS.get_or_init(|| signals.clone());
     // SAFETY: the handler is a function, which lives as long as the process.
     unsafe { SetConsoleCtrlHandler(Some(handle_console_event), 1) };
@@ -69,29 +68,27 @@ extern "system" fn handle_console_event(event: u32) -> i32 {
 
 /// Waits up to `timeout` for one byte of standard input. Consoles, pipes and files cannot all be
 /// polled in the same way, so a thread waits for the byte.
-// RENAME: read_stdin_byte
-pub(crate) fn typed(timeout: Duration) -> Typed {
-    static PENDING_READ: Mutex<Option<Receiver<Typed>>> = Mutex::new(None);
+pub(crate) fn read_stdin_byte(timeout: Duration) -> StdinEvent {
+    static PENDING_READ: Mutex<Option<Receiver<StdinEvent>>> = Mutex::new(None);
     let mut pending_read = PENDING_READ.lock().unwrap_or_else(PoisonError::into_inner);
     let receiver = pending_read.take().unwrap_or_else(|| {
         let (sender, receiver) = mpsc::channel();
         std::thread::spawn(move || {
             let byte = io::stdin().lock().bytes().next().and_then(Result::ok);
-            sender.send(byte.map_or(Typed::End, Typed::Byte))
+            sender.send(byte.map_or(StdinEvent::End, StdinEvent::Byte))
         });
         receiver
     });
     receiver.recv_timeout(timeout).unwrap_or_else(|_| {
         *pending_read = Some(receiver);
-        Typed::NothingYet
+        StdinEvent::NothingYet
     })
 }
 
 /// The saved settings of the console on standard input, which are restored on drop.
-// RENAME: SavedTerminal
-pub(crate) struct Terminal(u32);
+pub(crate) struct SavedTerminal(u32);
 
-impl Terminal {
+impl SavedTerminal {
     pub fn save() -> Option<Self> {
         let mut mode = 0;
         // SAFETY: the call writes only to `mode`, and refuses a handle that is not a console's.
@@ -100,7 +97,7 @@ impl Terminal {
     }
 }
 
-impl Drop for Terminal {
+impl Drop for SavedTerminal {
     fn drop(&mut self) {
         // SAFETY: the call takes no pointer.
         unsafe { SetConsoleMode(io::stdin().as_raw_handle(), self.0) };

@@ -17,7 +17,7 @@ const SENSE: PinLabel = PinLabel {
 
 #[rstest]
 fn data_comes_back_within_the_timing_limits(
-    #[values(Model::Ft232h, Model::Ft2232h)] model: Model,
+    #[values(AdapterModel::Ft232h, AdapterModel::Ft2232h)] model: AdapterModel,
     #[values(Bus::I2c, Bus::Spi)] bus: Bus,
 ) {
     for pin_command in [150, 1000] {
@@ -36,7 +36,7 @@ fn data_comes_back_within_the_timing_limits(
 
 #[rstest]
 fn standard_mode_suits_the_pcf8577c(#[values(150, 1000)] pin_command: u64) {
-    let mut plan = Plan::new(Model::Ft232h, Bus::I2c).pin_command(pin_command);
+    let mut plan = Plan::new(AdapterModel::Ft232h, Bus::I2c).pin_command(pin_command);
     (plan.setup.part, plan.setup.address) = ("PCF8577C".to_owned(), 0x3A);
     plan.wiring.speed = Hertz(100e3);
     let mut rig = plan.start();
@@ -55,17 +55,20 @@ fn the_clock_runs_at_the_speed_asked_for(
     #[case] speed: f64,
     #[case] clocks_a_byte: f64,
 ) {
-    let mut rig = Plan::new(Model::Ft2232h, bus).pin_command(150).start();
+    let mut rig = Plan::new(AdapterModel::Ft2232h, bus)
+        .pin_command(150)
+        .start();
     let before = rig.adapter.usage().elapsed;
     rig.run(&[Op::Speed(Hertz(speed)), write(bus, RAM, &[0; 499])]);
-    let took = (rig.adapter.usage().elapsed - before - Usb::default().round_trip).as_secs_f64();
+    let took =
+        (rig.adapter.usage().elapsed - before - UsbConfig::default().round_trip).as_secs_f64();
     let ratio = took / (500.0 * clocks_a_byte / speed);
     assert!((1.0..1.02).contains(&ratio), "{ratio}");
 }
 
 #[rstest]
 fn transfers_share_a_round_trip_up_to_the_fifo(
-    #[values(Model::Ft232h, Model::Ft2232h)] model: Model,
+    #[values(AdapterModel::Ft232h, AdapterModel::Ft2232h)] model: AdapterModel,
     #[values(Bus::I2c, Bus::Spi)] bus: Bus,
 ) {
     let mut rig = Plan::new(model, bus).start();
@@ -77,7 +80,10 @@ fn transfers_share_a_round_trip_up_to_the_fifo(
     assert_eq!(rig.counted(&many).1, 1);
 
     let (replies, round_trips) = rig.counted(&vec![read(bus, RAM, MAX_TRANSFER - 1); 14]);
-    assert_eq!(round_trips, if model == Model::Ft232h { 14 } else { 2 });
+    assert_eq!(
+        round_trips,
+        if model == AdapterModel::Ft232h { 14 } else { 2 }
+    );
     for reply in &replies {
         assert_eq!(exchange(reply).data[..20], [0x0F; 20]);
     }
@@ -85,7 +91,7 @@ fn transfers_share_a_round_trip_up_to_the_fifo(
 
 #[test]
 fn a_refusal_is_a_reply_and_leaves_the_bus_free() {
-    let mut rig = Plan::new(Model::Ft2232h, Bus::I2c).start();
+    let mut rig = Plan::new(AdapterModel::Ft2232h, Bus::I2c).start();
     let stranger = [Direction::Write(vec![RAM]), Direction::Read(1)];
     let ping = i2c(ADDRESS, [Direction::Write(Vec::new())], None);
     let replies = rig.run(&[i2c(0x39, stranger, None), ping]);
@@ -98,7 +104,7 @@ fn a_refusal_is_a_reply_and_leaves_the_bus_free() {
 #[rstest]
 fn a_cut_byte_is_not_stored(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
     for bits in 1..=7 {
-        let mut rig = Plan::new(Model::Ft232h, bus).start();
+        let mut rig = Plan::new(AdapterModel::Ft232h, bus).start();
         let replies = rig.run(&[cut_write(bus, RAM, &[0x11, 0xFF], Some(bits))]);
         let acks = if bus == Bus::I2c { 3 } else { 0 };
         assert_eq!(exchange(&replies[0]).acks, vec![true; acks]);
@@ -109,7 +115,7 @@ fn a_cut_byte_is_not_stored(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
 
 #[test]
 fn a_chip_that_sends_on_after_the_nack_is_stopped_within_the_batch() {
-    let plan = Plan::new(Model::Ft2232h, Bus::I2c).quirk("sends-after-nack");
+    let plan = Plan::new(AdapterModel::Ft2232h, Bus::I2c).quirk("sends-after-nack");
     let mut rig = plan.start();
     let ops = [
         read(Bus::I2c, RAM, 1),
@@ -125,7 +131,7 @@ fn a_chip_that_sends_on_after_the_nack_is_stopped_within_the_batch() {
 
 #[test]
 fn a_chip_that_sends_on_after_the_nack_still_sees_a_repeated_start() {
-    let plan = Plan::new(Model::Ft232h, Bus::I2c).quirk("sends-after-nack");
+    let plan = Plan::new(AdapterModel::Ft232h, Bus::I2c).quirk("sends-after-nack");
     let mut rig = plan.pin_command(150).start();
     let directions = [Direction::Read(1), Direction::Write(vec![RAM, 0x5A])];
     rig.run(&[write(Bus::I2c, RAM, &[]), i2c(ADDRESS, directions, None)]);
@@ -147,7 +153,7 @@ fn a_chip_that_sends_on_after_the_nack_still_sees_a_repeated_start() {
 #[case(Bus::Spi, "ad1-ad2-open", LineFault::HighOrNotJoined { out: OUT, sense: SENSE })]
 fn bad_wiring_is_named(#[case] bus: Bus, #[case] fault: &str, #[case] expected: LineFault) {
     for pin_command in [150, 1000] {
-        let mut plan = Plan::new(Model::Ft232h, bus).pin_command(pin_command);
+        let mut plan = Plan::new(AdapterModel::Ft232h, bus).pin_command(pin_command);
         plan.setup.wiring_faults.push(fault.to_owned());
         plan.unit.clock_gap = 1.0;
         // Behind its resistor, AD0 cannot see a short.

@@ -2,7 +2,7 @@
 
 use ftdi_embedded_hal::ftdi_mpsse::MpsseSettings;
 use pcf8551_hil_sim::Net;
-use pcf8551_hil_sim::usb::{Obstacle, UsbFault};
+use pcf8551_hil_sim::usb::{OpenFailure, UsbFault};
 use rstest::rstest;
 
 use super::*;
@@ -32,7 +32,7 @@ fn session(located: &mut dyn LocatedAdapter) -> Result<(Vec<u8>, u64), AdapterEr
 #[case(UsbFault::Replug)]
 #[case(UsbFault::Unplug)]
 fn a_fault_in_any_round_trip_is_an_error_and_leaves_the_chip_off(#[case] fault: UsbFault) {
-    let mut plan = Plan::new(Model::Ft2232h, Bus::I2c);
+    let mut plan = Plan::new(AdapterModel::Ft2232h, Bus::I2c);
     let mut sound = plan.locate(&plan.bench());
     let (_, round_trips) = session(&mut *sound).unwrap();
     let mut survived = 0;
@@ -59,11 +59,11 @@ fn a_fault_in_any_round_trip_is_an_error_and_leaves_the_chip_off(#[case] fault: 
 }
 
 #[rstest]
-#[case(Obstacle::NoPermission, "/etc/udev/rules.d")]
-#[case(Obstacle::KernelDriver, "modprobe -r ftdi_sio")]
-#[case(Obstacle::Busy, "another process")]
-fn a_refusal_names_the_adapter_and_the_cure(#[case] obstacle: Obstacle, #[case] cure: &str) {
-    let mut plan = Plan::new(Model::Ft232h, Bus::I2c);
+#[case(OpenFailure::NoPermission, "/etc/udev/rules.d")]
+#[case(OpenFailure::KernelDriver, "modprobe -r ftdi_sio")]
+#[case(OpenFailure::Busy, "another process")]
+fn a_refusal_names_the_adapter_and_the_cure(#[case] obstacle: OpenFailure, #[case] cure: &str) {
+    let mut plan = Plan::new(AdapterModel::Ft232h, Bus::I2c);
     plan.usb.obstacle = Some(obstacle);
     let opened = plan.locate(&plan.bench()).open();
     let Err(AdapterError::Unavailable(message)) = opened else {
@@ -87,7 +87,7 @@ const INTO_A_READ: &[u8] = &[
 #[case::other_modes(Channel::A, &[0x84, 0x8C, 0x96])]
 #[case::a_chip_that_holds_sda(Channel::A, INTO_A_READ)]
 fn opening_recovers_from_a_killed_run(#[case] channel: Channel, #[case] last_words: &[u8]) {
-    let plan = Plan::new(Model::Ft2232h, Bus::I2c).unswitched();
+    let plan = Plan::new(AdapterModel::Ft2232h, Bus::I2c).unswitched();
     let bench = plan.bench();
     let model = pcf8551_hil_sim::ftdi::Model::Ft2232h;
     let mut device = SimulatedDevice::new(model, &bench, &plan.wiring, &plan.usb, plan.unit);

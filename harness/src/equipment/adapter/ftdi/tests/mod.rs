@@ -8,14 +8,14 @@ mod sigrok;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
-use pcf8551_hil_sim::ftdi::Unit;
-use pcf8551_hil_sim::usb::Usb;
+use pcf8551_hil_sim::ftdi::FtdiOptions;
+use pcf8551_hil_sim::usb::UsbConfig;
 use pcf8551_hil_sim::{self as sim, Bench, Setup, SharedBench};
 
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, Direction, Exchange, I2cMessage, Op, Reply, SpiFrame};
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::adapter::{Adapter, Channel, LocatedAdapter, Model, Pin};
+use crate::equipment::adapter::{Adapter, AdapterModel, Channel, LocatedAdapter, Pin};
 use crate::rig::simulated;
 
 const ADDRESS: u8 = 0x38;
@@ -27,16 +27,16 @@ const PATTERN: [u8; 4] = [0xA5, 0x00, 0xFF, 0x1E];
 pub(crate) struct Plan {
     pub setup: Setup,
     pub wiring: Wiring,
-    pub usb: Usb,
-    pub unit: Unit,
+    pub usb: UsbConfig,
+    pub unit: FtdiOptions,
 }
 
 impl Plan {
-    pub fn new(model: Model, bus: Bus) -> Self {
+    pub fn new(model: AdapterModel, bus: Bus) -> Self {
         let (clk, clk_drive, power, reset) = match model {
-            Model::Ft232h => (Pin::Ad(5), None, Pin::Ac(0), Pin::Ac(1)),
-            Model::Ft2232h => (Pin::Bd(2), Some(Pin::Bd(0)), Pin::Ac(0), Pin::Ac(1)),
-            Model::Pico => (Pin::Gp(6), None, Pin::Gp(10), Pin::Gp(11)),
+            AdapterModel::Ft232h => (Pin::Ad(5), None, Pin::Ac(0), Pin::Ac(1)),
+            AdapterModel::Ft2232h => (Pin::Bd(2), Some(Pin::Bd(0)), Pin::Ac(0), Pin::Ac(1)),
+            AdapterModel::Pico => (Pin::Gp(6), None, Pin::Gp(10), Pin::Gp(11)),
         };
         let (sim_bus, speed) = match bus {
             Bus::I2c => (sim::Bus::I2c, Hertz(400e3)),
@@ -67,8 +67,8 @@ impl Plan {
                 host_silence: Duration::from_secs(5),
                 display_off: (ADDRESS, vec![0x02, 0x00]),
             },
-            usb: Usb::default(),
-            unit: Unit::default(),
+            usb: UsbConfig::default(),
+            unit: FtdiOptions::default(),
         }
     }
 

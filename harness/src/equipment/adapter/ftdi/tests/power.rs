@@ -11,7 +11,7 @@ const DISPLAY_ON_EXTERNAL_CLOCK: [u8; 2] = [0x06, 0x01];
 
 #[rstest]
 fn a_power_cycle_resets_the_chip_and_never_back_powers_it(
-    #[values(Model::Ft232h, Model::Ft2232h)] model: Model,
+    #[values(AdapterModel::Ft232h, AdapterModel::Ft2232h)] model: AdapterModel,
     #[values(Bus::I2c, Bus::Spi)] bus: Bus,
     #[values(false, true)] active_low: bool,
 ) {
@@ -46,7 +46,7 @@ fn a_power_cycle_resets_the_chip_and_never_back_powers_it(
 
 #[rstest]
 fn a_switch_that_does_not_open_is_sensed(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
-    let mut plan = Plan::new(Model::Ft232h, bus);
+    let mut plan = Plan::new(AdapterModel::Ft232h, bus);
     plan.setup.wiring_faults.push("power-stuck-on".to_owned());
     let replies = plan.start().run(&[Op::Power(false), Op::SenseRail]);
     assert_eq!(replies[1], Reply::Level(true));
@@ -58,7 +58,7 @@ fn the_rail_stays_down_through_opening_and_closing(
     #[values(false, true)] active_low: bool,
     #[values(AppliedFirst::Value, AppliedFirst::Direction)] applied_first: AppliedFirst,
 ) {
-    let mut plan = Plan::new(Model::Ft2232h, Bus::I2c);
+    let mut plan = Plan::new(AdapterModel::Ft2232h, Bus::I2c);
     plan.unit.applied_first = applied_first;
     (plan.setup.power_active_low, plan.wiring.power_active_low) = (active_low, active_low);
     plan.wiring.power = Some(pin);
@@ -81,7 +81,7 @@ fn the_rail_stays_down_through_opening_and_closing(
 
 #[test]
 fn switching_on_does_not_pulse_rst() {
-    let mut plan = Plan::new(Model::Ft232h, Bus::I2c);
+    let mut plan = Plan::new(AdapterModel::Ft232h, Bus::I2c);
     plan.setup.pore_high = false;
     let ram = plan.start().read(RAM, 20);
     assert!(ram != [0; 20] && ram != [0xFF; 20], "it was reset: {ram:?}");
@@ -89,7 +89,9 @@ fn switching_on_does_not_pulse_rst() {
 
 #[test]
 fn a_reset_pulse_clears_the_chip() {
-    let mut rig = Plan::new(Model::Ft232h, Bus::Spi).pin_command(150).start();
+    let mut rig = Plan::new(AdapterModel::Ft232h, Bus::Spi)
+        .pin_command(150)
+        .start();
     rig.write(RAM, &PATTERN);
     rig.run(&[Op::PulseReset(Duration::from_micros(10))]);
     assert_eq!(rig.read(RAM, 4), [0; 4]);
@@ -98,7 +100,7 @@ fn a_reset_pulse_clears_the_chip() {
 
 #[rstest]
 fn the_driven_clock_has_the_frequency_that_is_reported(#[values(100.0, 512.0, 4096.0)] hz: f64) {
-    let mut rig = Plan::new(Model::Ft2232h, Bus::I2c).start();
+    let mut rig = Plan::new(AdapterModel::Ft2232h, Bus::I2c).start();
     rig.run(&[Op::DriveClock(Some(Hertz(1000.0)))]);
     let replies = rig.run(&[Op::DriveClock(Some(Hertz(hz)))]);
     let Reply::Frequency(Hertz(reported)) = replies[0] else {
@@ -118,7 +120,7 @@ fn the_driven_clock_has_the_frequency_that_is_reported(#[values(100.0, 512.0, 40
 #[test]
 fn the_driven_clock_runs_for_days_and_stops_when_asked() {
     const HOUR: u64 = 3600 * 1_000_000_000;
-    let mut rig = Plan::new(Model::Ft2232h, Bus::I2c).start();
+    let mut rig = Plan::new(AdapterModel::Ft2232h, Bus::I2c).start();
     rig.run(&[Op::DriveClock(Some(Hertz(4096.0)))]);
     rig.write(0x01, &DISPLAY_ON_EXTERNAL_CLOCK);
     for _ in 0..100 {
@@ -135,7 +137,7 @@ fn the_driven_clock_runs_for_days_and_stops_when_asked() {
 
 #[test]
 fn dropping_stops_the_clock_before_it_removes_the_power() {
-    let mut rig = Plan::new(Model::Ft2232h, Bus::Spi).start();
+    let mut rig = Plan::new(AdapterModel::Ft2232h, Bus::Spi).start();
     rig.run(&[Op::DriveClock(Some(Hertz(512.0)))]);
     drop(rig.adapter);
     let mut bench = rig.bench.lock().unwrap();
@@ -146,9 +148,9 @@ fn dropping_stops_the_clock_before_it_removes_the_power() {
 
 /// Which is why a scenario that changes the clock of a running display gets a warning on FTDI.
 #[rstest]
-#[case(Model::Ft2232h, true)]
-#[case(Model::Pico, false)]
-fn only_the_bridge_stops_its_clock_between_pulses(#[case] model: Model, #[case] cuts: bool) {
+#[case(AdapterModel::Ft2232h, true)]
+#[case(AdapterModel::Pico, false)]
+fn only_the_bridge_stops_its_clock_between_pulses(#[case] model: AdapterModel, #[case] cuts: bool) {
     let mut plan = Plan::new(model, Bus::I2c);
     plan.wiring.clk_drive.get_or_insert(Pin::Gp(8));
     let mut rig = plan.start();
@@ -165,14 +167,14 @@ fn only_the_bridge_stops_its_clock_between_pulses(#[case] model: Model, #[case] 
 }
 
 #[rstest]
-#[case(Model::Ft232h, None, &[])]
-#[case(Model::Ft232h, Some((false, [8, 0, 1, 10])), &[])]
-#[case(Model::Ft232h, Some((false, [6, 0, 0, 0])), &[])]
-#[case(Model::Ft232h, Some((false, [5, 12, 0, 0])), &["AC0 is SLEEP#", "AC1 is a 7.5 MHz clock"])]
-#[case(Model::Ft2232h, Some((false, [5, 12, 0, 0])), &[])]
-#[case(Model::Ft2232h, Some((true, [0; 4])), &["AC0 is the FIFO's RXF#, which is high", "AC1 is the FIFO's TXE#"])]
+#[case(AdapterModel::Ft232h, None, &[])]
+#[case(AdapterModel::Ft232h, Some((false, [8, 0, 1, 10])), &[])]
+#[case(AdapterModel::Ft232h, Some((false, [6, 0, 0, 0])), &[])]
+#[case(AdapterModel::Ft232h, Some((false, [5, 12, 0, 0])), &["AC0 is SLEEP#", "AC1 is a 7.5 MHz clock"])]
+#[case(AdapterModel::Ft2232h, Some((false, [5, 12, 0, 0])), &[])]
+#[case(AdapterModel::Ft2232h, Some((true, [0; 4])), &["AC0 is the FIFO's RXF#, which is high", "AC1 is the FIFO's TXE#"])]
 fn the_eeprom_tells_what_the_pins_do_before_opening(
-    #[case] model: Model,
+    #[case] model: AdapterModel,
     #[case] stored: Option<(bool, [u8; 4])>,
     #[case] expected: &[&str],
 ) {

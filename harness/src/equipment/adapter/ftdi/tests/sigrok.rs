@@ -28,7 +28,7 @@ fn decode(plan: &Plan, ops: &[Op], decoder: &str, rows: &str) -> Vec<String> {
 #[rstest]
 #[ignore = "needs sigrok-cli"]
 fn i2c_decodes_to_the_bytes_that_were_meant(
-    #[values(Model::Ft232h, Model::Ft2232h)] model: Model,
+    #[values(AdapterModel::Ft232h, AdapterModel::Ft2232h)] model: AdapterModel,
     #[values(150, 1000)] pin_command: u64,
 ) {
     let ops = [
@@ -51,7 +51,7 @@ fn i2c_decodes_to_the_bytes_that_were_meant(
 #[rstest]
 #[ignore = "needs sigrok-cli"]
 fn spi_decodes_to_the_bytes_that_were_meant(
-    #[values(Model::Ft232h, Model::Ft2232h)] model: Model,
+    #[values(AdapterModel::Ft232h, AdapterModel::Ft2232h)] model: AdapterModel,
     #[values(150, 1000)] pin_command: u64,
 ) {
     let ops = [

@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::io;
 
-use pcf8551_hil_protocol::{Deframer, Response, SIGN_OF_LIFE, Tag, VERSION, Writer};
+use pcf8551_hil_protocol::{Deframer, KEEP_ALIVE, Response, Tag, VERSION, Writer};
 use pcf8551_hil_sim::pico::{Connection, Device};
-use pcf8551_hil_sim::usb::{Obstacle, UsbFault};
+use pcf8551_hil_sim::usb::{OpenFailure, UsbFault};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rstest::rstest;
@@ -65,9 +65,9 @@ fn an_unplugged_bridge_is_lost_until_it_returns(
 }
 
 #[rstest]
-#[case(Obstacle::NoPermission, "udev rules")]
-#[case(Obstacle::Busy, "another process")]
-fn an_obstacle_is_named(#[case] obstacle: Obstacle, #[case] words: &str) {
+#[case(OpenFailure::NoPermission, "udev rules")]
+#[case(OpenFailure::Busy, "another process")]
+fn an_obstacle_is_named(#[case] obstacle: OpenFailure, #[case] words: &str) {
     let plan = Plan::new(Bus::I2c).with(|plan| plan.usb.obstacle = Some(obstacle));
     match plan.locate().1.open().err() {
         Some(AdapterError::Unavailable(why)) => assert!(why.contains(words), "{why}"),
@@ -266,7 +266,7 @@ impl Stream for Stalling {
             return self.connection.read(buffer, timeout);
         }
         self.stalled += Duration::from_millis(100);
-        buffer[0] = SIGN_OF_LIFE;
+        buffer[0] = KEEP_ALIVE;
         Ok(self
             .stalled
             .as_millis()

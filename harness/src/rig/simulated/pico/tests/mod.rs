@@ -7,13 +7,15 @@ mod pins;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use pcf8551_hil_sim::usb::Usb;
+use pcf8551_hil_sim::usb::UsbConfig;
 use pcf8551_hil_sim::{self as sim, Bench, Net, Setup, SharedBench};
 
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, Direction, Exchange, I2cMessage, Op, Output, Reply, SpiFrame};
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::adapter::{Adapter, AdapterError, Channel, LocatedAdapter, Model, Pin};
+use crate::equipment::adapter::{
+    Adapter, AdapterError, AdapterModel, Channel, LocatedAdapter, Pin,
+};
 
 const ADDRESS: u8 = 0x38;
 const SPI_READ: u8 = 0x80;
@@ -26,7 +28,7 @@ const DISPLAY_ON: [u8; 2] = [0x05, 0x01];
 struct Plan {
     setup: Setup,
     wiring: Wiring,
-    usb: Usb,
+    usb: UsbConfig,
 }
 
 impl Plan {
@@ -46,7 +48,7 @@ impl Plan {
             wiring: Wiring {
                 board: None,
                 channel: Channel::A,
-                model: Model::Pico,
+                model: AdapterModel::Pico,
                 bus,
                 speed: Hertz(400e3),
                 clk: Some(Pin::Gp(6)),
@@ -61,7 +63,7 @@ impl Plan {
                 host_silence: SILENCE,
                 display_off: (ADDRESS, vec![0x02, 0x04]),
             },
-            usb: Usb::default(),
+            usb: UsbConfig::default(),
         }
     }
 
@@ -132,7 +134,7 @@ impl Rig {
     fn time(&mut self, op: Op) -> Duration {
         let before = self.adapter.usage().elapsed;
         self.run(op);
-        self.adapter.usage().elapsed - before - Usb::default().round_trip
+        self.adapter.usage().elapsed - before - UsbConfig::default().round_trip
     }
 
     #[track_caller]
