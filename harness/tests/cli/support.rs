@@ -486,7 +486,7 @@ pub fn examples(page: &str, language: &str) -> Vec<String> {
         .collect()
 }
 
-/// Writes the docs' scenarios below `s/`. Returns the id and text of each that is not a shared file.
+/// Writes the docs' scenarios below `s/`. Returns the id and text of each, except shared files.
 pub fn manual_scenarios(project: &Project) -> Vec<(String, String)> {
     let all = ["docs/scenarios.md", "README.md"].map(|page| examples(page, "yaml"));
     let mut cases = Vec::new();

@@ -218,7 +218,7 @@ impl Wires {
         )
     }
 
-    /// Writes a sigrok session of SCL and SDA at this rate, which repeats the capture `times` times.
+    /// Writes a sigrok session of SCL and SDA at this rate, with `times` copies of the capture.
     pub fn save_session(self, path: &std::path::Path, rate: u64, times: usize) {
         let (_, all) = self.finish();
         let number = |at: u64| (at * rate).div_ceil(1_000_000_000) as usize;
