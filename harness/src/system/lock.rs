@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use crate::base::text::{file_name, printable};
 use crate::system::interrupt;
-use crate::system::os;
+use crate::system::{os, stdio};
 
 /// How long to wait for a lock, unless the user says otherwise.
 pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
@@ -134,7 +134,7 @@ impl Lock {
             if let Some(name) = &holder
                 && announced != holder
             {
-                let _ = writeln!(io::stderr(), "waiting for {what}, which is held by {name}");
+                stdio::stderr(format!("waiting for {what}, which is held by {name}\n"));
                 announced = holder;
             }
             std::thread::sleep(POLL_INTERVAL);

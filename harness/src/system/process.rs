@@ -10,8 +10,8 @@ use std::path::{self, Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use crate::system::child_output::OutputReader;
 use crate::system::os::{self, ProcessGroup};
-use crate::system::output::OutputReader;
 
 /// How many of a program's last lines an error message quotes.
 const QUOTED_LINES: usize = 3;

@@ -62,5 +62,11 @@ fn each_folder_uses_only_the_folders_that_it_may() {
                 "{file} uses `{used}`"
             );
         }
+        let uses = |name: &str| code.contains(&format!("{name}::"));
+        assert!(!uses("clap") || own == "cli", "{file} uses clap");
+        assert!(
+            !uses("pcf8551_hil_sim") || file.starts_with("rig/simulated/"),
+            "{file} uses the simulator"
+        );
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
@@ -16,8 +16,10 @@ const MAX_BYTES: usize = 256 * 1024;
 /// The text of an input file.
 #[derive(Debug, Clone)]
 pub(crate) struct Source {
-    /// The path as the user gave it.
+    /// The path as messages show it. Bytes that are not UTF-8 are replaced.
     pub name: Arc<str>,
+    /// The path as the user gave it, from which the paths of other files are derived.
+    pub path: PathBuf,
     /// The decoded text, with `\n` ending each line.
     pub text: String,
     /// The SHA-256 of the bytes on disk.
@@ -36,7 +38,10 @@ impl Source {
         File::open(path)
             .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
             .map_err(unreadable)?;
-        Self::new(&name, &bytes)
+        Ok(Self {
+            path: path.to_owned(),
+            ..Self::new(&name, &bytes)?
+        })
     }
 
     pub fn new(name: &str, bytes: &[u8]) -> Result<Self, Diagnostic> {
@@ -50,6 +55,7 @@ impl Source {
         let (text, encoding, damaged) = guess_encoding(bytes).decode(bytes);
         let source = Self {
             name: name.into(),
+            path: name.into(),
             text: text.replace("\r\n", "\n").replace('\r', "\n"),
             sha256: sha256(bytes),
         };

@@ -40,7 +40,7 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
     let files = found.len();
     for file in found {
         let read = file.and_then(|file| match input::parse(&file.source.text) {
-            // Whether it fits a part is checked with the rig file that names it.
+            // Whether a glass fits its part is checked with the rig file that names it.
             Ok(root) if is_glass(&root) => Part::all()
                 .iter()
                 .max_by_key(|part| part.segments)

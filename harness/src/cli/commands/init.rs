@@ -76,7 +76,7 @@ fn write_new<'a>(
     Ok(())
 }
 
-/// Says whether the file is new.
+/// Creates a file unless it exists, and returns whether it was created.
 fn create(path: &Path, contents: &[u8]) -> io::Result<bool> {
     match files::create_new(path, contents) {
         Ok(()) => Ok(true),

@@ -61,14 +61,14 @@ enum Command {
     Flash(flash::Arguments),
     /// Start a project: a rig, a scenario, editor settings and CI snippets
     Init(init::Arguments),
-    /// Write the built-in scenarios out, to be changed. Nothing is overwritten
+    /// Write the built-in scenarios to a folder, so that you can edit them. Nothing is overwritten
     Export {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
     /// Type steps one at a time on a rig, and save them as a scenario
     Shell(shell::Arguments),
-    /// Show what has changed from the run A to the run B. Exits 1 if a case passed in A but not in B
+    /// Show what has changed from run A to run B. Exits 1 if a case passed in A but not in B
     Compare(compare::Arguments),
     /// Judge a logic analyser's capture of your own firmware. Exits 1 if it breaks the data sheet
     Trace(trace::Arguments),

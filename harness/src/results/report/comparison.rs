@@ -8,29 +8,32 @@ use super::console::{GREEN, RED, YELLOW, print_line};
 use crate::base::text::{join, printable};
 use crate::results::record::{CaseRecord, Measurement, Record, Verdict};
 
-/// Lines of each kind on the console.
+/// The most lines of each kind on the console.
 const LISTED: usize = 10;
 
+/// The differences between two records, for `hil compare`.
 #[derive(Serialize)]
 pub(crate) struct Comparison {
-    /// What each run was of.
+    /// A description of each run's rig and chip.
     pub sides: [String; 2],
-    pub sections: Vec<Section>,
-    /// The largest share of its limits first.
-    pub drifts: Vec<Drift>,
+    pub sections: Vec<ChangedCases>,
+    /// Sorted by their share of the limits, the largest first.
+    pub drifts: Vec<MeasurementDrift>,
 }
 
+/// The cases whose result changed in the same way.
 #[derive(Serialize)]
-pub(crate) struct Section {
+pub(crate) struct ChangedCases {
     pub title: &'static str,
     /// Whether its cases passed in the first run.
     pub is_regression: bool,
-    /// Each an id, with what there is to say.
+    /// Each case's id, and its message in the second run.
     pub cases: Vec<(String, String)>,
 }
 
+/// The change in one measurement between the two runs.
 #[derive(Serialize)]
-pub(crate) struct Drift {
+pub(crate) struct MeasurementDrift {
     case: String,
     name: String,
     before: String,
@@ -38,7 +41,7 @@ pub(crate) struct Drift {
     change: String,
     limits: Option<String>,
     /// The change in per cent of the width of the limits.
-    share: Option<f64>,
+    pub(super) share: Option<f64>,
     /// Where the two values lie on a gauge.
     positions: Option<[f64; 2]>,
     is_within_limits: bool,
@@ -54,7 +57,7 @@ const SECTIONS: [(&str, bool); 7] = [
     ("added", false),
 ];
 
-/// Which of [`SECTIONS`] a case belongs in, by its result in each run.
+/// Returns the index in [`SECTIONS`] for a case with these results in the two runs.
 fn section(before: Option<&CaseRecord>, after: Option<&CaseRecord>) -> Option<usize> {
     let is_bad = |case: &CaseRecord| case.has_failed() || case.verdict == Verdict::Error;
     let passed = |case: &CaseRecord| case.verdict == Verdict::Pass;
@@ -72,7 +75,7 @@ fn section(before: Option<&CaseRecord>, after: Option<&CaseRecord>) -> Option<us
 
 impl Comparison {
     pub fn new(first: &Record, second: &Record) -> Self {
-        let mut sections = Vec::from(SECTIONS.map(|(title, is_regression)| Section {
+        let mut sections = Vec::from(SECTIONS.map(|(title, is_regression)| ChangedCases {
             title,
             is_regression,
             cases: Vec::new(),
@@ -92,19 +95,19 @@ impl Comparison {
         let mut drifts = Vec::new();
         for (id, before, after) in pairs {
             if let Some(index) = section(before, after) {
-                let said = after
+                let message = after
                     .and_then(|case| case.message.clone())
                     .unwrap_or_default();
-                sections[index].cases.push((id.clone(), said));
+                sections[index].cases.push((id.clone(), message));
             }
             drifts.extend(
                 before
                     .zip(after)
                     .into_iter()
-                    .flat_map(|(before, after)| Drift::all(before, after)),
+                    .flat_map(|(before, after)| MeasurementDrift::all(before, after)),
             );
         }
-        let size = |drift: &Drift| drift.share.map_or(-1.0, f64::abs);
+        let size = |drift: &MeasurementDrift| drift.share.map_or(-1.0, f64::abs);
         drifts.sort_by(|a, b| size(b).total_cmp(&size(a)));
         sections.retain(|section| !section.cases.is_empty());
         let side = |record: &Record| {
@@ -137,14 +140,16 @@ impl Comparison {
             printable(&self.sides[0]),
             printable(&self.sides[1])
         ));
-        for Section {
+        for ChangedCases {
             title,
             is_regression,
             cases,
         } in &self.sections
         {
             let style = if *is_regression { RED } else { YELLOW };
-            let lines = cases.iter().map(|(id, said)| format!("{id}   {said}"));
+            let lines = cases
+                .iter()
+                .map(|(id, message)| format!("{id}   {message}"));
             list(format!("{style}{title}{style:#}: {}", cases.len()), lines);
         }
         let moved = Vec::from_iter(
@@ -152,8 +157,8 @@ impl Comparison {
                 .iter()
                 .filter(|drift| drift.before != drift.after),
         );
-        let line = |drift: &&Drift| {
-            let Drift {
+        let line = |drift: &&MeasurementDrift| {
+            let MeasurementDrift {
                 case,
                 name,
                 before,
@@ -194,8 +199,8 @@ fn list(heading: String, lines: impl ExactSizeIterator<Item = String>) {
     }
 }
 
-impl Drift {
-    /// The measurements of one name are paired in their order.
+impl MeasurementDrift {
+    /// Returns the drifts of one case. Measurements with the same name are paired in order.
     fn all(before: &CaseRecord, after: &CaseRecord) -> Vec<Self> {
         let mut earlier: HashMap<_, Vec<&Measurement>> = HashMap::new();
         for measured in before.measurements.iter().rev() {
@@ -204,15 +209,16 @@ impl Drift {
                 .or_default()
                 .push(measured);
         }
-        let news = after.measurements.iter();
-        news.filter_map(|new| {
-            Some(Self::new(
-                &after.id,
-                earlier.get_mut(&(&new.name, &new.unit))?.pop()?,
-                new,
-            ))
-        })
-        .collect()
+        let later = after.measurements.iter();
+        later
+            .filter_map(|new| {
+                Some(Self::new(
+                    &after.id,
+                    earlier.get_mut(&(&new.name, &new.unit))?.pop()?,
+                    new,
+                ))
+            })
+            .collect()
     }
 
     fn new(case: &str, old: &Measurement, new: &Measurement) -> Self {

@@ -1,4 +1,4 @@
-//! What a person sees of a run: a progress bar on a terminal, and plain lines anywhere else.
+//! The console output of a run: a progress bar on a terminal, and plain lines anywhere else.
 
 use std::collections::HashSet;
 use std::fmt::Display;
@@ -22,7 +22,7 @@ pub(crate) const GREEN: Style = AnsiColor::Green.on_default().bold();
 pub(crate) const RED: Style = AnsiColor::Red.on_default().bold();
 pub(crate) const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 const INDENT: &str = "\n     ";
-/// Findings named in a summary.
+/// The most items of one kind that a summary lists.
 const LISTED: usize = 10;
 
 /// Prints a line to standard output, in colour only where that is wanted.
@@ -49,12 +49,12 @@ pub(crate) fn print_diagnostics(diagnostics: &[Diagnostic]) {
 /// Shows the progress of a run, case by case.
 pub(crate) struct Console {
     bar: Option<ProgressBar>,
-    /// What has been printed above the bar, so that a soak does not repeat it every round.
+    /// The results that have been printed above the bar, so that a soak does not repeat them.
     shown: Mutex<HashSet<(String, Verdict)>>,
 }
 
 impl Console {
-    /// `cases` is how many will be shown, if that is known.
+    /// `cases` is the number of results that will come, if that is known.
     pub fn new(cases: Option<u64>) -> Self {
         let is_terminal = io::stdout().is_terminal() && io::stderr().is_terminal();
         let bar = is_terminal.then(|| cases.map_or_else(ProgressBar::no_length, ProgressBar::new));
@@ -77,23 +77,23 @@ impl Console {
         }
     }
 
-    /// `prefix` tells several rigs apart.
+    /// Shows a case's result. `prefix` names the rig if there are several.
     pub fn finished(&self, prefix: &str, case: &CaseRecord) {
         let is_plain =
             matches!(case.verdict, Verdict::Pass | Verdict::Skip) && case.retried.is_empty();
-        let is_news = || {
+        let is_first_time = || {
             let key = (format!("{prefix}{}", case.id), case.verdict);
             self.shown.lock().is_ok_and(|mut shown| shown.insert(key))
         };
         match &self.bar {
-            // The summary counts these. They would bury the lines that matter.
+            // The summary counts these skips. A line for each would hide the failures.
             _ if matches!(
                 case.skip,
                 Some(SkipKind::RigBroken | SkipKind::FailFast | SkipKind::NotApplicable)
             ) => {}
-            None => print_line(entry(prefix, case)),
-            Some(_) if is_plain || !is_news() => {}
-            Some(bar) => bar.suspend(|| print_line(entry(prefix, case))),
+            None => print_line(case_line(prefix, case)),
+            Some(_) if is_plain || !is_first_time() => {}
+            Some(bar) => bar.suspend(|| print_line(case_line(prefix, case))),
         }
         self.bar.iter().for_each(|bar| bar.inc(1));
     }
@@ -105,7 +105,7 @@ impl Drop for Console {
     }
 }
 
-fn entry(prefix: &str, case: &CaseRecord) -> String {
+fn case_line(prefix: &str, case: &CaseRecord) -> String {
     let (style, word) = match case.verdict {
         Verdict::Pass => (GREEN, "PASS"),
         Verdict::Fail => (RED, "FAIL"),
@@ -120,7 +120,7 @@ fn entry(prefix: &str, case: &CaseRecord) -> String {
     )
 }
 
-/// What follows a case's id: its place, its message and its remarks.
+/// Returns the text that follows a case's id: its place, its message and its remarks.
 pub(crate) fn details(case: &CaseRecord) -> String {
     let beside = if case.verdict == Verdict::Skip {
         &case.message
@@ -145,22 +145,29 @@ pub(crate) fn details(case: &CaseRecord) -> String {
     text
 }
 
+/// Prints the summary at the end of a run whose reports are in `folder`.
 pub(crate) fn summary(record: &Record, folder: &Path) {
     let mut lines = vec![String::new()];
-    let is_foreign = |case: &CaseRecord| case.skip == Some(SkipKind::NotApplicable);
-    if record.cases.iter().all(is_foreign) {
-        lines.extend(record.cases.iter().take(LISTED).map(|case| entry("", case)));
+    let is_not_applicable = |case: &CaseRecord| case.skip == Some(SkipKind::NotApplicable);
+    if record.cases.iter().all(is_not_applicable) {
+        lines.extend(
+            record
+                .cases
+                .iter()
+                .take(LISTED)
+                .map(|case| case_line("", case)),
+        );
     }
     let soaked = record.cases.iter().filter(|case| case.soak.is_some());
-    lines.extend(soaked.map(|case| entry("", case)));
+    lines.extend(soaked.map(|case| case_line("", case)));
     let bad = |case: &&CaseRecord| case.verdict.is_fail_or_error() && !case.unfinished;
-    let mut findings = record.failure_groups();
-    findings.retain(|finding| !finding.cases[0].unfinished);
-    lines.extend(findings.iter().take(LISTED).map(finding));
-    let unnamed: usize = findings
+    let mut groups = record.failure_groups();
+    groups.retain(|group| !group.cases[0].unfinished);
+    lines.extend(groups.iter().take(LISTED).map(failure_group_lines));
+    let unnamed: usize = groups
         .iter()
         .skip(LISTED)
-        .map(|finding| finding.cases.len())
+        .map(|group| group.cases.len())
         .sum();
     lines.extend((unnamed > 0).then(|| format!("        and {unnamed} more")));
     let worst = record
@@ -169,12 +176,12 @@ pub(crate) fn summary(record: &Record, folder: &Path) {
         .filter(bad)
         .min_by_key(|case| case.verdict != Verdict::Fail);
     let row = |label: &str, text: String| format!("{label:<13} {}", printable(&text));
-    let surprises = record
+    let unexpected_passes = record
         .warnings
         .iter()
         .filter(|warning| warning.name == UNEXPECTED_PASS);
     lines.extend(
-        surprises
+        unexpected_passes
             .take(LISTED)
             .map(|warning| row("warning", warning.message.clone())),
     );
@@ -249,7 +256,7 @@ pub(crate) fn summary(record: &Record, folder: &Path) {
     print_line(lines.join("\n"));
 }
 
-fn finding(FailureGroup { cause, cases }: &FailureGroup) -> String {
+fn failure_group_lines(FailureGroup { cause, cases }: &FailureGroup) -> String {
     const NAMED: usize = 3;
     let word = if cases[0].verdict == Verdict::Fail {
         "failed"

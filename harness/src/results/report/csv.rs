@@ -21,7 +21,7 @@ const COLUMNS: [&str; 11] = [
     "simulated",
     "started",
 ];
-/// Without it, Excel reads the file in the system's code page.
+/// Without this mark, Excel reads the file in the system's code page.
 const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 
 pub(in crate::results) fn write(records: &[Record], out: &mut dyn Write) -> io::Result<()> {
@@ -73,8 +73,8 @@ pub(in crate::results) fn write(records: &[Record], out: &mut dyn Write) -> io::
     table.flush()
 }
 
-/// Text that a spreadsheet would run as a formula, or turn into a date or another number, gets an
-/// apostrophe before it.
+/// Puts an apostrophe before text that a spreadsheet would run as a formula, or would turn into a
+/// date or another number.
 fn text(text: &str) -> String {
     let text = printable(text);
     let start = text.trim_start();

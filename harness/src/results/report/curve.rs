@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::base::text::join;
 use crate::results::record::Measurement;
 
-/// The box that a curve is drawn in.
+// The size of the box that a curve is drawn in.
 const WIDTH: f64 = 250.0;
 const HEIGHT: f64 = 100.0;
 
@@ -17,12 +17,14 @@ pub(super) struct Curve<'a> {
     line: String,
     /// The lower and the upper limit.
     limits: [String; 2],
-    /// Where, the class, and what was measured.
+    /// Each point's x and y, its CSS class, and its tooltip.
     points: Vec<(f64, f64, &'static str, String)>,
     labels: Vec<(f64, &'a str)>,
 }
 
-/// From 0 to 1: by size if all are numbers with one unit, and else evenly.
+/// Returns each value's position on an axis from 0 to 1.
+///
+/// The axis is to scale if all the values are numbers with one unit. Otherwise they are evenly spaced.
 pub(super) fn positions(values: &[&str]) -> Vec<f64> {
     let unit = |value: &str| {
         value
@@ -48,7 +50,7 @@ pub(super) fn positions(values: &[&str]) -> Vec<f64> {
         .collect()
 }
 
-/// The least and the most, which are never the same.
+/// Returns the lowest and the highest number, moved apart if they are equal.
 fn extent(numbers: impl Iterator<Item = f64>) -> (f64, f64) {
     let (least, most) = numbers.fold((f64::MAX, f64::MIN), |(least, most), number| {
         (least.min(number), most.max(number))
@@ -64,7 +66,7 @@ fn extent(numbers: impl Iterator<Item = f64>) -> (f64, f64) {
 }
 
 impl<'a> Curve<'a> {
-    /// There is one point at least.
+    /// Each point has its position, its label and its measurement. There must be at least one.
     pub fn new(points: &[(f64, &'a str, &Measurement)]) -> Self {
         const LABEL_ROOM: f64 = 40.0;
         let first = points[0].2;

@@ -1,5 +1,6 @@
-//! The pages: each is one file, with no script and nothing to fetch. This lays a record out for the
-//! templates, which escape every text.
+//! `report.html` and `compare.html`. Each page is one file, with no script and nothing to fetch.
+//!
+//! This module arranges a record for the templates in `harness/templates`, which escape all text.
 
 use std::collections::HashMap;
 use std::io::{self, Write};
@@ -8,13 +9,14 @@ use minijinja::value::Serde;
 use minijinja::{Environment, context};
 use serde::Serialize;
 
+use super::badge::{Badge, badge};
 use super::comparison::Comparison;
-use super::figure::{self, Figure};
-use super::sweep::{Grid, Sweep};
+use super::picture::{self, PictureDrawing};
+use super::sweep::{ModeGrid, SweepPlot};
 use crate::base::text::{join, join_truncated, printable};
 use crate::base::units::rounded;
 use crate::results::record::{
-    CaseRecord, ChipSnapshot, FailureGroup, Record, SkipKind, Verdict, Waveform, coverage,
+    CaseRecord, ChipSnapshot, FailureGroup, Record, Verdict, Waveform, coverage,
 };
 use crate::results::verdict::Status;
 
@@ -30,11 +32,12 @@ const TEMPLATES: [(&str, &str); 4] = [
         include_str!("../../../templates/compare.html"),
     ),
 ];
-/// Findings shown in full. The rest are in the list of all cases.
-const DETAILED: usize = 200;
-/// Plots of passing cases, in all and of one scenario.
-const GALLERY: usize = 48;
-const GALLERY_SHARE: usize = 8;
+/// The most failure groups that are shown in full. The rest appear in the list of all cases.
+const MAX_DETAILED: usize = 200;
+/// The most plots of passing cases on a page.
+const MAX_PLOTS: usize = 48;
+/// The most such plots from one scenario.
+const MAX_PLOTS_PER_SCENARIO: usize = 8;
 
 pub(in crate::results) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
     let mut findings = record.failure_groups();
@@ -44,7 +47,7 @@ pub(in crate::results) fn write(record: &Record, out: &mut dyn Write) -> io::Res
             finding.cases[0].verdict == Verdict::Fail,
         )
     });
-    let spoken = record
+    let with_hook_output = record
         .cases
         .iter()
         .filter(|case| !case.outputs.is_empty() && !case.verdict.is_fail_or_error());
@@ -53,10 +56,10 @@ pub(in crate::results) fn write(record: &Record, out: &mut dyn Write) -> io::Res
         |case: &&&CaseRecord| case.verdict == Verdict::Pass && !case.waveforms.is_empty();
     let plotted = groups
         .iter()
-        .flat_map(|(_, cases)| cases.iter().filter(has_plot).take(GALLERY_SHARE));
+        .flat_map(|(_, cases)| cases.iter().filter(has_plot).take(MAX_PLOTS_PER_SCENARIO));
     let has_picture =
         |case: &&&CaseRecord| case.verdict == Verdict::Pass && !case.pictures.is_empty();
-    let share = (GALLERY
+    let share = (MAX_PLOTS
         / 4
         / groups
             .iter()
@@ -71,7 +74,7 @@ pub(in crate::results) fn write(record: &Record, out: &mut dyn Write) -> io::Res
         .cases
         .iter()
         .filter(|case| !case.timeline.is_empty())
-        .take(DETAILED);
+        .take(MAX_DETAILED);
     let outcome = match Record::status(std::slice::from_ref(record)) {
         Status::Passed => ("pass", "Passed"),
         Status::Failed => ("fail", "Failed"),
@@ -90,19 +93,19 @@ pub(in crate::results) fn write(record: &Record, out: &mut dyn Write) -> io::Res
         seconds => rounded(record.cases.iter().map(|case| case.rig_seconds).sum()),
         subject => Serde(record.run.dut_and_labels()),
         finding_count => findings.len(),
-        findings => Serde(Vec::from_iter(findings.iter().take(DETAILED).map(|finding| Card::new(finding, record)))),
-        spoken_count => spoken.clone().count(),
-        spoken => Serde(Vec::from_iter(spoken.take(DETAILED))),
-        grids => Serde(Vec::from_iter(groups.iter().filter_map(|(id, cases)| Grid::new(id, cases)))),
-        sweeps => Serde(Vec::from_iter(groups.iter().filter_map(|(id, cases)| Sweep::new(id, cases)))),
-        plotted => Serde(Vec::from_iter(plotted.take(GALLERY).map(|case| Detail::new(case, record)))),
-        pictured => Serde(Vec::from_iter(pictured.take(GALLERY).map(|case| Detail::new(case, record)))),
-        watched => Serde(Vec::from_iter(watched.map(|case| Detail::new(case, record)))),
+        findings => Serde(Vec::from_iter(findings.iter().take(MAX_DETAILED).map(|finding| FailureCard::new(finding, record)))),
+        hook_output_count => with_hook_output.clone().count(),
+        with_hook_output => Serde(Vec::from_iter(with_hook_output.take(MAX_DETAILED))),
+        grids => Serde(Vec::from_iter(groups.iter().filter_map(|(id, cases)| ModeGrid::new(id, cases)))),
+        sweeps => Serde(Vec::from_iter(groups.iter().filter_map(|(id, cases)| SweepPlot::new(id, cases)))),
+        plotted => Serde(Vec::from_iter(plotted.take(MAX_PLOTS).map(|case| CaseDetail::new(case, record)))),
+        pictured => Serde(Vec::from_iter(pictured.take(MAX_PLOTS).map(|case| CaseDetail::new(case, record)))),
+        watched => Serde(Vec::from_iter(watched.map(|case| CaseDetail::new(case, record)))),
         requirements => Serde(coverage::of(record)),
-        groups => Serde(Vec::from_iter(groups.iter().map(|(id, cases)| Group::new(id, cases, record)))),
+        groups => Serde(Vec::from_iter(groups.iter().map(|(id, cases)| ScenarioSection::new(id, cases, record)))),
         scenarios => Serde(&record.scenarios),
         capture => Serde(&record.capture),
-        states => Serde(Vec::from_iter(record.capture.iter().flat_map(|capture| &capture.states).map(|state| held(state, record)))),
+        states => Serde(Vec::from_iter(record.capture.iter().flat_map(|capture| &capture.states).map(|state| snapshot_row(state, record)))),
     };
     render("report.html", page, out)
 }
@@ -135,18 +138,21 @@ fn render(name: &str, values: minijinja::Value, out: &mut dyn Write) -> io::Resu
         .try_for_each(|line| writeln!(out, "{}", printable(line)))
 }
 
-/// A state's time, its label, its registers in hexadecimal, and its drawing.
-fn held<'a>(state: &'a ChipSnapshot, record: &Record) -> (f64, &'a str, Vec<String>, Vec<Figure>) {
+/// Returns a snapshot's time, its label, its registers in hexadecimal, and its drawing.
+fn snapshot_row<'a>(
+    state: &'a ChipSnapshot,
+    record: &Record,
+) -> (f64, &'a str, Vec<String>, Vec<PictureDrawing>) {
     let byte = |byte: &Option<u8>| byte.map_or("··".to_owned(), |byte| format!("{byte:02X}"));
     (
         state.seconds,
         &state.picture.label,
         state.registers.iter().map(byte).collect(),
-        figure::of(&state.picture, record.rig.glass.as_ref()),
+        picture::figures(&state.picture, record.rig.glass.as_ref()),
     )
 }
 
-/// The cases of each scenario, in the order of the run.
+/// Returns the cases of each scenario, in the order of the run.
 fn groups(record: &Record) -> Vec<(&str, Vec<&CaseRecord>)> {
     let mut groups: Vec<(&str, Vec<&CaseRecord>)> = Vec::new();
     let mut index = HashMap::new();
@@ -160,30 +166,17 @@ fn groups(record: &Record) -> Vec<(&str, Vec<&CaseRecord>)> {
     groups
 }
 
-/// The class that colours a case, and the word for it.
-pub(super) fn badge(case: &CaseRecord) -> (&'static str, &'static str) {
-    match (case.verdict, case.skip) {
-        (Verdict::Pass, _) if !case.retried.is_empty() => ("skip", "retried"),
-        (Verdict::Pass, _) => ("pass", "pass"),
-        (Verdict::Fail, _) => ("fail", "fail"),
-        (Verdict::Error, _) => ("error", "error"),
-        (Verdict::Skip, Some(SkipKind::NotApplicable)) => ("none", "n/a"),
-        (Verdict::Skip, Some(SkipKind::KnownFailure)) => ("skip", "known"),
-        (Verdict::Skip, _) => ("skip", "skip"),
-    }
-}
-
-/// A finding: the evidence of its first case, and a line for each other.
+/// A failure group on the page: the evidence of its first case, and a line for each other case.
 #[derive(Serialize)]
-struct Card<'a> {
+struct FailureCard<'a> {
     cause: &'a str,
     count: usize,
-    first: Detail<'a>,
-    /// Id, place and message.
+    first: CaseDetail<'a>,
+    /// The id, place and message of each other case.
     others: Vec<(&'a str, Option<&'a str>, Option<&'a str>)>,
 }
 
-impl<'a> Card<'a> {
+impl<'a> FailureCard<'a> {
     fn new(FailureGroup { cause, cases }: &FailureGroup<'a>, record: &Record) -> Self {
         const OTHERS: usize = 50;
         let line =
@@ -191,7 +184,7 @@ impl<'a> Card<'a> {
         Self {
             cause,
             count: cases.len(),
-            first: Detail::new(cases[0], record),
+            first: CaseDetail::new(cases[0], record),
             others: cases.iter().skip(1).take(OTHERS).map(line).collect(),
         }
     }
@@ -199,19 +192,19 @@ impl<'a> Card<'a> {
 
 /// A case with all its evidence.
 #[derive(Serialize)]
-struct Detail<'a> {
+struct CaseDetail<'a> {
     case: &'a CaseRecord,
-    badge: (&'static str, &'static str),
+    badge: Badge,
     remarks: Vec<String>,
     rerun: String,
-    /// Name, expected, seen, and what a difference means.
+    /// Each register's name, expected value, actual value, and the meaning of any difference.
     registers: Vec<[String; 4]>,
-    plots: Vec<Plot<'a>>,
+    plots: Vec<WaveformPlot<'a>>,
     /// Each picture's label and drawings.
-    figures: Vec<(&'a str, Vec<Figure>)>,
+    figures: Vec<(&'a str, Vec<PictureDrawing>)>,
 }
 
-impl<'a> Detail<'a> {
+impl<'a> CaseDetail<'a> {
     fn new(case: &'a CaseRecord, record: &Record) -> Self {
         let byte = |value: u8| format!("{value:02X}");
         let registers = case.registers.iter().map(|r| {
@@ -234,7 +227,7 @@ impl<'a> Detail<'a> {
             remarks: case.remarks(),
             rerun: record.rerun_command(case),
             registers: registers.collect(),
-            plots: shown.map(Plot::new).into_iter().collect(),
+            plots: shown.map(WaveformPlot::new).into_iter().collect(),
             figures: case
                 .pictures
                 .iter()
@@ -242,7 +235,7 @@ impl<'a> Detail<'a> {
                 .map(|picture| {
                     (
                         &*picture.label,
-                        figure::of(picture, record.rig.glass.as_ref()),
+                        picture::figures(picture, record.rig.glass.as_ref()),
                     )
                 })
                 .collect(),
@@ -251,14 +244,14 @@ impl<'a> Detail<'a> {
 }
 
 #[derive(Serialize)]
-struct Plot<'a> {
+struct WaveformPlot<'a> {
     label: &'a str,
     milliseconds: f64,
-    /// Each a name and an SVG path in a box of 300 by 36.
+    /// Each output's name, and its SVG path in a box of 300 by 36.
     traces: Vec<(&'a str, String)>,
 }
 
-impl<'a> Plot<'a> {
+impl<'a> WaveformPlot<'a> {
     fn new(waveform: &'a Waveform) -> Self {
         let path = |steps: &[(f64, f64)]| {
             let y = |level: f64| 36.0 * (1.0 - level.clamp(-0.1, 1.1));
@@ -281,20 +274,21 @@ impl<'a> Plot<'a> {
     }
 }
 
+/// A scenario in the list of all cases.
 #[derive(Serialize)]
-struct Group<'a> {
+struct ScenarioSection<'a> {
     id: &'a str,
     name: &'a str,
     assumes: Option<&'a str>,
     description: Option<&'a str>,
     tags: &'a [String],
-    badge: (&'static str, &'static str),
+    badge: Badge,
     passed: usize,
-    /// Class, word, id and a line of text.
+    /// Each case's CSS class, result, id and a line of text.
     rows: Vec<(&'static str, &'static str, &'a str, String)>,
 }
 
-impl<'a> Group<'a> {
+impl<'a> ScenarioSection<'a> {
     fn new(id: &'a str, cases: &[&'a CaseRecord], record: &'a Record) -> Self {
         const MEASUREMENTS: usize = 6;
         let row = |case: &&'a CaseRecord| {

@@ -16,14 +16,14 @@ use crate::base::text::{join, printable};
 use crate::results::record::{CaseRecord, Record, Verdict};
 use crate::results::verdict::{Attempt, Outcome};
 
-/// Each rig's record is a test suite; its folder is where its attachments are.
+/// Writes each rig's record as a test suite. The path is the folder of the rig's attachments.
 pub(in crate::results) fn write(
     rigs: &[(&Record, PathBuf)],
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut report = Report::new();
     for (record, folder) in rigs {
-        // GitLab drops cases with the same name, so among several rigs the name has the rig's.
+        // GitLab drops cases with the same name, so with several rigs a name includes the rig.
         let prefix = if rigs.len() > 1 {
             format!("{}: ", record.rig.name)
         } else {
@@ -41,7 +41,7 @@ pub(in crate::results) fn write(
     writeln!(out)
 }
 
-/// Adds what junit-report has no way to say: the count of skips, properties, and retries.
+/// Copies junit-report's XML, and adds the number of skips, the properties and the retries.
 fn complete<'a>(
     xml: &[u8],
     mut records: impl Iterator<Item = &'a Record>,
@@ -66,7 +66,7 @@ fn complete<'a>(
                 cases = record.cases.iter();
             }
             Event::Start(tag) if tag.name().0 == b"testcase" => {
-                // A copy has room for the attributes.
+                // A copy of the tag already has the capacity for the attributes.
                 let mut bare = tag.to_owned();
                 bare.clear_attributes();
                 out.write_event(Event::Start(with_attributes_of(bare, &tag)))?;
@@ -80,6 +80,8 @@ fn complete<'a>(
     }
 }
 
+/// Copies the attributes of `original` to `tag`, and rounds the time.
+///
 /// junit-report prints 1.136 s as 1.1360000000000001, and Jenkins allows three decimals.
 fn with_attributes_of<'a>(mut tag: BytesStart<'a>, original: &BytesStart) -> BytesStart<'a> {
     for attribute in original.attributes().with_checks(false).flatten() {
@@ -129,7 +131,7 @@ fn properties(
         .map(drop)
 }
 
-/// As Maven's Surefire has them: flaky if the case then passed.
+/// Writes the retries as Maven's Surefire does: `flakyFailure` if the case passed in the end.
 fn retries(case: &CaseRecord, out: &mut Writer<&mut dyn Write>) -> io::Result<()> {
     let element = if case.verdict == Verdict::Pass {
         "flakyFailure"
@@ -257,12 +259,12 @@ fn output(
     (!output.is_empty()).then_some(output)
 }
 
-/// Lines for `system-out`, where brackets would let a scenario attach any file of the runner.
+/// Joins lines for `system-out`. It breaks up `[[`, which could attach any file of the runner.
 fn remarks(lines: impl IntoIterator<Item = String>) -> String {
     text(lines.into_iter().map(|line| line.replace("[[", "[ [")))
 }
 
-/// Lines for a CDATA section, which junit-report does not escape.
+/// Joins lines for a CDATA section, and escapes them, because junit-report does not.
 fn text<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> String {
     let text = join(
         lines

@@ -4,12 +4,16 @@
 //! to any `Write`. [`ReportDir`](super::folder::ReportDir) calls these functions and owns the
 //! files. [`comparison`] finds the differences between two records for `hil compare`.
 
+mod badge;
 pub(crate) mod comparison;
 pub(crate) mod console;
 pub(super) mod csv;
 mod curve;
-mod figure;
 pub(super) mod html;
 pub(super) mod json;
 pub(super) mod junit;
+mod picture;
 mod sweep;
+
+#[cfg(test)]
+mod tests;

@@ -1,19 +1,20 @@
-//! The cases of a scenario laid out by its variables: a curve for one, a shmoo plot for two, and
-//! the grid of modes.
+//! Lays out a scenario's cases by its variables: as a curve for one variable, as a shmoo plot for
+//! two, or as a grid of display modes.
 
 use std::collections::HashMap;
 
 use serde::Serialize;
 
+use super::badge::{Badge, badge};
 use super::curve::{Curve, positions};
-use super::html::badge;
 use crate::results::record::{CaseRecord, SkipKind};
 
-/// The most cases in one drawing, and the most curves of one scenario.
+/// The most cases in one drawing.
 const CASES: usize = 2500;
+/// The most curves for one scenario.
 const CURVES: usize = 3;
 
-/// The names and values in a case's id. A value may have a comma.
+/// Returns the variables' names and values from a case's id. A value may contain a comma.
 fn parameters<'a>(scenario: &str, case: &'a CaseRecord) -> Option<Vec<(&'a str, &'a str)>> {
     let mut list = case
         .id
@@ -32,7 +33,7 @@ fn parameters<'a>(scenario: &str, case: &'a CaseRecord) -> Option<Vec<(&'a str, 
     Some(pairs)
 }
 
-/// Its rows and columns are in the order in which they first came.
+/// A table whose rows and columns are in the order in which they were first used.
 #[derive(Serialize)]
 struct Table<'a, T> {
     columns: Vec<&'a str>,
@@ -46,8 +47,8 @@ impl<'a, T> Table<'a, T> {
     };
 
     fn put(&mut self, row: &str, column: &'a str, cell: T) {
-        let column = place(&mut self.columns, |known| *known == column, || column);
-        let row = place(
+        let column = find_or_add(&mut self.columns, |known| *known == column, || column);
+        let row = find_or_add(
             &mut self.rows,
             |(known, _)| known == row,
             || (row.to_owned(), Vec::new()),
@@ -59,20 +60,20 @@ impl<'a, T> Table<'a, T> {
 }
 
 #[derive(Serialize)]
-pub(super) struct Sweep<'a> {
+pub(super) struct SweepPlot<'a> {
     id: &'a str,
-    /// The variables that change: down the side if there are two, and along the bottom.
+    /// The variables that change. Of two, the first gives the rows and the second the columns.
     names: Vec<&'a str>,
-    table: Table<'a, Cell<'a>>,
+    table: Table<'a, ShmooCell<'a>>,
     curves: Vec<Curve<'a>>,
-    /// What there is no room for.
+    /// A sentence on what did not fit into the drawing.
     left_out: Option<String>,
 }
 
 /// A case's badge and its message.
-type Cell<'a> = ((&'static str, &'static str), Option<&'a str>);
+type ShmooCell<'a> = (Badge, Option<&'a str>);
 
-impl<'a> Sweep<'a> {
+impl<'a> SweepPlot<'a> {
     pub fn new(id: &'a str, cases: &[&'a CaseRecord]) -> Option<Self> {
         cases.iter().any(|case| case.has_run()).then_some(())?;
         let drawn = &cases[..cases.len().min(CASES)];
@@ -84,7 +85,7 @@ impl<'a> Sweep<'a> {
             .iter()
             .all(|own| own.len() == values[0].len())
             .then_some(())?;
-        // Of variables that change together, the first speaks for all.
+        // If several variables always change together, only the first is drawn.
         let pattern = |index: usize| {
             let mut seen = HashMap::new();
             Vec::from_iter(values.iter().map(|own| {
@@ -105,7 +106,7 @@ impl<'a> Sweep<'a> {
             curves: Vec::new(),
         };
         match swept[..] {
-            [along] => sweep.trace(
+            [along] => sweep.add_curves(
                 drawn,
                 &Vec::from_iter(values.iter().map(|own| own[along].1)),
             ),
@@ -120,15 +121,15 @@ impl<'a> Sweep<'a> {
         (!sweep.curves.is_empty() || !sweep.table.rows.is_empty()).then_some(sweep)
     }
 
-    /// A curve for each measurement that has limits, or if none has, for each that there is. Of
-    /// several with one name, it shows the last.
-    fn trace(&mut self, cases: &[&'a CaseRecord], values: &[&'a str]) {
+    /// Adds a curve for each measurement that has limits, or for every measurement if none has.
+    /// If a case has several measurements with one name, the curve shows the last.
+    fn add_curves(&mut self, cases: &[&'a CaseRecord], values: &[&'a str]) {
         let all = || cases.iter().flat_map(|case| &case.measurements);
         let has_limits = all().any(|measured| measured.max.is_some());
         let mut names = Vec::new();
         for measured in all().filter(|measured| measured.max.is_some() == has_limits) {
             if names.len() <= CURVES {
-                place(
+                find_or_add(
                     &mut names,
                     |known| *known == &measured.name,
                     || &measured.name,
@@ -157,23 +158,23 @@ impl<'a> Sweep<'a> {
     }
 }
 
-/// A scenario whose matrix is mux, bias and frame.
+/// The results of a scenario whose matrix is `mux`, `bias` and `frame`.
 #[derive(Serialize)]
-pub(super) struct Grid<'a> {
+pub(super) struct ModeGrid<'a> {
     id: &'a str,
-    table: Table<'a, GridCell>,
+    table: Table<'a, ModeGridCell>,
 }
 
 #[derive(Serialize)]
-struct GridCell {
-    badge: (&'static str, &'static str),
+struct ModeGridCell {
+    badge: Badge,
     value: Option<String>,
     limits: Option<String>,
     /// Where the value lies, in per cent of a scale on which the limits are at 20 and 80.
     position: Option<f64>,
 }
 
-impl<'a> Grid<'a> {
+impl<'a> ModeGrid<'a> {
     pub fn new(id: &'a str, cases: &[&'a CaseRecord]) -> Option<Self> {
         let mut grid = Self {
             id,
@@ -191,21 +192,25 @@ impl<'a> Grid<'a> {
             );
             (values.len() == 3).then_some(())?;
             grid.table
-                .put(&format!("{mux}, {bias}"), frame, GridCell::new(case));
+                .put(&format!("{mux}, {bias}"), frame, ModeGridCell::new(case));
         }
         (!grid.table.rows.is_empty()).then_some(grid)
     }
 }
 
-/// The index of the item that is `wanted`, which is added if there is none.
-fn place<T>(items: &mut Vec<T>, wanted: impl Fn(&T) -> bool, new: impl FnOnce() -> T) -> usize {
+/// Returns the index of the item that is `wanted`, and adds one if there is none.
+fn find_or_add<T>(
+    items: &mut Vec<T>,
+    wanted: impl Fn(&T) -> bool,
+    new: impl FnOnce() -> T,
+) -> usize {
     items.iter().position(wanted).unwrap_or_else(|| {
         items.push(new());
         items.len() - 1
     })
 }
 
-impl GridCell {
+impl ModeGridCell {
     fn new(case: &CaseRecord) -> Self {
         let clock = case
             .measurements

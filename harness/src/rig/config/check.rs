@@ -53,7 +53,7 @@ impl Rig {
 fn check(source: &Source, root: Node) -> Result<Rig, SpannedError> {
     let mut file: RigFile = root.deserialize()?;
     let chip = chip(&file, &root)?;
-    let path = Path::new(&*source.name);
+    let path = &source.path;
     let folder = path
         .parent()
         .filter(|parent| *parent != Path::new(""))

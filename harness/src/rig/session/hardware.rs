@@ -1,13 +1,12 @@
 //! The devices that are attached to this machine.
 
-use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use super::backend::Backend;
 use super::error::RigError;
 use crate::equipment::adapter::{AdapterError, LocatedAdapter};
 use crate::rig::config::Rig;
-use crate::system::interrupt;
+use crate::system::{interrupt, stdio};
 
 /// How long to wait before looking again for an adapter that is busy or unplugged.
 pub(super) const RECONNECT_POLL: Duration = Duration::from_millis(100);
@@ -26,7 +25,7 @@ impl Backend for Hardware {
                     if started.elapsed() < rig.timeouts.lock && interrupt::received().is_none() =>
                 {
                     if !std::mem::replace(&mut is_announced, true) {
-                        let _ = writeln!(io::stderr(), "waiting, as {hidden}");
+                        stdio::stderr(format!("waiting, as {hidden}\n"));
                     }
                     std::thread::sleep(RECONNECT_POLL);
                 }

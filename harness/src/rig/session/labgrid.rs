@@ -1,7 +1,6 @@
 //! Holds a place in a labgrid lab through `labgrid-client`. labgrid does the scheduling.
 
 use std::collections::HashMap;
-use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
@@ -10,7 +9,7 @@ use crate::base::text::{join, printable, sha256};
 use crate::rig::config::file::Labgrid;
 use crate::system::lock::Lock;
 use crate::system::process::Child;
-use crate::system::{files, interrupt};
+use crate::system::{files, interrupt, stdio};
 
 const CLIENT: &str = "labgrid-client";
 /// The timeout of every call of the client, except the wait for a place.
@@ -101,7 +100,7 @@ fn pause() -> Result<(), RigError> {
 }
 
 fn log(message: &str) {
-    let _ = writeln!(std::io::stderr(), "labgrid: {}", printable(message));
+    stdio::stderr(format!("labgrid: {}\n", printable(message)));
 }
 
 impl Place {

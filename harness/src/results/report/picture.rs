@@ -1,4 +1,4 @@
-//! A picture as two drawings, meant and measured: on the glass, or as a grid of COM by SEG.
+//! Draws the expected and the measured picture, on the glass or as a grid of COM by SEG.
 
 use serde::Serialize;
 
@@ -6,33 +6,33 @@ use crate::chip::glass::Glass;
 use crate::chip::glass::shape::PITCH;
 use crate::results::record::{ElementState, Picture};
 
-/// The size of a step in a digit's columns and rows, and of a cell of the grid.
+// The width of a digit's column, the height of its row, and the size of a cell of the grid.
 const COLUMN: f64 = 6.0;
 const ROW: f64 = 11.0;
 const CELL: f64 = 9.0;
 const MARGIN: f64 = 6.0;
-/// For a grid's labels.
+/// The room for the labels to the left of a grid.
 const INDENT: f64 = 36.0;
 
 #[derive(Default, Serialize)]
-pub(super) struct Figure {
+pub(super) struct PictureDrawing {
     width: f64,
     height: f64,
     /// The width of a stroke.
     pen: f64,
-    /// Each where it starts, and its text.
+    /// Each label's x, y and text.
     labels: Vec<(f64, f64, String)>,
-    /// Meant, and then measured. Each has SVG paths by their look.
+    /// The expected and then the measured drawing. Each has an SVG path for each CSS class.
     sides: [Vec<(&'static str, String)>; 2],
 }
 
-fn look(picture: &Picture, (com, seg): (u8, u8), is_measured: bool) -> &'static str {
-    let shade = if is_measured {
+fn css_class(picture: &Picture, (com, seg): (u8, u8), is_measured: bool) -> &'static str {
+    let state = if is_measured {
         picture.seen(com, seg)
     } else {
         picture.meant(com, seg)
     };
-    match (shade, is_measured && picture.is_wrong(com, seg)) {
+    match (state, is_measured && picture.is_wrong(com, seg)) {
         (ElementState::On, false) => "lit",
         (ElementState::Off, false) => "dark",
         (ElementState::Unknown, _) => "unseen",
@@ -41,17 +41,17 @@ fn look(picture: &Picture, (com, seg): (u8, u8), is_measured: bool) -> &'static 
     }
 }
 
-/// The glass if there is one, and the grid if there is none or an element is wrong.
-pub(super) fn of(picture: &Picture, glass: Option<&Glass>) -> Vec<Figure> {
+/// Draws the glass if there is one. Draws the grid if there is none, or if an element is wrong.
+pub(super) fn figures(picture: &Picture, glass: Option<&Glass>) -> Vec<PictureDrawing> {
     let has_grid = glass.is_none() || picture.wrong().next().is_some();
-    let on_glass = glass.map(|glass| Figure::glass(picture, glass));
+    let on_glass = glass.map(|glass| PictureDrawing::glass(picture, glass));
     on_glass
         .into_iter()
-        .chain(has_grid.then(|| Figure::grid(picture)))
+        .chain(has_grid.then(|| PictureDrawing::grid(picture)))
         .collect()
 }
 
-impl Figure {
+impl PictureDrawing {
     fn stroke(
         &mut self,
         picture: &Picture,
@@ -60,10 +60,10 @@ impl Figure {
     ) {
         let path = format!("M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}");
         for (side, is_measured) in self.sides.iter_mut().zip([false, true]) {
-            let look = look(picture, element, is_measured);
-            match side.iter_mut().find(|(known, _)| *known == look) {
+            let css_class = css_class(picture, element, is_measured);
+            match side.iter_mut().find(|(known, _)| *known == css_class) {
                 Some((_, paths)) => *paths += &path,
-                None => side.push((look, path.clone())),
+                None => side.push((css_class, path.clone())),
             }
         }
         (self.width, self.height) = (
