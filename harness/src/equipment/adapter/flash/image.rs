@@ -1,4 +1,4 @@
-//! The firmware's ELF, checked and laid out as it lies in the Pico's flash.
+//! Checks the firmware's ELF file, and converts it to the contents of the Pico's flash.
 
 use std::fs::File;
 use std::io::Read;
@@ -11,24 +11,26 @@ use pcf8551_hil_protocol::BUILD_ID_SECTION;
 
 use crate::equipment::adapter::AdapterError;
 
-/// Only a release has it: building it takes a compiler for the Pico.
+/// The built-in firmware. It is empty except in a release, because building it needs a compiler for
+/// the Pico.
+// RENAME: BUILT_IN_ELF
 pub(crate) const BUILT_IN: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/bridge.elf"));
-/// Where the RP2040 maps its flash.
+/// The address at which the RP2040 maps its flash.
 pub(super) const FLASH_START: u32 = 0x1000_0000;
 const FLASH_SIZE: usize = 2 << 20;
-/// Far beyond a full flash with its debug information.
+/// This limit is far above the size of an ELF file for a full flash with debug information.
 const MAX_ELF_SIZE: u64 = 64 << 20;
 /// The boot ROM runs the first 252 bytes only if the next four are their CRC (RP2040 §2.8.1.3.1).
 const BOOT_STAGE_SIZE: usize = 252;
 const BOOT_CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_MPEG_2);
 
-pub(super) struct Image {
-    /// From [`FLASH_START`] on.
+pub(super) struct FirmwareImage {
+    /// The contents of the flash, starting at [`FLASH_START`].
     pub bytes: Vec<u8>,
     pub build: String,
 }
 
-/// What flashing found to do.
+/// Whether flashing wrote the image, or found an identical one already there.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(not(feature = "flash"), expect(dead_code))]
 pub(crate) enum Flashed {
@@ -36,7 +38,7 @@ pub(crate) enum Flashed {
     Identical,
 }
 
-impl Image {
+impl FirmwareImage {
     pub fn read(path: Option<&Path>) -> Result<Self, AdapterError> {
         let Some(path) = path else {
             return Self::parse(BUILT_IN)
@@ -55,7 +57,7 @@ impl Image {
             })
     }
 
-    /// An error continues a sentence about the file.
+    /// Parses an ELF file. An error is a phrase that is printed after the file's name.
     fn parse(elf: &[u8]) -> Result<Self, &'static str> {
         if !elf.starts_with(&object::elf::ELFMAG) {
             return Err("is not an ELF file");
@@ -64,8 +66,8 @@ impl Image {
             .ok()
             .filter(|header| header.is_little_endian() && header.e_machine(Le) == EM_ARM)
             .ok_or("is not built for the Pico's processor")?;
-        let bytes = lay_out(header, elf)?;
-        if !boots(&bytes) {
+        let bytes = flash_contents(header, elf)?;
+        if !has_valid_boot_stage(&bytes) {
             return Err("has no valid second boot stage, so an RP2040 would not start it");
         }
         let sections = header.sections(Le, elf).map_err(|_| DAMAGED)?;
@@ -82,7 +84,7 @@ impl Image {
 
 const DAMAGED: &str = "is cut short or damaged";
 
-fn lay_out(header: &FileHeader32<Le>, elf: &[u8]) -> Result<Vec<u8>, &'static str> {
+fn flash_contents(header: &FileHeader32<Le>, elf: &[u8]) -> Result<Vec<u8>, &'static str> {
     let mut bytes = Vec::new();
     for segment in header.program_headers(Le, elf).map_err(|_| DAMAGED)? {
         if segment.p_type(Le) != PT_LOAD || segment.p_filesz(Le) == 0 {
@@ -100,7 +102,7 @@ fn lay_out(header: &FileHeader32<Le>, elf: &[u8]) -> Result<Vec<u8>, &'static st
     Ok(bytes)
 }
 
-fn boots(bytes: &[u8]) -> bool {
+fn has_valid_boot_stage(bytes: &[u8]) -> bool {
     bytes
         .split_at_checked(BOOT_STAGE_SIZE)
         .is_some_and(|(stage, rest)| rest.starts_with(&BOOT_CRC.checksum(stage).to_le_bytes()))

@@ -11,17 +11,18 @@ use probe_rs::probe::{DebugProbeInfo, DebugProbeSelector, WireProtocol};
 use probe_rs::probe::{blackmagic, cmsisdap, ftdi, stlink};
 use probe_rs::{Permissions, Session};
 
-use super::image::{FLASH_START, Flashed, Image};
+use super::image::{FLASH_START, FirmwareImage, Flashed};
 use super::progress;
 use crate::equipment::adapter::{AttachedDevice, can_list_ports};
+use crate::system::stdio;
 
 const CHIP: &str = "RP2040";
-const OTHER_WAYS: &str =
+const ALTERNATIVES: &str =
     "use a CMSIS-DAP probe, or copy a UF2 (`hil flash ELF --uf2 FILE`) to the Pico";
-/// Flashing takes a few seconds.
-const DEADLINE: Duration = Duration::from_secs(120);
+/// This is generous, as flashing normally takes a few seconds.
+const TIMEOUT: Duration = Duration::from_secs(120);
 
-/// The debug probes that are attached. None is opened.
+/// Lists the attached debug probes without opening any.
 pub(crate) fn probes() -> Vec<AttachedDevice> {
     let line = |item: &ProbeListItem| AttachedDevice {
         description: format!("debug probe {}", describe(&item.info)),
@@ -31,13 +32,13 @@ pub(crate) fn probes() -> Vec<AttachedDevice> {
     all.iter().filter(|item| !is_ftdi(item)).map(line).collect()
 }
 
-pub(super) fn flash(image: Image, selector: Option<&str>) -> Result<Flashed, String> {
+pub(super) fn flash(image: FirmwareImage, selector: Option<&str>) -> Result<Flashed, String> {
     let probe = choose(selector)?;
-    // Some of probe-rs's drivers wait for ever for a probe that has gone, so it gets a thread
-    // that can be left behind.
+    // Some of probe-rs's drivers wait for ever for an unplugged probe, so flashing runs in a thread
+    // that can be abandoned.
     let (sender, result) = mpsc::channel();
     thread::spawn(move || sender.send(flash_with(&probe, &image)));
-    result.recv_timeout(DEADLINE).unwrap_or_else(|error| {
+    result.recv_timeout(TIMEOUT).unwrap_or_else(|error| {
         let what = match error {
             RecvTimeoutError::Timeout => "the probe stopped answering",
             RecvTimeoutError::Disconnected => "probe-rs gave up on the probe",
@@ -46,16 +47,19 @@ pub(super) fn flash(image: Image, selector: Option<&str>) -> Result<Flashed, Str
     })
 }
 
-fn flash_with(probe: &DebugProbeInfo, image: &Image) -> Result<Flashed, String> {
+fn flash_with(probe: &DebugProbeInfo, image: &FirmwareImage) -> Result<Flashed, String> {
     let mut session = attach(probe)?;
     let flashed = write(&mut session, image).map_err(|error| match error {
         FlashError::Verify => "the flash does not hold what was written: check the Pico's supply \
                                and shorten the probe's wires"
             .to_owned(),
-        error => format!("{}: check the probe's wires and try again", causes(&error)),
+        error => format!(
+            "{}: check the probe's wires and try again",
+            error_chain(&error)
+        ),
     })?;
     let reset = session.core(0).and_then(|mut core| core.reset());
-    reset.map_err(|error| format!("the Pico could not be reset: {}", causes(&error)))?;
+    reset.map_err(|error| format!("the Pico could not be reset: {}", error_chain(&error)))?;
     Ok(flashed)
 }
 
@@ -73,11 +77,14 @@ fn choose(selector: Option<&str>) -> Result<DebugProbeInfo, String> {
             format!("`{text}` does not name a probe ({error}): write VID:PID or VID:PID:SERIAL")
         })
     };
-    // `Lister::open` would let other drivers take the serial for the path of a terminal.
+    // `Lister::open` is avoided, as some drivers would mistake the serial for a terminal's path.
     let mut found = list(selector.map(parse).transpose()?.as_ref());
     found.retain(|item| selector.is_some() || !is_ftdi(item));
-    if found.iter().any(|item| unfitness(&item.info).is_none()) {
-        found.retain(|item| unfitness(&item.info).is_none());
+    if found
+        .iter()
+        .any(|item| unsupported_reason(&item.info).is_none())
+    {
+        found.retain(|item| unsupported_reason(&item.info).is_none());
     }
     match &found[..] {
         [] => Err(format!(
@@ -106,25 +113,25 @@ fn attach(info: &DebugProbeInfo) -> Result<Session, String> {
         format!(
             "the probe {name} cannot be opened ({}): check that it is plugged in, that its \
              firmware is recent and that no debugger holds it",
-            causes(&error)
+            error_chain(&error)
         )
     })?;
     probe.select_protocol(WireProtocol::Swd).map_err(|error| {
         format!(
-            "the probe {name} has no SWD ({}): {OTHER_WAYS}",
-            causes(&error)
+            "the probe {name} has no SWD ({}): {ALTERNATIVES}",
+            error_chain(&error)
         )
     })?;
     probe.attach(CHIP, Permissions::default()).map_err(|error| {
         format!(
             "no {CHIP} answers the probe {name} ({}): check SWCLK, SWDIO and ground, and that \
              the Pico has power",
-            causes(&error)
+            error_chain(&error)
         )
     })
 }
 
-fn write(session: &mut Session, image: &Image) -> Result<Flashed, FlashError> {
+fn write(session: &mut Session, image: &FirmwareImage) -> Result<Flashed, FlashError> {
     let mut loader = session.target().flash_loader();
     loader.add_data(FLASH_START.into(), &image.bytes)?;
     map_flash(session)?;
@@ -133,7 +140,7 @@ fn write(session: &mut Session, image: &Image) -> Result<Flashed, FlashError> {
         Err(FlashError::Verify) => {}
         other => return other.map(|()| Flashed::Identical),
     }
-    eprintln!("flashing the bridge with build {}", image.build);
+    stdio::stderr(format!("flashing the bridge with build {}\n", image.build));
     let mut options = DownloadOptions::new();
     options.verify = true;
     options.progress = progress::on_stderr();
@@ -141,25 +148,26 @@ fn write(session: &mut Session, image: &Image) -> Result<Flashed, FlashError> {
     Ok(Flashed::Written)
 }
 
-/// Verifying reads the flash as memory, which it is not on a blank Pico or after flashing was cut
-/// short. Starting and ending the flash algorithm maps it.
+/// Maps the flash into memory by starting and ending the flash algorithm. Verifying reads the flash
+/// as memory, but it is not mapped on a blank Pico or after interrupted flashing.
 fn map_flash(session: &mut Session) -> Result<(), FlashError> {
     let target = session.target();
     let mut flasher = Flasher::new(target, 0, &target.flash_algorithms[0])?;
     flasher.run_verify(session, &mut FlashProgress::empty(), |_, _| Ok(()))
 }
 
-/// probe-rs takes any FTDI chip for a probe. Here it is more likely another rig's adapter.
+/// Returns whether `item` is an FTDI chip. probe-rs lists each of those as a probe, but here it is
+/// more likely to be another rig's adapter.
 fn is_ftdi(item: &ProbeListItem) -> bool {
     const FTDI_VENDOR: u16 = 0x0403;
     item.info.vendor_id == FTDI_VENDOR
 }
 
-/// What keeps a probe from flashing, and the cure.
+/// Returns the reason why a probe cannot flash the Pico, with the fix.
 fn problem(item: &ProbeListItem) -> Option<String> {
-    if let Some(cause) = unfitness(&item.info) {
+    if let Some(cause) = unsupported_reason(&item.info) {
         return Some(format!(
-            "the {CHIP} needs multidrop SWD, and {cause}: {OTHER_WAYS}"
+            "the {CHIP} needs multidrop SWD, and {cause}: {ALTERNATIVES}"
         ));
     }
     let rules = match item.info.is_probe_type::<cmsisdap::CmsisDapFactory>() {
@@ -172,7 +180,8 @@ fn problem(item: &ProbeListItem) -> Option<String> {
     })
 }
 
-fn unfitness(info: &DebugProbeInfo) -> Option<&'static str> {
+/// Returns the reason if this kind of probe cannot use multidrop SWD.
+fn unsupported_reason(info: &DebugProbeInfo) -> Option<&'static str> {
     let kinds = [
         (
             info.is_probe_type::<stlink::StLinkFactory>(),
@@ -190,7 +199,7 @@ fn unfitness(info: &DebugProbeInfo) -> Option<&'static str> {
     kinds.into_iter().find(|kind| kind.0).map(|kind| kind.1)
 }
 
-/// Its name and its selector.
+/// Returns the probe's name and its selector.
 fn describe(info: &DebugProbeInfo) -> String {
     let serial = info.serial_number.as_deref();
     let serial = serial.map_or_else(String::new, |serial| format!(":{serial}"));
@@ -198,8 +207,8 @@ fn describe(info: &DebugProbeInfo) -> String {
     format!("{} {vendor:04x}:{product:04x}{serial}", info.identifier)
 }
 
-/// probe-rs keeps what matters at the end of a chain of errors.
-fn causes(error: &dyn Error) -> String {
+/// Joins an error and all its sources, because probe-rs puts the useful detail in the last one.
+fn error_chain(error: &dyn Error) -> String {
     let chain = std::iter::successors(Some(error), |&error| error.source());
     let texts: Vec<_> = chain
         .map(|error| error.to_string().trim_end_matches('.').to_owned())

@@ -1,9 +1,11 @@
-//! The progress of flashing: a bar on a terminal, and a line for each phase elsewhere.
+//! Shows the progress of flashing: a bar on a terminal, and otherwise a line for each phase.
 
 use std::collections::HashMap;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use probe_rs::flashing::{FlashProgress, ProgressEvent, ProgressOperation};
+
+use crate::system::stdio;
 
 const TEMPLATE: &str = "{msg:>12} [{bar:30}] {bytes}/{total_bytes}";
 
@@ -23,7 +25,7 @@ pub(super) fn on_stderr() -> FlashProgress<'static> {
             bar = ProgressBar::new(total).with_style(style.clone());
             bar.set_message(name(operation));
             if bar.is_hidden() {
-                eprintln!("  {} {total} bytes", name(operation));
+                stdio::stderr(format!("  {} {total} bytes\n", name(operation)));
             }
         }
         ProgressEvent::Progress { size, .. } => bar.inc(size),

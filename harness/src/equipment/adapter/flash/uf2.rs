@@ -1,4 +1,4 @@
-//! The UF2 format, as the RP2040's boot ROM takes it (RP2040 §2.8.4.2).
+//! The UF2 format that the RP2040's boot ROM accepts (RP2040 §2.8.4.2).
 
 use pcf8551_hil_protocol::USB_NAME;
 
@@ -10,10 +10,10 @@ const FAMILY_ID_PRESENT: u32 = 0x2000;
 const RP2040_FAMILY: u32 = 0xE48B_FF56;
 const BLOCK_SIZE: usize = 512;
 const HEADER_SIZE: usize = 32;
-/// One flash page.
+/// The payload of a block is one flash page.
 const PAYLOAD_SIZE: usize = 256;
 
-/// The blocks for an image that starts at the start of flash.
+/// Returns the UF2 blocks for an image that begins at the start of flash.
 pub(super) fn encode(image: &[u8]) -> Vec<u8> {
     let pages = image.chunks(PAYLOAD_SIZE);
     let count = pages.len();

@@ -1,10 +1,10 @@
-//! An FTDI adapter as a rig file names it, and what it can do.
+//! The rig file's settings for an FTDI adapter, and the capabilities that follow from them.
 
 use std::time::Duration;
 
-use super::choice::Choice;
 use super::find;
 use super::idle_pins::{self, Eeprom};
+use super::selector::Choice;
 use crate::base::units::Hertz;
 use crate::base::wire::Bus;
 use crate::equipment::adapter::board::Board;
@@ -22,6 +22,7 @@ pub(crate) struct FtdiConfig {
     pub board: Option<&'static Board>,
     /// The channel that has the bus.
     pub channel: Channel,
+    // RENAME: selector
     pub choice: Choice,
 }
 

@@ -1,33 +1,37 @@
-//! The bus channel's work as commands: the bus, the power switch, RST, and CLK on the FT232H.
+//! Encodes the bus channel's ops as MPSSE commands, and decodes their replies.
+//!
+//! This channel has the bus, the power switch and RST. On an FT232H it also has CLK.
 
 use std::time::Duration;
 
-use super::i2c::{self, I2c};
+use super::i2c::{self, I2cEncoder};
 use super::pins::{CE, DATA, SCL, is_high, mask};
-use super::program::{Pause, Program};
+use super::program::{MpsseProgram, Pause};
 use super::spi;
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, ClockCapture, Exchange, Op, Reply};
 use crate::equipment::adapter::AdapterModel;
 use crate::equipment::adapter::wiring::Wiring;
 
-/// Between two changes of pins outside a transfer; longer than any timing limit of either bus.
-const GAP: Duration = Duration::from_micros(5);
+/// The time between two pin changes outside a transfer. It exceeds every timing limit of both
+/// buses.
+const PIN_CHANGE_GAP: Duration = Duration::from_micros(5);
 /// How long a released line is given to rise through a pull-up of 10 kΩ or 100 kΩ.
-const RISE: Duration = Duration::from_micros(50);
-/// Faster than this, USB might not feed the engine evenly while it samples CLK.
+const RISE_TIME: Duration = Duration::from_micros(50);
+/// The shortest pause between two samples of CLK. With a shorter one, USB might not deliver the
+/// commands evenly.
 const SHORTEST_PAUSE: Duration = Duration::from_nanos(1300);
 
-/// What must be remembered from one op to the next.
-pub(super) struct Controller {
+/// Encodes ops for the bus channel, and tracks the bus speed and the power between them.
+pub(super) struct BusController {
     wiring: Wiring,
-    /// The reply bytes that fit the FIFO.
+    /// The number of reply bytes that fit in the FIFO.
     capacity: usize,
     speed: Hertz,
     powered: bool,
 }
 
-impl Controller {
+impl BusController {
     pub fn new(wiring: &Wiring, capacity: usize) -> Self {
         Self {
             wiring: wiring.clone(),
@@ -41,34 +45,35 @@ impl Controller {
         self.powered
     }
 
-    /// Whether asking for this state of the power would do anything.
+    /// Returns whether `Op::Power(on)` would change the state of the power switch.
     pub fn would_switch(&self, on: bool) -> bool {
         self.wiring.power.is_some() && self.powered != on
     }
 
-    /// From all inputs to a dead chip, or to an idle bus if the chip has no switch.
-    pub fn take_over(&mut self, program: &mut Program) {
+    /// Adds the commands that power the chip off, or that make the bus idle if the chip has no
+    /// power switch. All pins must be inputs beforehand.
+    pub fn initialise(&mut self, program: &mut MpsseProgram) {
         if self.wiring.power.is_some() {
             self.power_off(program);
         } else if self.wiring.bus == Bus::I2c {
-            I2c::new(program, self.speed).free();
+            I2cEncoder::new(program, self.speed).free_bus();
         } else {
             self.idle(program);
         }
     }
 
-    /// Adds the commands for `op`. A dead chip gets no traffic, which would power it.
-    pub fn encode(&mut self, program: &mut Program, op: &Op) {
+    /// Adds the commands for `op`. An unpowered chip gets no traffic, which would back-power it.
+    pub fn encode(&mut self, program: &mut MpsseProgram, op: &Op) {
         match *op {
             Op::ReadPastNack(address) if self.powered => {
-                I2c::new(program, self.speed).read_past_nack(address);
+                I2cEncoder::new(program, self.speed).read_past_nack(address);
             }
             Op::I2c(ref messages) if self.powered => {
-                I2c::new(program, self.speed).transfer(messages);
+                I2cEncoder::new(program, self.speed).transfer(messages);
             }
             Op::Spi(ref frame) if self.powered => spi::frame(program, self.speed, frame),
             Op::ClearBus if self.powered => match self.wiring.bus {
-                Bus::I2c => I2c::new(program, self.speed).clear(),
+                Bus::I2c => I2cEncoder::new(program, self.speed).clear(),
                 Bus::Spi => spi::clear(program, self.speed),
             },
             Op::Speed(speed) => self.speed = speed,
@@ -82,7 +87,7 @@ impl Controller {
         }
     }
 
-    /// Reads the reply to the commands of `op`.
+    /// Decodes the reply to the commands of `op`.
     pub fn decode(&self, op: &Op, reply: &[u8]) -> Reply {
         match *op {
             Op::I2c(ref messages) => Reply::Exchange(i2c::decode(messages, reply)),
@@ -97,7 +102,7 @@ impl Controller {
             Op::WatchClock { window, .. } => {
                 let clk = self.clk();
                 Reply::Clock(ClockCapture::Samples {
-                    pause: self.pacing(window).seconds(),
+                    pause: self.sample_pause(window).seconds(),
                     levels: reply.iter().map(|&sample| is_high(sample, clk)).collect(),
                 })
             }
@@ -105,64 +110,66 @@ impl Controller {
         }
     }
 
-    fn power_on(&mut self, program: &mut Program) {
-        // RST rises with the rail. Held low, it would hide a power-on reset that does not work.
+    fn power_on(&mut self, program: &mut MpsseProgram) {
+        // RST is released so that it rises with the supply. Holding it low would hide a faulty
+        // power-on reset.
         let rising = self.clk() | self.pulled_up() | mask(self.wiring.reset);
         program.pins(|gpio| gpio.release(rising));
         self.switch(program, true);
         program.pins(|gpio| gpio.release(SCL));
-        wait(program, self.wiring.power_on_time.max(RISE));
+        wait(program, self.wiring.power_on_time.max(RISE_TIME));
         self.idle(program);
     }
 
-    fn power_off(&mut self, program: &mut Program) {
+    fn power_off(&mut self, program: &mut MpsseProgram) {
         // SCL goes first, so that the chip sees no START.
         for pins in [SCL, DATA | self.pulled_up() | mask(self.wiring.reset)] {
             program.pins(|gpio| gpio.low(pins));
-            program.hold(GAP);
+            program.hold(PIN_CHANGE_GAP);
         }
         self.switch(program, false);
         wait(program, self.wiring.power_off_time);
-        // CLK goes last, as a live chip may be driving it.
+        // CLK is pulled low last, because a powered chip may be driving it.
         program.pins(|gpio| gpio.low(self.clk()));
     }
 
-    fn switch(&mut self, program: &mut Program, on: bool) {
+    fn switch(&mut self, program: &mut MpsseProgram, on: bool) {
         let level = on != self.wiring.power_active_low;
         program.pins(|gpio| gpio.drive(mask(self.wiring.power), level));
         self.powered = on;
     }
 
-    /// From released lines, which is how I²C idles.
-    fn idle(&self, program: &mut Program) {
+    /// Takes released lines to the bus's idle state. I²C needs nothing, as it idles released.
+    fn idle(&self, program: &mut MpsseProgram) {
         if self.wiring.bus == Bus::Spi {
             program.pins(|gpio| gpio.high(CE));
             program.pins(|gpio| gpio.low(SCL | DATA));
         }
     }
 
-    fn sense_rail(&self, program: &mut Program) {
+    fn sense_rail(&self, program: &mut MpsseProgram) {
         let before = program.gpio();
         program.pins(|gpio| gpio.release(self.pulled_up()));
-        program.hold(GAP);
-        wait(program, RISE);
+        program.hold(PIN_CHANGE_GAP);
+        wait(program, RISE_TIME);
         program.sample();
         program.pins(|_| before);
-        program.hold(GAP);
+        program.hold(PIN_CHANGE_GAP);
     }
 
-    fn pulse_reset(&self, program: &mut Program, width: Duration) {
+    fn pulse_reset(&self, program: &mut MpsseProgram, width: Duration) {
         let before = program.gpio();
         program.pins(|gpio| gpio.low(mask(self.wiring.reset)));
         wait(program, width);
         program.pins(|_| before);
-        wait(program, RISE);
+        wait(program, RISE_TIME);
     }
 
-    /// The FT232H cannot shift CLK in, as the bus has AD2. It reads the pin between pauses.
-    fn sample_clk(&self, program: &mut Program, window: Duration) {
-        let pause = self.pacing(window);
-        without_scl(program, |program| {
+    /// Samples CLK by reading its pin between pauses. The FT232H cannot shift CLK in, because the
+    /// bus uses AD2.
+    fn sample_clk(&self, program: &mut MpsseProgram, window: Duration) {
+        let pause = self.sample_pause(window);
+        with_scl_released(program, |program| {
             for _ in 0..self.capacity {
                 program.exact_pause(pause);
                 program.sample();
@@ -170,12 +177,12 @@ impl Controller {
         });
     }
 
-    /// The pause that spreads a FIFO of samples over `window`.
-    fn pacing(&self, window: Duration) -> Pause {
+    /// Returns the pause that spreads a full FIFO of samples over `window`.
+    fn sample_pause(&self, window: Duration) -> Pause {
         Pause::at_least((window / (self.capacity as u32 - 1)).max(SHORTEST_PAUSE))
     }
 
-    /// The line that has a pull-up to the chip's supply.
+    /// Returns the mask of the line that has a pull-up to the chip's supply.
     fn pulled_up(&self) -> u16 {
         match self.wiring.bus {
             Bus::I2c => DATA,
@@ -183,7 +190,7 @@ impl Controller {
         }
     }
 
-    /// The pin on CLK, if this channel has it.
+    /// Returns the mask of the pin on CLK, or 0 if that pin is not on this channel.
     fn clk(&self) -> u16 {
         let on_this_channel = self.wiring.model == AdapterModel::Ft232h;
         mask(self.wiring.clk.filter(|_| on_this_channel))
@@ -191,12 +198,13 @@ impl Controller {
 }
 
 /// Waits on the adapter's own clock.
-fn wait(program: &mut Program, time: Duration) {
-    without_scl(program, |program| program.pause(time.max(GAP)));
+fn wait(program: &mut MpsseProgram, time: Duration) {
+    with_scl_released(program, |program| program.pause(time.max(PIN_CHANGE_GAP)));
 }
 
-/// The engine keeps time only by toggling AD0, so AD0 is made an input for that while.
-fn without_scl(program: &mut Program, work: impl FnOnce(&mut Program)) {
+/// Adds the commands of `work` with SCL (AD0) released, because the engine can only count time by
+/// toggling that pin.
+fn with_scl_released(program: &mut MpsseProgram, work: impl FnOnce(&mut MpsseProgram)) {
     let before = program.gpio();
     if !before.drives(SCL) {
         return work(program);
@@ -204,5 +212,5 @@ fn without_scl(program: &mut Program, work: impl FnOnce(&mut Program)) {
     program.pins(|gpio| gpio.release(SCL));
     work(program);
     program.pins(|_| before);
-    program.hold(GAP);
+    program.hold(PIN_CHANGE_GAP);
 }

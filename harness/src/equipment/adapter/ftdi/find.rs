@@ -1,30 +1,33 @@
 //! Finds real FTDI adapters on USB, without disturbing one that is in use.
 
-use super::choice::{Choice, Found, UsbId};
-use super::driver::{self, Plugged};
+use super::driver::{self, DriverDevice};
 use super::open::located;
 use super::port::{Device, Port, UsbError};
+use super::selector::{Choice, DeviceInfo, UsbId};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{
     AdapterError, AdapterModel, AttachedDevice, Channel, LocatedAdapter,
 };
 
-/// The one attached adapter of the wiring's model that fits `choice`.
+/// Finds the one attached adapter that has the wiring's model and matches `selector`.
 pub(crate) fn locate(
     wiring: &Wiring,
-    choice: &Choice,
+    selector: &Choice,
 ) -> Result<Box<dyn LocatedAdapter>, AdapterError> {
-    let scan = driver::scan(choice.id).map_err(AdapterError::Unavailable)?;
+    let scan = driver::scan(selector.id).map_err(AdapterError::Unavailable)?;
     let all = Vec::from_iter(scan.devices.into_iter().map(|(found, _)| found));
-    let found = choice.among(&all, wiring.model);
-    if scan.has_hidden && (found.is_err() || choice.serial.is_none() && choice.position.is_none()) {
+    let found = selector.select(&all, wiring.model);
+    if scan.has_hidden
+        && (found.is_err() || selector.serial.is_none() && selector.position.is_none())
+    {
         return Err(AdapterError::Hidden);
     }
     let found = found.map_err(AdapterError::NotFound)?;
-    // One with a serial may come back at another position, unless the rig file holds it to this.
-    let is_pinned = found.serial.is_none() || choice.position.is_some();
-    let chosen = Chosen {
-        choice: Choice {
+    // A device with a serial number may be replugged into another USB port, unless the rig file
+    // gives its position.
+    let is_pinned = found.serial.is_none() || selector.position.is_some();
+    let selected = SelectedDevice {
+        selector: Choice {
             serial: found.serial.clone(),
             id: Some(found.id),
             position: is_pinned.then(|| found.position.clone()),
@@ -32,16 +35,16 @@ pub(crate) fn locate(
         model: wiring.model,
         name: found.name(),
     };
-    Ok(located(chosen, wiring))
+    Ok(located(selected, wiring))
 }
 
-/// Every device with FTDI's vendor id or with `id`, and what keeps us from using it.
+/// Lists every device with FTDI's vendor id or with `id`, and any reason why it cannot be used.
 pub(crate) fn attached(id: Option<UsbId>) -> Vec<AttachedDevice> {
-    let describe = |(found, device): (Found, Plugged)| AttachedDevice {
+    let describe = |(found, device): (DeviceInfo, DriverDevice)| AttachedDevice {
         description: found.to_string(),
-        problem: found.refusal().or_else(|| {
+        problem: found.unsupported_reason().or_else(|| {
             device
-                .obstacle(&found)
+                .open_error(&found)
                 .map(|obstacle| format!("it {obstacle}"))
         }),
     };
@@ -63,24 +66,24 @@ pub(crate) fn attached(id: Option<UsbId>) -> Vec<AttachedDevice> {
     }
 }
 
-/// An adapter, and how to find it again.
-struct Chosen {
-    choice: Choice,
+/// The device that a rig file selects. It is looked up again on each use, as it may be replugged.
+struct SelectedDevice {
+    selector: Choice,
     model: AdapterModel,
     name: String,
 }
 
-impl Chosen {
-    fn device(&self) -> Option<Plugged> {
-        let mut all = driver::scan(self.choice.id).ok()?.devices.into_iter();
-        all.find(|(found, _)| self.choice.admits(found, self.model))
+impl SelectedDevice {
+    fn device(&self) -> Option<DriverDevice> {
+        let mut all = driver::scan(self.selector.id).ok()?.devices.into_iter();
+        all.find(|(found, _)| self.selector.matches(found, self.model))
             .map(|(_, device)| device)
     }
 }
 
-impl Device for Chosen {
+impl Device for SelectedDevice {
     fn serial(&self) -> Option<String> {
-        self.choice.serial.clone()
+        self.selector.serial.clone()
     }
 
     fn name(&self) -> String {

@@ -7,67 +7,76 @@
 use std::time::Duration;
 
 use super::pins::{DATA, SCL};
-use super::program::{Program, Rate};
+use super::program::{ClockRate, MpsseProgram};
 use crate::base::units::Hertz;
 use crate::base::wire::{Direction, Exchange, I2cMessage};
 
-/// Each half is t_LOW of fast mode, 1.3 µs, and a little for the fall.
+/// The shortest period of SCL. Each half is fast mode's t_LOW of 1.3 µs, plus a margin for the
+/// fall.
 const SHORTEST_PERIOD: Duration = Duration::from_nanos(2700);
-/// The clocks of a byte and its acknowledge.
+/// The number of clocks for a byte and its acknowledge.
 const BYTE_CLOCKS: u8 = 9;
 
 /// Adds bus traffic to a program. An idle bus has both lines released.
-pub(super) struct I2c<'a> {
-    program: &'a mut Program,
-    rate: Rate,
+pub(super) struct I2cEncoder<'a> {
+    program: &'a mut MpsseProgram,
+    rate: ClockRate,
 }
 
-impl<'a> I2c<'a> {
-    pub fn new(program: &'a mut Program, speed: Hertz) -> Self {
-        let rate = Rate::with_period(speed.periods(1.0).max(SHORTEST_PERIOD));
+impl<'a> I2cEncoder<'a> {
+    pub fn new(program: &'a mut MpsseProgram, speed: Hertz) -> Self {
+        let rate = ClockRate::with_period(speed.periods(1.0).max(SHORTEST_PERIOD));
         program.rate(rate);
         Self { program, rate }
     }
 
-    /// Its reply is read by [`decode`].
+    /// Adds a transfer. [`decode`] reads its reply.
     pub fn transfer(&mut self, messages: &[I2cMessage]) {
         self.start();
         for (index, message) in messages.iter().enumerate() {
             let is_last = index + 1 == messages.len();
             self.message(message);
-            let end = if is_last { Self::stop } else { Self::restart };
+            let end = if is_last {
+                Self::stop
+            } else {
+                Self::repeated_start
+            };
             match message.direction {
-                Direction::Read(_) => self.insist_on(end),
+                Direction::Read(_) => self.repeat_condition(end),
                 Direction::Write(_) => end(self),
             }
         }
     }
 
-    /// The last byte of its reply is the bit that follows the NACK.
+    /// Adds a one-byte read and one more clock. The last byte of the reply holds the bit that
+    /// follows the NACK.
     pub fn read_past_nack(&mut self, address: u8) {
         self.start();
         self.message(&I2cMessage::new(address, Direction::Read(1)));
         self.program.read_bit();
-        self.free();
+        self.free_bus();
     }
 
-    /// Nine clocks with SDA released, then STOP.
+    /// Adds nine clocks with SDA released, then STOP.
     pub fn clear(&mut self) {
         self.program.pins(|gpio| gpio.low(SCL));
         self.program.write_bits(0, 8);
         self.program.write_bits(0, 1);
-        self.free();
+        self.free_bus();
     }
 
-    /// Ends whatever transfer the chip believes it is in.
-    pub fn free(&mut self) {
-        self.insist_on(Self::stop);
+    /// Ends any transfer that the chip still considers to be in progress.
+    pub fn free_bus(&mut self) {
+        self.repeat_condition(Self::stop);
     }
 
-    /// A chip that is sending holds SDA low through a START or STOP, and may even go on after a
-    /// NACK. But it lets go for at least one clock in nine, so try at each. The spare ones only
-    /// reset its bus logic again, and no round trip is spent on looking.
-    fn insist_on(&mut self, condition: fn(&mut Self)) {
+    /// Adds a START or STOP condition nine times.
+    ///
+    /// A chip that is sending holds SDA low, which masks the condition, and it may even keep
+    /// sending after a NACK. It releases SDA for at least one clock in nine, so one attempt gets
+    /// through. The others only reset its bus logic again, and no round trip is spent on checking
+    /// SDA.
+    fn repeat_condition(&mut self, condition: fn(&mut Self)) {
         for _ in 0..BYTE_CLOCKS {
             condition(self);
         }
@@ -95,14 +104,14 @@ impl<'a> I2c<'a> {
         }
     }
 
-    /// With SCL high. Each wait is a whole period, which leaves room for a slow rise.
+    /// Adds a START. SCL must be high. Each wait is a whole period, which allows for a slow rise.
     fn start(&mut self) {
         self.set_sda(false);
         self.program.clocks(1);
         self.program.pins(|gpio| gpio.low(SCL));
     }
 
-    fn restart(&mut self) {
+    fn repeated_start(&mut self) {
         self.raise_scl(true);
         self.start();
     }
@@ -152,7 +161,7 @@ impl<'a> I2c<'a> {
     }
 }
 
-/// The whole bytes of a write, and the byte that is cut with the number of its bits.
+/// Splits a write into its whole bytes and, if it is cut short, its last byte and bit count.
 pub(super) fn split_cut(bytes: &[u8], cut: Option<u8>) -> (&[u8], Option<(u8, u8)>) {
     match (bytes.split_last(), cut) {
         (Some((&last, whole)), Some(bits)) => (whole, Some((last, bits.min(8)))),
@@ -160,7 +169,7 @@ pub(super) fn split_cut(bytes: &[u8], cut: Option<u8>) -> (&[u8], Option<(u8, u8
     }
 }
 
-/// Sorts the reply to a transfer into acknowledges and data. What it lacks was not acknowledged.
+/// Splits the reply to a transfer into acknowledges and data. A missing acknowledge is a NACK.
 pub(super) fn decode(messages: &[I2cMessage], reply: &[u8]) -> Exchange {
     let mut reply = reply.iter().copied().chain(std::iter::repeat(0xFF));
     let mut exchange = Exchange::default();

@@ -1,45 +1,49 @@
-//! What an adapter's pins do outside MPSSE mode: from plugging in, and briefly on each opening.
+//! Predicts what an adapter's pins do outside MPSSE mode, and whether that disturbs the chip.
+//!
+//! The adapter is outside MPSSE mode after it is plugged in, and briefly each time it is opened.
 
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{AdapterModel, Channel, Pin};
 
-/// What the EEPROM can make an FT232H's ACBUS pin, as libftdi numbers them. The rest are inputs.
-const FUNCTIONS: [(u16, Rest); 11] = [
-    (1, Rest::Moves("TXLED#")),
-    (2, Rest::Moves("RXLED#")),
-    (3, Rest::Moves("TXRXLED#")),
-    (4, Rest::Moves("PWREN#")),
-    (5, Rest::Moves("SLEEP#")),
-    (6, Rest::Low("a fixed level")),
-    (7, Rest::High("a fixed level")),
+/// The output functions that the EEPROM can give an FT232H's ACBUS pin, as libftdi numbers them.
+/// Every other number makes the pin an input.
+const ACBUS_FUNCTIONS: [(u16, IdleOutput); 11] = [
+    (1, IdleOutput::Varies("TXLED#")),
+    (2, IdleOutput::Varies("RXLED#")),
+    (3, IdleOutput::Varies("TXRXLED#")),
+    (4, IdleOutput::Varies("PWREN#")),
+    (5, IdleOutput::Varies("SLEEP#")),
+    (6, IdleOutput::Low("a fixed level")),
+    (7, IdleOutput::High("a fixed level")),
     (9, TXDEN),
-    (10, Rest::Moves("a 30 MHz clock")),
-    (11, Rest::Moves("a 15 MHz clock")),
-    (12, Rest::Moves("a 7.5 MHz clock")),
+    (10, IdleOutput::Varies("a 30 MHz clock")),
+    (11, IdleOutput::Varies("a 15 MHz clock")),
+    (12, IdleOutput::Varies("a 7.5 MHz clock")),
 ];
 const FIRST_FUNCTION_WORD: usize = 0x0C;
-const TXDEN: Rest = Rest::Low("the UART's TXDEN");
+const TXDEN: IdleOutput = IdleOutput::Low("the UART's TXDEN");
 const UART: u16 = 0;
 const FIFO: u16 = 1;
 
-/// An output, by its function.
+/// The level of an output outside MPSSE mode, with the name of the pin's function.
 #[derive(Debug, Clone, Copy)]
-enum Rest {
+enum IdleOutput {
     Low(&'static str),
     High(&'static str),
-    Moves(&'static str),
+    Varies(&'static str),
 }
 
-/// The words of an EEPROM. With none, the adapter is as it comes from FTDI.
+/// The words of an EEPROM. If it is empty, the adapter has FTDI's default settings.
 #[derive(Debug, Default)]
 pub(crate) struct Eeprom(Vec<u16>);
 
 impl Eeprom {
     pub const WORDS: u16 = 128;
 
-    /// A small one repeats its 64 words. The adapter ignores one that is blank or damaged.
+    /// Keeps the words that a valid checksum covers. A small EEPROM repeats its 64 words, and the
+    /// adapter ignores one that is blank or damaged.
     pub fn new(mut words: Vec<u16>) -> Self {
-        let is_sound = |size: usize| {
+        let has_valid_checksum = |size: usize| {
             let summed = words.get(..size).and_then(<[u16]>::split_last);
             summed.is_some_and(|(&sum, rest)| {
                 sum == rest
@@ -50,13 +54,13 @@ impl Eeprom {
         words.truncate(
             [64, 128]
                 .into_iter()
-                .find(|&size| is_sound(size))
+                .find(|&size| has_valid_checksum(size))
                 .unwrap_or(0),
         );
         Self(words)
     }
 
-    /// The `index`th four bits from the word `first` on.
+    /// Returns nibble number `index`, counting from the start of the word `first`.
     fn nibble(&self, first: usize, index: u8) -> u16 {
         let word = self.0.get(first + usize::from(index / 4));
         word.map_or(0, |word| word >> (4 * (index % 4)) & 0xF)
@@ -70,26 +74,34 @@ impl Eeprom {
         }
     }
 
-    /// `None` for an input. FT2232H data sheet, Table 3.1.
-    fn rest(&self, wiring: &Wiring, pin: Pin) -> Option<Rest> {
+    /// Returns what `pin` outputs, or `None` if it is an input (FT2232H data sheet, Table 3.1).
+    fn idle_output(&self, wiring: &Wiring, pin: Pin) -> Option<IdleOutput> {
         let mode = self.mode(wiring.model, wiring.channel);
         match (pin, mode) {
-            (Pin::Ad(4) | Pin::Bd(4), UART) => Some(Rest::High("the UART's DTR#")),
+            (Pin::Ad(4) | Pin::Bd(4), UART) => Some(IdleOutput::High("the UART's DTR#")),
             (Pin::Ac(bit), UART) if wiring.model == AdapterModel::Ft232h => {
                 let code = self.nibble(FIRST_FUNCTION_WORD, bit);
-                FUNCTIONS.iter().find(|row| row.0 == code).map(|row| row.1)
+                ACBUS_FUNCTIONS
+                    .iter()
+                    .find(|row| row.0 == code)
+                    .map(|row| row.1)
             }
             (Pin::Ac(0) | Pin::Bc(0), UART) => Some(TXDEN),
-            (Pin::Ac(3 | 4) | Pin::Bc(3 | 4), UART) => Some(Rest::Moves("one of the UART's LEDs")),
-            (Pin::Ac(0) | Pin::Bc(0), FIFO) => Some(Rest::High("the FIFO's RXF#")),
-            (Pin::Ac(1) | Pin::Bc(1), FIFO) => Some(Rest::Low("the FIFO's TXE#")),
+            (Pin::Ac(3 | 4) | Pin::Bc(3 | 4), UART) => {
+                Some(IdleOutput::Varies("one of the UART's LEDs"))
+            }
+            (Pin::Ac(0) | Pin::Bc(0), FIFO) => Some(IdleOutput::High("the FIFO's RXF#")),
+            (Pin::Ac(1) | Pin::Bc(1), FIFO) => Some(IdleOutput::Low("the FIFO's TXE#")),
             (_, UART | FIFO) => None,
-            _ => Some(Rest::Moves("a pin of a mode that is neither UART nor FIFO")),
+            _ => Some(IdleOutput::Varies(
+                "a pin of a mode that is neither UART nor FIFO",
+            )),
         }
     }
 }
 
-/// Each signal whose pin acts on the chip before the adapter is opened, with cause and cure.
+/// Returns each signal whose pin acts on the chip before the adapter is opened, with a message that
+/// gives the cause and the fix.
 pub(crate) fn hazards(wiring: &Wiring, eeprom: &Eeprom) -> Vec<(&'static str, String)> {
     let movable_clk = wiring.clk.filter(|_| wiring.model == AdapterModel::Ft232h);
     let signals = [
@@ -99,12 +111,12 @@ pub(crate) fn hazards(wiring: &Wiring, eeprom: &Eeprom) -> Vec<(&'static str, St
     ];
     let hazard = |(signal, pin, harm): (&'static str, Option<Pin>, &str)| {
         let pin = pin?;
-        let (function, level) = match eeprom.rest(wiring, pin)? {
-            Rest::Low(_) if signal == "power" && !wiring.power_active_low => return None,
-            Rest::High(_) if signal == "power" && wiring.power_active_low => return None,
-            Rest::Low(function) => (function, "low"),
-            Rest::High(function) => (function, "high"),
-            Rest::Moves(function) => (function, "high or low"),
+        let (function, level) = match eeprom.idle_output(wiring, pin)? {
+            IdleOutput::Low(_) if signal == "power" && !wiring.power_active_low => return None,
+            IdleOutput::High(_) if signal == "power" && wiring.power_active_low => return None,
+            IdleOutput::Low(function) => (function, "low"),
+            IdleOutput::High(function) => (function, "high"),
+            IdleOutput::Varies(function) => (function, "high or low"),
         };
         let label = wiring.label(pin);
         Some((

@@ -1,4 +1,4 @@
-//! Round trips to one MPSSE, each with a deadline and a check that the reply is its own.
+//! Runs programs on one MPSSE, with a deadline and a check that each reply matches its request.
 
 use std::cell::RefCell;
 use std::time::Duration;
@@ -7,50 +7,52 @@ use ftdi_embedded_hal::FtHal;
 use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmd, MpsseCmdExecutor, MpsseSettings};
 
 use super::port::{Port, UsbError};
-use super::program::Program;
+use super::program::MpsseProgram;
 use crate::equipment::adapter::{AdapterError, AdapterUsage};
 
-/// What a busy host and USB may add to the time that the commands take.
-const PATIENCE: Duration = Duration::from_secs(2);
+/// The time that a busy host and USB may add to the run time of the commands.
+const TIMEOUT_MARGIN: Duration = Duration::from_secs(2);
 
-/// The engine answers an opcode that it lacks with this byte and the opcode.
+/// The engine answers an unknown opcode with this byte, followed by the opcode.
 const BAD_COMMAND: u8 = 0xFA;
-/// The two that FTDI's own examples use for that. A marker is one `FIRST`, then some `NEXT`,
-/// so that no shifted copy of it matches.
-const FIRST: u8 = 0xAB;
-const NEXT: u8 = 0xAA;
+/// The two unknown opcodes that FTDI's own examples use for synchronising. A marker is one
+/// `MARKER_START` and then one or more `MARKER_FILL`, so that no shifted copy of it matches.
+const MARKER_START: u8 = 0xAB;
+const MARKER_FILL: u8 = 0xAA;
 const MARKER_KINDS: u64 = 6;
-/// The part of the reply FIFO that is kept for two markers.
+/// The number of bytes of the reply FIFO that are reserved for the echoes of two markers.
 pub(super) const MARKER_ROOM: usize = 32;
 
-/// The HAL's stock executor purges replies on every send, takes a pause for the end of the
-/// stream and has no deadline. This one is used in its place.
+/// Replaces the HAL's own executor, which purges replies on every send, mistakes a pause for the
+/// end of the stream, and has no deadline.
 struct Executor {
     port: Box<dyn Port>,
-    /// The adapter, for messages.
+    /// The adapter's name in messages.
     name: String,
-    /// How long the present round trip may take.
+    /// How long the current round trip may take.
     timeout: Duration,
 }
 
 impl Executor {
-    fn usb<T>(&self, result: Result<T, UsbError>) -> Result<T, AdapterError> {
-        result.map_err(|error| error.of(&self.name))
+    fn name_error<T>(&self, result: Result<T, UsbError>) -> Result<T, AdapterError> {
+        result.map_err(|error| error.to_adapter_error(&self.name))
     }
 
     fn receive(
         &mut self,
-        got: &mut Vec<u8>,
+        received: &mut Vec<u8>,
         wanted: usize,
         complete: impl Fn(&[u8]) -> bool,
     ) -> Result<(), AdapterError> {
         let deadline = self.port.now() + self.timeout;
         loop {
-            // A host that was suspended past the deadline still looks once more.
+            // Read once more after the deadline, in case the host was suspended until then.
             let late = self.port.now() > deadline;
-            let read = self.port.read(got, wanted.saturating_sub(got.len()).max(1));
-            self.usb(read)?;
-            if complete(got) {
+            let read = self
+                .port
+                .read(received, wanted.saturating_sub(received.len()).max(1));
+            self.name_error(read)?;
+            if complete(received) {
                 return Ok(());
             }
             if late {
@@ -59,13 +61,13 @@ impl Executor {
                      Try another cable or port, without a hub",
                     self.name,
                     self.timeout.as_secs_f64(),
-                    got.len(),
+                    received.len(),
                 )));
             }
         }
     }
 
-    fn out_of_step(&self) -> AdapterError {
+    fn out_of_sync_error(&self) -> AdapterError {
         AdapterError::Link(format!(
             "{} sent bytes that were not asked for. Check that no other program uses it, and \
              try another cable",
@@ -79,63 +81,63 @@ impl MpsseCmdExecutor for Executor {
 
     fn init(&mut self, settings: &MpsseSettings) -> Result<(), AdapterError> {
         let restarted = self.port.restart(settings);
-        self.usb(restarted)
+        self.name_error(restarted)
     }
 
     fn send(&mut self, commands: &[u8]) -> Result<(), AdapterError> {
         let written = self.port.write(commands, self.timeout);
-        self.usb(written)
+        self.name_error(written)
     }
 
     fn recv(&mut self, reply: &mut [u8]) -> Result<(), AdapterError> {
-        let (wanted, mut got) = (reply.len(), Vec::new());
-        self.receive(&mut got, wanted, |got| got.len() >= wanted)?;
-        if got.len() > wanted {
-            return Err(self.out_of_step());
+        let (wanted, mut received) = (reply.len(), Vec::new());
+        self.receive(&mut received, wanted, |received| received.len() >= wanted)?;
+        if received.len() > wanted {
+            return Err(self.out_of_sync_error());
         }
-        reply.copy_from_slice(&got);
+        reply.copy_from_slice(&received);
         Ok(())
     }
 }
 
-/// What the HAL asks of an executor's errors.
+/// The HAL requires this conversion for an executor's error type.
 impl From<AdapterError> for ftdi_embedded_hal::Error<AdapterError> {
     fn from(error: AdapterError) -> Self {
         Self::Backend(error)
     }
 }
 
-/// A channel in MPSSE mode.
-pub(super) struct Link {
-    /// In a cell, as the HAL lends its device only to a unique reference.
+/// A connection to one channel in MPSSE mode.
+pub(super) struct MpsseLink {
+    /// This is in a cell because the HAL needs a mutable reference to give access to its device.
     hal: RefCell<FtHal<Executor>>,
     opened: Duration,
     round_trips: u64,
 }
 
-impl Link {
-    /// Starts the MPSSE afresh, with every pin an input.
+impl MpsseLink {
+    /// Restarts the MPSSE of `port`, with every pin an input.
     pub fn open(port: Box<dyn Port>, name: &str) -> Result<Self, AdapterError> {
         let opened = port.now();
         let executor = Executor {
             port,
             name: name.to_owned(),
-            timeout: PATIENCE,
+            timeout: TIMEOUT_MARGIN,
         };
         let mut link = Self {
             hal: RefCell::new(FtHal::init(executor, &MpsseSettings::default())?),
             opened,
             round_trips: 0,
         };
-        link.greet()?;
+        link.synchronise()?;
         Ok(link)
     }
 
-    /// Does the same again. Nothing else ends a command that has begun.
+    /// Restarts the MPSSE as opening does. This is the only way to abort a running command.
     pub fn restart(&mut self) -> Result<(), AdapterError> {
         let settings = MpsseSettings::default();
         self.with_device(|device| device.init(&settings))?;
-        self.greet()
+        self.synchronise()
     }
 
     pub fn usage(&self) -> AdapterUsage {
@@ -146,19 +148,20 @@ impl Link {
         }
     }
 
-    /// Runs `program` and gives its reply, which must fit the FIFO beside [`MARKER_ROOM`].
-    pub fn run(&mut self, program: &Program) -> Result<Vec<u8>, AdapterError> {
-        self.run_then_start(program, &Program::default())
+    /// Runs `program` and returns its reply, which must leave [`MARKER_ROOM`] free in the FIFO.
+    pub fn run(&mut self, program: &MpsseProgram) -> Result<Vec<u8>, AdapterError> {
+        self.run_then_start(program, &MpsseProgram::default())
     }
 
-    /// As [`Link::run`], and leaves the engine working on `after`, which has no reply.
+    /// Runs `program` like [`Self::run`], and leaves the engine running `after`, which must have no
+    /// reply.
     pub fn run_then_start(
         &mut self,
-        program: &Program,
-        after: &Program,
+        program: &MpsseProgram,
+        after: &MpsseProgram,
     ) -> Result<Vec<u8>, AdapterError> {
         let kind = (self.round_trips % MARKER_KINDS) as usize;
-        let marker = [&[FIRST][..], &[NEXT].repeat(kind + 1)].concat();
+        let marker = [&[MARKER_START][..], &[MARKER_FILL].repeat(kind + 1)].concat();
         let flush = [MpsseCmd::SendImmediate.into()];
         let parts = [
             &marker,
@@ -174,33 +177,37 @@ impl Link {
             let inner = reply
                 .strip_prefix(&*echo)
                 .and_then(|r| r.strip_suffix(&*echo));
-            inner.map(Vec::from).ok_or_else(|| device.out_of_step())
+            inner
+                .map(Vec::from)
+                .ok_or_else(|| device.out_of_sync_error())
         })
     }
 
-    /// Adds `more`, which has no reply, to the FIFO of an engine that is still working.
-    pub fn queue(&mut self, more: &Program) -> Result<(), AdapterError> {
+    /// Adds `more`, which must have no reply, to the FIFO of an engine that is still running.
+    pub fn queue(&mut self, more: &MpsseProgram) -> Result<(), AdapterError> {
         self.with_device(|device| device.send(more.commands()))
     }
 
-    /// Proves that an MPSSE is listening, and skips whatever was still on its way to the host.
-    fn greet(&mut self) -> Result<(), AdapterError> {
-        let greeting = [FIRST, FIRST, FIRST, NEXT];
-        let mut program = Program::default();
+    /// Checks that an MPSSE answers, and discards any stale bytes that precede its answer.
+    fn synchronise(&mut self) -> Result<(), AdapterError> {
+        let sync_marker = [MARKER_START, MARKER_START, MARKER_START, MARKER_FILL];
+        let mut program = MpsseProgram::default();
         program.configure();
         let flush = [MpsseCmd::SendImmediate.into()];
-        let commands = [program.commands(), &greeting, &flush].concat();
-        let echo = echo(&greeting);
+        let commands = [program.commands(), &sync_marker, &flush].concat();
+        let echo = echo(&sync_marker);
         self.round_trip(Duration::ZERO, |device| {
             device.send(&commands)?;
-            device.receive(&mut Vec::new(), echo.len(), |got| got.ends_with(&echo))
+            device.receive(&mut Vec::new(), echo.len(), |received| {
+                received.ends_with(&echo)
+            })
         })
     }
 
     fn round_trip<T>(&mut self, work: Duration, mut exchange: impl FnMut(&mut Executor) -> T) -> T {
         self.round_trips += 1;
         self.with_device(|device| {
-            device.timeout = work + PATIENCE;
+            device.timeout = work + TIMEOUT_MARGIN;
             exchange(device)
         })
     }

@@ -1,9 +1,13 @@
-//! The FT232H and FT2232H, driven through their MPSSE engines.
+//! The driver for FTDI's FT232H and FT2232H, which runs the bus through their MPSSE engines.
 //!
-//! `open` turns ops into a `program` with the help of `pins`, `i2c`, `spi`, `lines` and `clk`;
-//! `link` sends it through a `port`, under which lies the system's `driver` or a simulated device.
+//! [`FtdiConfig`] holds a rig file's settings and is the entry point. `find` picks the USB device
+//! that matches its `DeviceSelector`, and `open` implements the adapter traits for that device.
+//!
+//! `controller` encodes ops as an `MpsseProgram`, with the help of `pins`, `i2c` and `spi`. `lines`
+//! tests the bus lines, and `clk` runs the FT2232H's second channel. An `MpsseLink` sends each
+//! program through a [`port::Port`], which is implemented by the system's `driver` (libftdi on
+//! Unix, D2XX on Windows) and by the simulator.
 
-mod choice;
 mod clk;
 mod config;
 mod controller;
@@ -19,11 +23,12 @@ mod open;
 mod pins;
 pub(crate) mod port;
 mod program;
+mod selector;
 mod spi;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub(crate) use choice::{Choice, UsbId, UsbPosition};
 pub(crate) use config::FtdiConfig;
 pub(crate) use find::attached;
 pub(crate) use open::located;
+pub(crate) use selector::{Choice, UsbId, UsbPosition};

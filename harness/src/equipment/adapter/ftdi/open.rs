@@ -1,12 +1,12 @@
-//! An open FTDI adapter: it shares ops among the channels and packs them into round trips.
+//! Opens an FTDI adapter, routes each op to a channel, and batches ops into round trips.
 
 use super::clk::ClkChannel;
-use super::controller::Controller;
+use super::controller::BusController;
 use super::idle_pins::{self, Eeprom};
 use super::lines;
-use super::link::{Link, MARKER_ROOM};
+use super::link::{MARKER_ROOM, MpsseLink};
 use super::port::{Device, UsbError};
-use super::program::{Gpio, Program};
+use super::program::{GpioState, MpsseProgram};
 use crate::base::wire::{Op, Reply};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{
@@ -14,38 +14,40 @@ use crate::equipment::adapter::{
     LocatedAdapter,
 };
 
-/// The adapter that `device` is when wired like this.
+/// Returns `device` as an adapter with this wiring that has not been opened yet.
+// RENAME: adapter_from_device
 pub(crate) fn located(device: impl Device + 'static, wiring: &Wiring) -> Box<dyn LocatedAdapter> {
-    Box::new(Closed {
+    Box::new(LocatedFtdi {
         device: Box::new(device),
         wiring: wiring.clone(),
     })
 }
 
-struct Closed {
+/// An FTDI adapter that has been found but not opened.
+struct LocatedFtdi {
     device: Box<dyn Device>,
     wiring: Wiring,
 }
 
-impl Closed {
-    fn link(&mut self, channel: Channel) -> Result<Link, AdapterError> {
+impl LocatedFtdi {
+    fn link(&mut self, channel: Channel) -> Result<MpsseLink, AdapterError> {
         let name = format!("the FTDI adapter {}", self.device.name());
         let port = self.device.claim(channel).map_err(|error| match error {
             UsbError::Gone => AdapterError::NotFound(format!("{name} {error}")),
-            _ => error.of(&name),
+            _ => error.to_adapter_error(&name),
         })?;
-        Link::open(port, &name)
+        MpsseLink::open(port, &name)
     }
 }
 
-impl LocatedAdapter for Closed {
+impl LocatedAdapter for LocatedFtdi {
     fn key(&self) -> String {
         self.device.name()
     }
 
     fn eeprom_hazards(&mut self) -> Option<Vec<String>> {
         let eeprom = Eeprom::new(self.device.eeprom(Eeprom::WORDS)?);
-        // The rig file has been checked for those that need no EEPROM.
+        // Hazards that exist with a blank EEPROM were reported when the rig file was checked.
         let known = idle_pins::hazards(&self.wiring, &Eeprom::default());
         let found = idle_pins::hazards(&self.wiring, &eeprom).into_iter();
         Some(
@@ -57,65 +59,68 @@ impl LocatedAdapter for Closed {
     }
 
     fn open(&mut self) -> Result<Box<dyn Adapter>, AdapterError> {
-        let dual = self.wiring.model == AdapterModel::Ft2232h;
-        if !dual && self.wiring.clk.is_some() && self.device.is_slow() {
+        let is_dual_channel = self.wiring.model == AdapterModel::Ft2232h;
+        if !is_dual_channel && self.wiring.clk.is_some() && self.device.is_slow() {
             return Err(AdapterError::Unavailable(format!(
                 "the FT232H adapter {} runs at 12 Mbit/s, too slowly to sample CLK evenly: use a \
                  high-speed port with no isolator or old hub, or take `clk` out of `wired`",
                 self.device.name()
             )));
         }
-        let capacity = if dual { 4096 } else { 1024 } - MARKER_ROOM;
-        // CLK's channel goes first: a clock left running would power the chip once the switch opens.
-        let clk = if dual && self.wiring.clk.or(self.wiring.clk_drive).is_some() {
+        let capacity = if is_dual_channel { 4096 } else { 1024 } - MARKER_ROOM;
+        // Reset the CLK channel first. A clock that was left running would power the chip through
+        // CLK once the power switch is off.
+        let clk = if is_dual_channel && self.wiring.clk.or(self.wiring.clk_drive).is_some() {
             let link = self.link(self.wiring.channel.other())?;
             Some(ClkChannel::new(link, &self.wiring, capacity))
         } else {
             None
         };
-        let mut adapter = Ftdi {
+        let mut adapter = FtdiAdapter {
             link: self.link(self.wiring.channel)?,
             clk,
-            controller: Controller::new(&self.wiring, capacity),
-            gpio: Gpio::default(),
+            controller: BusController::new(&self.wiring, capacity),
+            gpio: GpioState::default(),
             wiring: self.wiring.clone(),
             serial: self.device.serial(),
             capacity,
-            in_step: false,
+            in_sync: false,
         };
-        adapter.take_over()?;
-        adapter.in_step = true;
+        adapter.initialise()?;
+        adapter.in_sync = true;
         Ok(Box::new(adapter))
     }
 }
 
-struct Ftdi {
-    link: Link,
+/// An open FTDI adapter.
+struct FtdiAdapter {
+    link: MpsseLink,
     clk: Option<ClkChannel>,
-    controller: Controller,
-    /// The bus channel's pins after the last round trip.
-    gpio: Gpio,
+    controller: BusController,
+    /// The state of the bus channel's pins after the last round trip.
+    gpio: GpioState,
     wiring: Wiring,
     serial: Option<String>,
-    /// The reply bytes that fit the FIFO. More would stall the engine while we are still writing.
+    /// The number of reply bytes that fit in the FIFO. A longer reply would stall the engine while
+    /// the host is still writing.
     capacity: usize,
-    /// Whether the last call ran to its end, so that we know the state of the engines.
-    in_step: bool,
+    /// Whether the last call completed, so that the state of the engines is known.
+    in_sync: bool,
 }
 
-/// Ops for the bus channel that wait to be sent, and the replies to those before them.
+/// The bus channel's ops that have not been sent yet, and the replies to all earlier ops.
 struct Batch<'a> {
-    program: Program,
-    /// Each op with the length of its reply.
-    waiting: Vec<(&'a Op, usize)>,
+    program: MpsseProgram,
+    /// Each unsent op, with the length of its reply.
+    pending: Vec<(&'a Op, usize)>,
     replies: Vec<Reply>,
 }
 
-impl Ftdi {
-    /// From freshly started engines to the state that opening promises.
-    fn take_over(&mut self) -> Result<(), AdapterError> {
-        let mut program = Program::default();
-        self.controller.take_over(&mut program);
+impl FtdiAdapter {
+    /// Takes freshly started engines to the state that [`Adapter`] promises after opening.
+    fn initialise(&mut self) -> Result<(), AdapterError> {
+        let mut program = MpsseProgram::default();
+        self.controller.initialise(&mut program);
         self.run(&program)?;
         match &mut self.clk {
             Some(clk) if !self.controller.is_powered() => clk.ground(true),
@@ -123,18 +128,18 @@ impl Ftdi {
         }
     }
 
-    /// Does `work`, and notes whether it left the engines in a known state.
-    fn guarded<T>(
+    /// Runs `work`, and records whether it left the engines in a known state.
+    fn track_sync<T>(
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<T, AdapterError>,
     ) -> Result<T, AdapterError> {
-        self.in_step = false;
+        self.in_sync = false;
         let value = work(self)?;
-        self.in_step = true;
+        self.in_sync = true;
         Ok(value)
     }
 
-    fn run(&mut self, program: &Program) -> Result<Vec<u8>, AdapterError> {
+    fn run(&mut self, program: &MpsseProgram) -> Result<Vec<u8>, AdapterError> {
         self.gpio = program.gpio();
         let reply = self.link.run(program)?;
         if let Some(clk) = &mut self.clk {
@@ -145,13 +150,13 @@ impl Ftdi {
 
     fn perform<'a>(&mut self, batch: &mut Batch<'a>, op: &'a Op) -> Result<(), AdapterError> {
         match *op {
-            Op::Timing(_) => return Err(lacks("a way to count cycles")),
+            Op::Timing(_) => return Err(missing_hardware("a way to count cycles")),
             Op::SampleTaps { .. } | Op::Scan { .. } => {
-                return Err(lacks("an ADC to sample the LCD outputs"));
+                return Err(missing_hardware("an ADC to sample the LCD outputs"));
             }
-            Op::DrivePulses(..) => return Err(lacks("a way to set the duty of CLK")),
+            Op::DrivePulses(..) => return Err(missing_hardware("a way to set the duty of CLK")),
             Op::PullClock => {
-                let is_high = self.clk_after(batch)?.pull()?;
+                let is_high = self.flush_then_clk(batch)?.pull()?;
                 batch.replies.push(Reply::Level(is_high));
                 return Ok(());
             }
@@ -164,7 +169,7 @@ impl Ftdi {
                 return Err(AdapterError::Unavailable(problem.to_owned()));
             }
             Op::DriveClock(frequency) => {
-                let clk = self.clk_after(batch)?;
+                let clk = self.flush_then_clk(batch)?;
                 let reply = match frequency {
                     Some(frequency) => Reply::Frequency(clk.drive(frequency)?),
                     None => clk.stop().map(|()| Reply::Done)?,
@@ -173,7 +178,7 @@ impl Ftdi {
                 return Ok(());
             }
             Op::WatchClock { window, .. } if self.wiring.model == AdapterModel::Ft2232h => {
-                let capture = self.clk_after(batch)?.watch(window)?;
+                let capture = self.flush_then_clk(batch)?.watch(window)?;
                 batch.replies.push(Reply::Clock(capture));
                 return Ok(());
             }
@@ -182,7 +187,8 @@ impl Ftdi {
         self.add(batch, op)
     }
 
-    /// CLK is let go while the rail moves, and held low while it is down.
+    /// Switches the power. CLK is released while the supply rises or falls, and is held low while
+    /// the supply is off.
     fn switch_with_clk<'a>(
         &mut self,
         batch: &mut Batch<'a>,
@@ -190,30 +196,32 @@ impl Ftdi {
         on: bool,
     ) -> Result<(), AdapterError> {
         if on {
-            self.clk_after(batch)?.ground(false)?;
+            self.flush_then_clk(batch)?.ground(false)?;
             return self.add(batch, op);
         }
         if self.clk.as_ref().is_some_and(ClkChannel::is_driving) {
-            self.clk_after(batch)?.stop()?;
+            self.flush_then_clk(batch)?.stop()?;
         }
         self.add(batch, op)?;
-        self.clk_after(batch)?.ground(true)
+        self.flush_then_clk(batch)?.ground(true)
     }
 
-    /// CLK's channel, once the other has done all that comes before.
-    fn clk_after(&mut self, batch: &mut Batch) -> Result<&mut ClkChannel, AdapterError> {
+    /// Sends the bus channel's pending ops, so that ops stay in order, and returns the CLK channel.
+    fn flush_then_clk(&mut self, batch: &mut Batch) -> Result<&mut ClkChannel, AdapterError> {
         self.flush(batch)?;
-        self.clk.as_mut().ok_or_else(|| lacks("a wire to CLK"))
+        self.clk
+            .as_mut()
+            .ok_or_else(|| missing_hardware("a wire to CLK"))
     }
 
     fn add<'a>(&mut self, batch: &mut Batch<'a>, op: &'a Op) -> Result<(), AdapterError> {
-        let mut program = Program::starting_from(batch.program.gpio());
+        let mut program = MpsseProgram::starting_from(batch.program.gpio());
         self.controller.encode(&mut program, op);
         if batch.program.reply_length() + program.reply_length() > self.capacity {
             self.flush(batch)?;
         }
         batch.program.append(&program);
-        batch.waiting.push((op, program.reply_length()));
+        batch.pending.push((op, program.reply_length()));
         Ok(())
     }
 
@@ -223,24 +231,24 @@ impl Ftdi {
             _ => self.run(&batch.program)?,
         };
         let mut rest = reply.as_slice();
-        for (op, length) in batch.waiting.drain(..) {
-            let own;
-            (own, rest) = rest.split_at(length);
-            batch.replies.push(self.controller.decode(op, own));
+        for (op, length) in batch.pending.drain(..) {
+            let op_reply;
+            (op_reply, rest) = rest.split_at(length);
+            batch.replies.push(self.controller.decode(op, op_reply));
         }
-        batch.program = Program::starting_from(self.gpio);
+        batch.program = MpsseProgram::starting_from(self.gpio);
         Ok(())
     }
 }
 
-impl Adapter for Ftdi {
+impl Adapter for FtdiAdapter {
     fn execute(&mut self, ops: &[Op]) -> Result<Vec<Reply>, AdapterError> {
         let mut batch = Batch {
-            program: Program::starting_from(self.gpio),
-            waiting: Vec::new(),
+            program: MpsseProgram::starting_from(self.gpio),
+            pending: Vec::new(),
             replies: Vec::with_capacity(ops.len()),
         };
-        self.guarded(|this| {
+        self.track_sync(|this| {
             for op in ops {
                 this.perform(&mut batch, op)?;
             }
@@ -254,28 +262,28 @@ impl Adapter for Ftdi {
             let problem = "the bus lines cannot be tested while the chip's power is off";
             return Err(AdapterError::Unavailable(problem.to_owned()));
         }
-        let mut program = Program::starting_from(self.gpio);
-        lines::test(&mut program, self.wiring.bus);
-        let samples = self.guarded(|this| this.run(&program))?;
-        Ok(lines::judge(&self.wiring, &samples))
+        let mut program = MpsseProgram::starting_from(self.gpio);
+        lines::add_test(&mut program, self.wiring.bus);
+        let samples = self.track_sync(|this| this.run(&program))?;
+        Ok(lines::diagnose(&self.wiring, &samples))
     }
 
-    /// The engine's clock and data pins are fixed.
+    /// Returns `false`, because the engine's clock and data pins are fixed and cannot be swapped.
     fn answers_crossed(&mut self, _address: u8) -> Result<bool, AdapterError> {
         Ok(false)
     }
 
     fn park(&mut self) -> Result<(), AdapterError> {
-        if self.in_step {
+        if self.in_sync {
             return self
                 .execute(&[Op::DriveClock(None), Op::Power(false)])
                 .map(drop);
         }
-        // An engine may be in the middle of a command, and would take ours for its data.
-        self.guarded(|this| {
+        // An engine may be in the middle of a command, and would take new commands for its data.
+        self.track_sync(|this| {
             let stopped = this.clk.as_mut().map_or(Ok(()), ClkChannel::restart);
             this.link.restart()?;
-            this.take_over().and(stopped)
+            this.initialise().and(stopped)
         })
     }
 
@@ -297,16 +305,17 @@ impl Adapter for Ftdi {
     }
 }
 
-impl Drop for Ftdi {
+impl Drop for FtdiAdapter {
     fn drop(&mut self) {
-        // Nobody is left to tell. After a failure, the second try starts the engines afresh.
-        let retry = self.in_step;
+        // An error cannot be reported from here. After a failure, the second attempt restarts the
+        // engines.
+        let retry = self.in_sync;
         if self.park().is_err() && retry {
             let _ = self.park();
         }
     }
 }
 
-fn lacks(what: &str) -> AdapterError {
+fn missing_hardware(what: &str) -> AdapterError {
     AdapterError::Unavailable(format!("this FTDI rig lacks {what}"))
 }

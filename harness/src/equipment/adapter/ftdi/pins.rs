@@ -6,12 +6,12 @@ use crate::equipment::adapter::Pin;
 pub(super) const SCL: u16 = 1 << 0;
 /// AD1, which sends on SDA or SDIO.
 pub(super) const DATA: u16 = 1 << 1;
-/// AD2, which listens to the same line.
+/// AD2, which reads the line that AD1 sends on.
 pub(super) const SENSE: u16 = 1 << 2;
 /// AD3.
 pub(super) const CE: u16 = 1 << 3;
 
-/// The pin's bit in its own channel, or none if it is not wired.
+/// Returns the pin's bit within its channel, or 0 if the pin is not wired.
 pub(super) fn mask(pin: Option<Pin>) -> u16 {
     match pin {
         Some(Pin::Ad(bit @ 0..8) | Pin::Bd(bit @ 0..8)) => 1 << bit,
@@ -20,7 +20,7 @@ pub(super) fn mask(pin: Option<Pin>) -> u16 {
     }
 }
 
-/// Whether `pin` is high in a sample of the low byte.
+/// Returns whether `pin` is high in a sample of the low byte.
 pub(super) fn is_high(sample: u8, pin: u16) -> bool {
     u16::from(sample) & pin != 0
 }

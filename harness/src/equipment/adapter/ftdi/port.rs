@@ -1,4 +1,4 @@
-//! What the adapter needs of USB, so that a real device and a simulated one can lie under it.
+//! The USB operations that the driver needs, as traits that real and simulated devices implement.
 
 use std::time::Duration;
 
@@ -8,40 +8,41 @@ use crate::equipment::adapter::{AdapterError, Channel};
 use crate::system::os;
 
 /// An attached FTDI device.
+// RENAME: FtdiDevice
 pub(crate) trait Device: Send {
-    /// Its USB serial. A board with a blank EEPROM has none.
+    /// Returns the USB serial number. A board with a blank EEPROM has none.
     fn serial(&self) -> Option<String>;
 
-    /// Its serial, or else where it is plugged in.
+    /// Returns the serial number, or the USB position if there is none.
     fn name(&self) -> String;
 
-    /// Whether its link is known to run at 12 Mbit/s or less.
+    /// Returns whether the USB link is known to run at 12 Mbit/s or less.
     fn is_slow(&self) -> bool;
 
-    /// The first `count` words of its EEPROM, if it gives them.
+    /// Reads the first `count` words of the EEPROM. Returns `None` if they cannot be read.
     fn eeprom(&self, count: u16) -> Option<Vec<u16>>;
 
-    /// Takes a channel for ourselves, wherever on USB the device now is.
+    /// Claims a channel for exclusive use, even if the device's USB address has changed.
     fn claim(&mut self, channel: Channel) -> Result<Box<dyn Port>, UsbError>;
 }
 
 /// A claimed channel. Dropping it leaves the pins as they are.
 pub(crate) trait Port: Send {
-    /// Stops the MPSSE whatever it is doing, empties both FIFOs, and starts it afresh.
+    /// Stops the MPSSE even in the middle of a command, empties both FIFOs, and restarts it.
     fn restart(&mut self, settings: &MpsseSettings) -> Result<(), UsbError>;
 
-    /// Returns once the device has taken all of `commands`.
+    /// Sends `commands`, and returns once the device has accepted all of them.
     fn write(&mut self, commands: &[u8], timeout: Duration) -> Result<(), UsbError>;
 
-    /// Appends the replies that arrive within about one period of the latency timer, if any.
-    /// It stops waiting once it has `wanted` of them.
+    /// Appends the reply bytes that arrive within about one period of the latency timer, if any. It
+    /// stops waiting once it has `wanted` bytes.
     fn read(&mut self, replies: &mut Vec<u8>, wanted: usize) -> Result<(), UsbError>;
 
-    /// The time since some fixed moment, by the clock that the time-outs follow.
+    /// Returns the time since a fixed moment, on the clock that the time-outs use.
     fn now(&self) -> Duration;
 }
 
-/// Why a device cannot be reached. Each message follows the adapter's name.
+/// The reason why a device cannot be reached. Each message is printed after the adapter's name.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum UsbError {
     #[error("is no longer attached")]
@@ -69,8 +70,8 @@ pub(crate) enum UsbError {
 }
 
 impl UsbError {
-    /// As an error of the adapter called `name`.
-    pub(super) fn of(&self, name: &str) -> AdapterError {
+    /// Converts this to an [`AdapterError`] about the adapter called `name`.
+    pub(super) fn to_adapter_error(&self, name: &str) -> AdapterError {
         let message = format!("{name} {self}");
         match self {
             Self::Gone => AdapterError::Lost(message),

@@ -4,22 +4,24 @@ use std::time::Duration;
 
 use super::i2c::split_cut;
 use super::pins::{CE, DATA};
-use super::program::{Program, Rate};
+use super::program::{ClockRate, MpsseProgram};
 use crate::base::units::Hertz;
 use crate::base::wire::SpiFrame;
 
-/// 3 MHz, for t_LOW of 150 ns at 50 % duty.
+/// A write runs at 3 MHz at most, which meets t_LOW of 150 ns at 50 % duty.
 const SHORTEST_WRITE_PERIOD: Duration = Duration::from_nanos(333);
-/// 2 MHz, as read data may come 150 ns after the falling edge.
+/// A read runs at 2 MHz at most, as its data may come 150 ns after the falling edge.
 const SHORTEST_READ_PERIOD: Duration = Duration::from_nanos(500);
 
-/// Its reply is the data. One pin command outlasts each set-up, hold and recovery time of CE.
-pub(super) fn frame(program: &mut Program, speed: Hertz, frame: &SpiFrame) {
+/// Adds the commands for `frame`. Their reply is the data that was read.
+///
+/// One pin command lasts longer than each set-up, hold and recovery time of CE.
+pub(super) fn frame(program: &mut MpsseProgram, speed: Hertz, frame: &SpiFrame) {
     let shortest = match frame.read {
         0 => SHORTEST_WRITE_PERIOD,
         _ => SHORTEST_READ_PERIOD,
     };
-    program.rate(Rate::with_period(speed.periods(1.0).max(shortest)));
+    program.rate(ClockRate::with_period(speed.periods(1.0).max(shortest)));
     program.pins(|gpio| gpio.low(CE));
     let (whole, partial) = split_cut(&frame.write, frame.cut);
     program.write_bytes(whole);
@@ -32,10 +34,10 @@ pub(super) fn frame(program: &mut Program, speed: Hertz, frame: &SpiFrame) {
     program.pins(|gpio| gpio.low(DATA));
 }
 
-/// Nine clocks with CE high.
-pub(super) fn clear(program: &mut Program, speed: Hertz) {
+/// Adds nine clocks with CE high.
+pub(super) fn clear(program: &mut MpsseProgram, speed: Hertz) {
     let period = speed.periods(1.0).max(SHORTEST_WRITE_PERIOD);
-    program.rate(Rate::with_period(period));
+    program.rate(ClockRate::with_period(period));
     program.write_bits(0, 8);
     program.write_bits(0, 1);
 }

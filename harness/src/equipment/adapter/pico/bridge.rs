@@ -1,11 +1,11 @@
-//! An open bridge as an [`Adapter`]: packs ops into as few requests as hold them.
+//! Implements [`Adapter`] for an open bridge, packing ops into as few requests as possible.
 
 use std::time::Duration;
 
 use pcf8551_hil_protocol::{self as wire, Outcome, Reader, Refusal, Request};
 use pcf8551_hil_protocol::{MAX_HEADER, MAX_REQUEST, MAX_RESPONSE};
 
-use super::link::{Channel, Link, senseless};
+use super::link::{Link, RequestChannel, unexpected_response};
 use super::sequence::{self, PinSequence};
 use super::translate;
 use crate::base::wire::timing::Timing;
@@ -13,42 +13,43 @@ use crate::base::wire::{Op, Reply};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{Adapter, AdapterError, AdapterIdentity, AdapterUsage, LineFault};
 
-/// The most work in one request, unless one op needs more. The bridge finishes a request whatever
-/// becomes of its host, so this bounds how long a killed run keeps it busy.
-const MAX_WORK: Duration = Duration::from_secs(20);
-/// Eight bits and an acknowledge.
+/// The longest run time of one request, unless a single op needs more. The bridge finishes a
+/// request even if its host dies, so this bounds how long a killed run keeps it busy.
+const MAX_RUN_TIME: Duration = Duration::from_secs(20);
+/// A byte takes eight clocks, and its acknowledge takes one.
 const CLOCKS_PER_BYTE: u64 = 9;
 
 /// A bridge with a session open.
+// RENAME: PicoAdapter
 pub(crate) struct Pico {
-    channel: Channel,
+    channel: RequestChannel,
     identity: AdapterIdentity,
     taps: usize,
-    /// The longer of the rail's two times.
+    /// The longer of the power-on time and the power-off time.
     power_time: Duration,
     host_silence: Duration,
     period_nanos: u32,
-    /// While there is one, transfers are played move by move.
+    /// While this is set, transfers are sent as a [`PinSequence`] with this timing.
     timing: Option<Timing>,
-    /// What had been spent when opening was done.
-    opening: AdapterUsage,
+    /// The usage at the end of opening, which is subtracted from the usage that is reported.
+    usage_at_open: AdapterUsage,
     parked: bool,
 }
 
-/// What ops take of a request.
+/// The request bytes, response bytes and run time that some ops need.
 #[derive(Clone, Copy, Default)]
-struct Load {
+struct RequestCost {
     request: usize,
     response: usize,
-    work: Duration,
+    run_time: Duration,
 }
 
 impl Pico {
     /// Starts a session for `wiring`.
     pub(crate) fn open(link: Link, wiring: &Wiring) -> Result<Self, AdapterError> {
-        let Link { channel, greeting } = link;
+        let Link { channel, info } = link;
         let config = translate::config(wiring)?;
-        if let Some(pin) = greeting.capabilities.first_invalid_pin(&config) {
+        if let Some(pin) = info.capabilities.first_invalid_pin(&config) {
             return Err(AdapterError::Refused(format!(
                 "GP{pin} is wired twice, or to a signal that it cannot carry"
             )));
@@ -56,19 +57,19 @@ impl Pico {
         let mut pico = Self {
             channel,
             identity: AdapterIdentity {
-                serial: Some(greeting.serial),
-                firmware: Some(greeting.build),
+                serial: Some(info.serial),
+                firmware: Some(info.build),
             },
             taps: wiring.analog_pins().count(),
             timing: None,
             power_time: wiring.power_on_time.max(wiring.power_off_time),
             host_silence: wiring.host_silence,
             period_nanos: config.period_nanos,
-            opening: AdapterUsage::default(),
+            usage_at_open: AdapterUsage::default(),
             parked: true,
         };
         pico.call(Request::Open(config), &[], pico.power_time)?;
-        pico.opening = pico.usage();
+        pico.usage_at_open = pico.usage();
         pico.parked = false;
         Ok(pico)
     }
@@ -77,10 +78,10 @@ impl Pico {
         &mut self,
         request: Request,
         ops: &[wire::Op],
-        work: Duration,
+        run_time: Duration,
     ) -> Result<Reader<'_>, AdapterError> {
         let silence = self.host_silence;
-        let answer = self.channel.call(request, ops, work)?;
+        let answer = self.channel.call(request, ops, run_time)?;
         answer.map_err(|refusal| refusal_error(refusal, silence))
     }
 
@@ -90,12 +91,12 @@ impl Pico {
         translate::outcome(&mut self.call(Request::Run, &[op], Duration::ZERO)?)
     }
 
-    /// Adds `op` to `load`. It follows changes of speed, so ops must come in order.
-    fn add(&mut self, load: &mut Load, op: &wire::Op) {
+    /// Adds the cost of `op` to `cost`. This tracks changes of speed, so ops must come in order.
+    fn add_cost(&mut self, cost: &mut RequestCost, op: &wire::Op) {
         let (request, response) = (op.size(), op.outcome_size(self.taps));
-        load.request += request;
-        load.response += response;
-        load.work += match *op {
+        cost.request += request;
+        cost.response += response;
+        cost.run_time += match *op {
             wire::Op::Wait { micros }
             | wire::Op::PulseReset { micros }
             | wire::Op::WatchClock { micros, .. } => Duration::from_micros(micros.into()),
@@ -120,39 +121,39 @@ impl Pico {
         };
     }
 
-    /// Fills `request` from the front of `ops`, never parting the messages of a transfer. Gives
-    /// how many ops it took, which is at least one, and their work.
+    /// Fills `request` from the front of `ops`, without splitting a transfer's messages. Returns
+    /// the number of ops taken, which is at least one, and their run time.
     fn pack<'a>(
         &mut self,
         ops: &'a [Op],
         request: &mut Vec<wire::Op<'a>>,
     ) -> Result<(usize, Duration), AdapterError> {
         request.clear();
-        let mut load = Load::default();
+        let mut cost = RequestCost::default();
         for (taken, op) in ops.iter().enumerate() {
-            let (length, work) = (request.len(), load.work);
+            let (length, run_time) = (request.len(), cost.run_time);
             translate::request(op, request)?;
             for op in &request[length..] {
-                self.add(&mut load, op);
+                self.add_cost(&mut cost, op);
             }
-            let fits = MAX_HEADER + load.request <= MAX_REQUEST
-                && MAX_HEADER + load.response <= MAX_RESPONSE;
+            let fits = MAX_HEADER + cost.request <= MAX_REQUEST
+                && MAX_HEADER + cost.response <= MAX_RESPONSE;
             if taken == 0 && !fits {
                 return Err(translate::out_of_range());
             }
-            if taken > 0 && (!fits || load.work > MAX_WORK) {
+            if taken > 0 && (!fits || cost.run_time > MAX_RUN_TIME) {
                 request.truncate(length);
-                return Ok((taken, work));
+                return Ok((taken, run_time));
             }
         }
-        Ok((ops.len(), load.work))
+        Ok((ops.len(), cost.run_time))
     }
 
-    /// Does as many of `ops` as one request holds, and adds their replies.
+    /// Performs as many of `ops` as fit in one request, and appends their replies.
     fn run(&mut self, ops: &[Op], replies: &mut Vec<Reply>) -> Result<(), AdapterError> {
         let (taps, mut request) = (self.taps, Vec::with_capacity(2 * ops.len()));
-        let (taken, work) = self.pack(ops, &mut request)?;
-        let mut outcomes = self.call(Request::Run, &request, work)?;
+        let (taken, run_time) = self.pack(ops, &mut request)?;
+        let mut outcomes = self.call(Request::Run, &request, run_time)?;
         for op in &ops[..taken] {
             replies.push(translate::reply(op, &mut outcomes, taps)?);
         }
@@ -164,8 +165,9 @@ impl Pico {
         Ok(())
     }
 
-    /// The same for the transfers at the start of `ops`, of which there is one at least. They end
-    /// with a read, after which the chip may have to be clocked free.
+    /// Performs the transfers at the start of `ops` as one pin sequence, and appends their replies.
+    /// There must be at least one transfer. The sequence ends at the first read, after which the
+    /// chip may need extra clocks to release the bus.
     fn play(
         &mut self,
         ops: &[Op],
@@ -189,12 +191,12 @@ impl Pico {
             return Err(translate::out_of_range());
         }
         let Outcome::Bytes(samples) = self.perform(wire::Op::Play { moves: &moves })? else {
-            return Err(senseless());
+            return Err(unexpected_response());
         };
         let mut samples = samples.iter().map(|sample| *sample != 0);
         for op in &ops[..taken] {
             replies.push(Reply::Exchange(
-                sequence::exchange(op, &mut samples).ok_or_else(senseless)?,
+                sequence::decode(op, &mut samples).ok_or_else(unexpected_response)?,
             ));
         }
         Ok(())
@@ -225,14 +227,14 @@ impl Adapter for Pico {
     fn check_lines(&mut self) -> Result<Option<LineFault>, AdapterError> {
         match self.perform(wire::Op::CheckLines)? {
             Outcome::Lines(fault) => Ok(fault.map(translate::line_fault)),
-            _ => Err(senseless()),
+            _ => Err(unexpected_response()),
         }
     }
 
     fn answers_crossed(&mut self, address: u8) -> Result<bool, AdapterError> {
         match self.perform(wire::Op::PingCrossed { address })? {
             Outcome::Level(answers) => Ok(answers),
-            _ => Err(senseless()),
+            _ => Err(unexpected_response()),
         }
     }
 
@@ -255,15 +257,15 @@ impl Adapter for Pico {
 
     fn usage(&self) -> AdapterUsage {
         AdapterUsage {
-            elapsed: self.channel.now() - self.opening.elapsed,
-            round_trips: self.channel.round_trips() - self.opening.round_trips,
+            elapsed: self.channel.now() - self.usage_at_open.elapsed,
+            round_trips: self.channel.round_trips() - self.usage_at_open.round_trips,
         }
     }
 }
 
 impl Drop for Pico {
     fn drop(&mut self) {
-        // Nobody is left to tell, and the bridge's own time-out stands behind this.
+        // An error cannot be reported from here. If parking fails, the bridge's time-out parks it.
         let _ = self.park();
     }
 }

@@ -1,4 +1,4 @@
-//! A Pico bridge as a rig file names it, and what it can do.
+//! The rig file's settings for a Pico bridge, and the bridge's capabilities.
 
 use std::time::Duration;
 

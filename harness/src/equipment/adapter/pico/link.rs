@@ -1,4 +1,4 @@
-//! The host's end of the link: one request, its response, and retries that do nothing twice.
+//! Exchanges requests and responses with the bridge. A retry never performs a request twice.
 
 use std::hash::{BuildHasher, RandomState};
 use std::io;
@@ -11,55 +11,59 @@ use pcf8551_hil_protocol::{Response, Tag, Writer};
 use crate::equipment::adapter::AdapterError;
 use crate::system::stream::Stream;
 
-/// How long the bridge may be quiet before the request is sent again. A busy one is not quiet.
-const PATIENCE: Duration = Duration::from_millis(500);
-/// How many attempts in a row may pass without a sign of life.
+/// How long the bridge may be silent before the request is sent again. A busy bridge sends
+/// keep-alive bytes.
+const RETRY_TIMEOUT: Duration = Duration::from_millis(500);
+/// How many attempts in a row may get neither a response nor a keep-alive byte.
 const ATTEMPTS: u32 = 10;
-/// Fewer, because a blank Pico is told by its silence.
+/// The handshake has fewer attempts, because silence is how a blank Pico is recognised.
 const HELLO_ATTEMPTS: u32 = 4;
-/// What a bridge that shows signs of life is allowed beyond twice the time that its work should
-/// take. It may first have to finish a request of a killed host.
-const SLACK: Duration = Duration::from_secs(90);
+/// The time that a bridge which sends keep-alive bytes is allowed on top of twice the expected run
+/// time. It may first have to finish a request from a killed host.
+const BUSY_MARGIN: Duration = Duration::from_secs(90);
 
-/// What a bridge says of itself.
-pub(super) struct Greeting {
+/// The details that a bridge reports in the handshake.
+pub(super) struct BridgeInfo {
     pub build: String,
     pub serial: String,
     pub capabilities: Capabilities,
 }
 
-/// A stream with a bridge of our protocol version at its other end.
+/// A connection to a bridge that is known to speak our protocol version.
+// RENAME: BridgeLink
 pub(crate) struct Link {
-    pub(super) channel: Channel,
-    pub(super) greeting: Greeting,
+    pub(super) channel: RequestChannel,
+    pub(super) info: BridgeInfo,
 }
 
 impl Link {
-    /// Asks what is at the other end of `stream`, which messages call `name`. Moves no pin.
+    /// Identifies the bridge at the other end of `stream`, without changing any pin. Messages refer
+    /// to the stream as `name`.
+    // RENAME: handshake
     pub(crate) fn greet(stream: Box<dyn Stream>, name: &str) -> Result<Self, AdapterError> {
-        let mut channel = Channel::new(stream);
-        let greeting = channel.hello(name)?;
-        Ok(Self { channel, greeting })
+        let mut channel = RequestChannel::new(stream);
+        let info = channel.hello(name)?;
+        Ok(Self { channel, info })
     }
 }
 
-/// One session's requests and responses.
-pub(super) struct Channel {
+/// Sends the requests of one session, and matches the responses to them.
+pub(super) struct RequestChannel {
     stream: Box<dyn Stream>,
     tag: Tag,
     round_trips: u64,
     deframer: Box<Deframer<{ framed_size(MAX_RESPONSE) }>>,
     request: Vec<u8>,
-    /// The request as it goes on the wire.
+    /// The request after framing, as it is sent.
     frame: Vec<u8>,
     incoming: Vec<u8>,
-    /// What followed the last response's header.
+    /// The bytes that followed the last response's header.
     body: Vec<u8>,
 }
 
-impl Channel {
+impl RequestChannel {
     fn new(stream: Box<dyn Stream>) -> Self {
-        // With its top bit set, every session's number is as long on the wire.
+        // Setting the top bit gives every session number the same encoded length.
         let session = RandomState::new().hash_one(std::process::id()) | 1 << 63;
         Self {
             stream,
@@ -84,18 +88,18 @@ impl Channel {
         self.round_trips
     }
 
-    /// Has the bridge carry out a request that should take about `work`, and gives the outcomes.
+    /// Performs a request that should take about `run_time`, and returns its outcomes.
     pub fn call(
         &mut self,
         request: Request,
         ops: &[Op],
-        work: Duration,
+        run_time: Duration,
     ) -> Result<Result<Reader<'_>, Refusal>, AdapterError> {
         let start = self.now();
-        match self.exchange(request, ops, work)? {
+        match self.exchange(request, ops, run_time)? {
             Some(Response::Done) => Ok(Ok(Reader::new(&self.body))),
             Some(Response::Refused(refusal)) => Ok(Err(refusal)),
-            Some(Response::Hello { .. }) => Err(senseless()),
+            Some(Response::Hello { .. }) => Err(unexpected_response()),
             None => Err(AdapterError::Link(format!(
                 "the bridge gave no answer in {:.1} s; check its USB cable, or plug it in again",
                 (self.now() - start).as_secs_f64()
@@ -103,11 +107,13 @@ impl Channel {
         }
     }
 
-    fn hello(&mut self, name: &str) -> Result<Greeting, AdapterError> {
+    fn hello(&mut self, name: &str) -> Result<BridgeInfo, AdapterError> {
         match self.exchange(Request::Hello, &[], Duration::ZERO)? {
             Some(Response::Hello { version: VERSION }) => {
-                let identity: Identity = Reader::new(&self.body).take().map_err(|_| senseless())?;
-                Ok(Greeting {
+                let identity: Identity = Reader::new(&self.body)
+                    .take()
+                    .map_err(|_| unexpected_response())?;
+                Ok(BridgeInfo {
                     build: identity.build.to_owned(),
                     serial: identity.serial.to_owned(),
                     capabilities: identity.capabilities,
@@ -124,12 +130,12 @@ impl Channel {
         }
     }
 
-    /// Sends a new request until it is answered. Gives `None` if it never is.
+    /// Sends a new request, and repeats it until it is answered. Returns `None` if it never is.
     fn exchange(
         &mut self,
         request: Request,
         ops: &[Op],
-        work: Duration,
+        run_time: Duration,
     ) -> Result<Option<Response>, AdapterError> {
         self.tag.sequence += 1;
         let mut writer = Writer::new(&mut self.request);
@@ -141,25 +147,27 @@ impl Channel {
 
         let is_hello = request == Request::Hello;
         let attempts = if is_hello { HELLO_ATTEMPTS } else { ATTEMPTS };
-        let limit = self.now() + 2 * work + SLACK;
+        let limit = self.now() + 2 * run_time + BUSY_MARGIN;
         let mut failures = 0;
         while failures < attempts && self.now() < limit {
             self.round_trips += 1;
-            self.stream.send(&self.frame[..length]).map_err(broken)?;
-            match self.listen(limit, is_hello).map_err(broken)? {
-                Heard::Response(response) => return Ok(Some(response)),
-                Heard::Life => failures = 0,
-                Heard::Nothing => failures += 1,
+            self.stream
+                .send(&self.frame[..length])
+                .map_err(stream_error)?;
+            match self.await_response(limit, is_hello).map_err(stream_error)? {
+                AttemptResult::Response(response) => return Ok(Some(response)),
+                AttemptResult::KeepAlive => failures = 0,
+                AttemptResult::NoAnswer => failures += 1,
             }
         }
         Ok(None)
     }
 
-    /// Waits for the response until the bridge is quiet or `limit` comes. The chatter of a
-    /// `stranger`, which may be any device, does not put that off.
-    fn listen(&mut self, limit: Duration, stranger: bool) -> io::Result<Heard> {
-        let mut heard = Heard::Nothing;
-        let mut deadline = self.now() + PATIENCE;
+    /// Waits for the response until the bridge falls silent or the time reaches `limit`. During the
+    /// handshake the peer may be any device, so only keep-alive bytes extend the wait.
+    fn await_response(&mut self, limit: Duration, is_hello: bool) -> io::Result<AttemptResult> {
+        let mut result = AttemptResult::NoAnswer;
+        let mut deadline = self.now() + RETRY_TIMEOUT;
         loop {
             let timeout = deadline.min(limit).saturating_sub(self.now());
             let count = match self.stream.receive(&mut self.incoming, timeout) {
@@ -173,40 +181,40 @@ impl Channel {
                     && tag == self.tag
                 {
                     message.rest().clone_into(&mut self.body);
-                    return Ok(Heard::Response(response));
+                    return Ok(AttemptResult::Response(response));
                 }
             }
             let now = self.stream.now();
-            let is_life = count > 0 && bytes.iter().all(|&byte| byte == KEEP_ALIVE);
-            if is_life {
-                heard = Heard::Life;
+            let is_keep_alive = count > 0 && bytes.iter().all(|&byte| byte == KEEP_ALIVE);
+            if is_keep_alive {
+                result = AttemptResult::KeepAlive;
             }
-            if is_life || (count > 0 && !stranger) {
-                deadline = now + PATIENCE;
+            if is_keep_alive || (count > 0 && !is_hello) {
+                deadline = now + RETRY_TIMEOUT;
             }
             if now >= deadline.min(limit) {
-                return Ok(heard);
+                return Ok(result);
             }
         }
     }
 }
 
-/// What came of one attempt.
-enum Heard {
+/// The result of sending a request once.
+enum AttemptResult {
     Response(Response),
-    /// The bridge is at work, behind a link that stalls.
-    Life,
-    Nothing,
+    /// The bridge sent keep-alive bytes, so it is working, but the link then stalled.
+    KeepAlive,
+    NoAnswer,
 }
 
-/// The error for an intact response that does not fit its request.
-pub(super) fn senseless() -> AdapterError {
+/// Returns the error for an intact response that does not match its request.
+pub(super) fn unexpected_response() -> AdapterError {
     AdapterError::Link(
         "the bridge's answer does not fit the request; flash the firmware of this release".into(),
     )
 }
 
-fn broken(error: io::Error) -> AdapterError {
+fn stream_error(error: io::Error) -> AdapterError {
     match error.kind() {
         io::ErrorKind::TimedOut => {
             AdapterError::Link("the bridge takes no more bytes; plug it in again".into())

@@ -1,4 +1,4 @@
-//! A real bridge before it is opened, and flashing it when it needs that.
+//! Finds a bridge on a local serial port, and flashes it on opening if necessary.
 
 use std::thread;
 use std::time::{Duration, Instant};
@@ -9,51 +9,53 @@ use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{Adapter, AdapterError, LocatedAdapter};
 
 /// How long a flashed bridge has to appear on USB and be given its permissions.
-const RETURN_TIME: Duration = Duration::from_secs(10);
-const RETURN_POLL: Duration = Duration::from_millis(100);
+const RECONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+const RECONNECT_POLL: Duration = Duration::from_millis(100);
 
 /// Finds the bridge on `port` without talking to it.
 ///
-/// With `firmware` it need not be there yet: opening flashes one that is absent, does not answer
-/// or runs another build.
+/// If `firmware` is given, the bridge need not be attached yet. Opening then flashes a bridge that
+/// is absent, does not answer or runs another build.
 pub(crate) fn locate(
     wiring: &Wiring,
     port: &Port,
     firmware: Option<&Firmware>,
 ) -> Result<Box<dyn LocatedAdapter>, AdapterError> {
-    let wanted = firmware.map(Wanted::read).transpose()?;
+    let expected = firmware.map(ExpectedFirmware::read).transpose()?;
     let port = match port.resolve()? {
         Some(resolved) => resolved,
-        None if wanted.is_some() => port.clone(),
-        None => return Err(port.absent()),
+        None if expected.is_some() => port.clone(),
+        None => return Err(port.not_attached_error()),
     };
-    Ok(Box::new(Bridge {
+    Ok(Box::new(LocatedPico {
         wiring: wiring.clone(),
         key: port.key(),
         port,
-        wanted,
+        expected,
     }))
 }
 
-struct Bridge {
+/// A local bridge that has not been opened yet.
+struct LocatedPico {
     wiring: Wiring,
     key: String,
     port: Port,
-    /// Until the bridge has been seen to run it. After that, absence is a matter of cables.
-    wanted: Option<Wanted>,
+    /// This is cleared once the bridge has been seen to run the firmware. If the bridge is absent
+    /// after that, the cause is its cable, and flashing would not help.
+    expected: Option<ExpectedFirmware>,
 }
 
-impl LocatedAdapter for Bridge {
+impl LocatedAdapter for LocatedPico {
     fn key(&self) -> String {
         self.key.clone()
     }
 
     fn open(&mut self) -> Result<Box<dyn Adapter>, AdapterError> {
-        let link = match &self.wanted {
-            Some(wanted) => wanted.connect_or_flash(&self.port)?,
+        let link = match &self.expected {
+            Some(expected) => expected.connect_or_flash(&self.port)?,
             None => self.port.connect()?,
         };
-        self.wanted = None;
+        self.expected = None;
         if let Ok(Some(resolved)) = self.port.resolve() {
             self.port = resolved;
         }
@@ -61,13 +63,13 @@ impl LocatedAdapter for Bridge {
     }
 }
 
-/// The firmware that a rig names.
-struct Wanted {
+/// The firmware that a rig file names, with its build id.
+struct ExpectedFirmware {
     firmware: Firmware,
     build: String,
 }
 
-impl Wanted {
+impl ExpectedFirmware {
     fn read(firmware: &Firmware) -> Result<Self, AdapterError> {
         Ok(Self {
             build: flash::build_id(firmware.elf.as_deref())?,
@@ -82,10 +84,10 @@ impl Wanted {
         }
         flash::flash(&self.firmware)?;
 
-        let deadline = Instant::now() + RETURN_TIME;
+        let deadline = Instant::now() + RECONNECT_TIMEOUT;
         loop {
             match self.connect(port) {
-                Err(_) if Instant::now() < deadline => thread::sleep(RETURN_POLL),
+                Err(_) if Instant::now() < deadline => thread::sleep(RECONNECT_POLL),
                 Err(AdapterError::NotFound(why) | AdapterError::WrongDevice(why)) => {
                     return Err(AdapterError::Flash(format!(
                         "the image is in the flash and verified, but no bridge runs it; check \
@@ -99,10 +101,10 @@ impl Wanted {
 
     fn connect(&self, port: &Port) -> Result<Link, AdapterError> {
         let link = port.connect()?;
-        if link.greeting.build != self.build {
+        if link.info.build != self.build {
             return Err(AdapterError::WrongDevice(format!(
                 "the bridge runs build {}, not {}",
-                link.greeting.build, self.build
+                link.info.build, self.build
             )));
         }
         Ok(link)

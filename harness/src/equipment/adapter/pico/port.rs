@@ -1,4 +1,4 @@
-//! Serial ports: finding the bridge's, opening it, and saying why that fails.
+//! Finds and opens the bridge's serial port, and explains any failure to do so.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -11,27 +11,29 @@ use crate::equipment::adapter::{AdapterError, AttachedDevice, can_list_ports};
 use crate::system::os;
 use crate::system::stream::Serial;
 
-/// USB CDC ignores it.
+/// USB CDC ignores the baud rate.
 const BAUD_RATE: u32 = 115_200;
-/// How a rig file names its bridge.
+/// The way in which a rig file selects its bridge.
 #[derive(Debug, Clone, PartialEq, Eq)]
+// RENAME: PortSelector
 pub(crate) enum Port {
-    /// The only one attached.
+    /// The only bridge that is attached.
     Any,
-    /// By its USB serial.
+    /// The bridge with this USB serial number.
     Serial(String),
-    /// By its device file, or as a COM port.
+    /// The bridge at this device file or COM port.
     Path(PathBuf),
 }
 
 impl Port {
-    /// The same bridge by a name that outlasts a replug, or `None` if it is not attached.
+    /// Returns a selector for the same bridge, by serial number if possible so that it survives a
+    /// replug. Returns `None` if the bridge is not attached.
     pub(super) fn resolve(&self) -> Result<Option<Self>, AdapterError> {
         let found = self.find(&usb_ports())?;
         Ok(found.map(|found| found.serial.map_or(Self::Path(found.path), Self::Serial)))
     }
 
-    /// What to lock.
+    /// Returns the key under which the bridge is locked.
     pub(super) fn key(&self) -> String {
         match self {
             Self::Any => "pico".to_owned(),
@@ -40,16 +42,19 @@ impl Port {
         }
     }
 
-    /// Opens the port and greets what is there.
+    /// Opens the port, and performs the handshake with the device on it.
     pub(super) fn connect(&self) -> Result<Link, AdapterError> {
         let ports = usb_ports();
-        let path = self.find(&ports)?.ok_or_else(|| self.absent())?.path;
+        let path = self
+            .find(&ports)?
+            .ok_or_else(|| self.not_attached_error())?
+            .path;
         let name = path.display().to_string();
-        if let Some(port) = listed(&ports, &path).filter(|port| !port.is_bridge()) {
+        if let Some(port) = find_by_path(&ports, &path).filter(|port| !port.is_bridge()) {
             return Err(AdapterError::WrongDevice(format!(
                 "{name} is {}, not a bridge: check the port with `hil doctor`, or if it is the \
                  Pico, flash it with `hil flash`",
-                port.kind()
+                port.product_label()
             )));
         }
         let serial =
@@ -57,8 +62,8 @@ impl Port {
         Link::greet(Box::new(serial), &name)
     }
 
-    /// The error for a bridge that is not attached.
-    pub(super) fn absent(&self) -> AdapterError {
+    /// Returns the error for a bridge that is not attached.
+    pub(super) fn not_attached_error(&self) -> AdapterError {
         let what = match self {
             Self::Any => "no bridge is attached".to_owned(),
             Self::Serial(serial) => format!("no bridge with the serial {serial} is attached"),
@@ -70,15 +75,15 @@ impl Port {
         ))
     }
 
-    fn find(&self, ports: &[UsbPort]) -> Result<Option<Found>, AdapterError> {
+    fn find(&self, ports: &[UsbPort]) -> Result<Option<FoundPort>, AdapterError> {
         let mut bridges: Vec<_> = ports.iter().filter(|port| port.is_bridge()).collect();
         match self {
             Self::Any => {}
             Self::Serial(serial) => bridges.retain(|port| port.has_serial(serial)),
             Self::Path(path) => {
-                let bridge = listed(ports, path).filter(|port| port.is_bridge());
+                let bridge = find_by_path(ports, path).filter(|port| port.is_bridge());
 
-                return Ok(os::port_exists(path).then(|| Found {
+                return Ok(os::port_exists(path).then(|| FoundPort {
                     path: path.clone(),
                     serial: bridge.and_then(|port| port.serial.clone()),
                 }));
@@ -88,7 +93,7 @@ impl Port {
         bridges.retain(|port| !port.name.starts_with("/dev/tty."));
         match bridges[..] {
             [] => Ok(None),
-            [port] => Ok(Some(Found {
+            [port] => Ok(Some(FoundPort {
                 path: port.name.clone().into(),
                 serial: port.serial.clone(),
             })),
@@ -104,7 +109,7 @@ impl Port {
     }
 }
 
-/// The USB serial ports, bridges or not. None is opened.
+/// Lists all USB serial ports, whether or not they are bridges, without opening any.
 pub(crate) fn attached() -> Vec<AttachedDevice> {
     let line = |port: &UsbPort| AttachedDevice {
         description: port.describe(),
@@ -114,10 +119,10 @@ pub(crate) fn attached() -> Vec<AttachedDevice> {
     usb_ports().iter().map(line).collect()
 }
 
-/// Says why the port `name` cannot be opened, and the cure.
+/// Returns an error that says why the port `name` cannot be opened, and how to fix that.
 pub(crate) fn open_error(name: &str, error: &io::Error) -> AdapterError {
     match error.kind() {
-        io::ErrorKind::NotFound => Port::Path(name.into()).absent(),
+        io::ErrorKind::NotFound => Port::Path(name.into()).not_attached_error(),
         io::ErrorKind::PermissionDenied | io::ErrorKind::ResourceBusy if cfg!(windows) => {
             AdapterError::Unavailable(format!(
                 "{name} is held by another program, such as a terminal: close that"
@@ -137,14 +142,14 @@ pub(crate) fn open_error(name: &str, error: &io::Error) -> AdapterError {
     }
 }
 
-struct Found {
+struct FoundPort {
     path: PathBuf,
     serial: Option<String>,
 }
 
 struct UsbPort {
     name: String,
-    /// Vendor and product.
+    /// The vendor id and the product id.
     id: (u16, u16),
     product: Option<String>,
     serial: Option<String>,
@@ -152,7 +157,7 @@ struct UsbPort {
 
 impl UsbPort {
     fn is_bridge(&self) -> bool {
-        // Many projects test under this id, so the name counts too.
+        // Many projects use this test id, so the product name must match too.
         let is_ours = |product: &str| product == USB_NAME;
         self.id == (USB_VENDOR, USB_PRODUCT) && self.product.as_deref().is_none_or(is_ours)
     }
@@ -162,19 +167,19 @@ impl UsbPort {
         own.is_some_and(|own| own.eq_ignore_ascii_case(serial))
     }
 
-    fn kind(&self) -> String {
+    fn product_label(&self) -> String {
         let product = self.product.as_deref().unwrap_or("a USB device");
         format!("{product} ({:04x}:{:04x})", self.id.0, self.id.1)
     }
 
     fn describe(&self) -> String {
         let serial = self.serial.as_deref().unwrap_or("none");
-        format!("{}: {}, serial {serial}", self.name, self.kind())
+        format!("{}: {}, serial {serial}", self.name, self.product_label())
     }
 }
 
 fn usb_ports() -> Vec<UsbPort> {
-    // A container without /sys has no list, and its ports can still be opened by path.
+    // Ports cannot be listed in a container without /sys, but can still be opened by path.
     let ports = can_list_ports()
         .then(serialport::available_ports)
         .and_then(Result::ok)
@@ -183,7 +188,7 @@ fn usb_ports() -> Vec<UsbPort> {
         SerialPortType::UsbPort(usb) => Some(UsbPort {
             name: port.port_name,
             id: (usb.vid, usb.pid),
-            // Windows gives the name of its driver instead.
+            // Windows reports the driver's name in place of the product's.
             product: usb.product.filter(|_| !cfg!(windows)),
             serial: usb.serial_number,
         }),
@@ -192,7 +197,7 @@ fn usb_ports() -> Vec<UsbPort> {
     ports.into_iter().filter_map(usb_port).collect()
 }
 
-fn listed<'a>(ports: &'a [UsbPort], path: &Path) -> Option<&'a UsbPort> {
+fn find_by_path<'a>(ports: &'a [UsbPort], path: &Path) -> Option<&'a UsbPort> {
     let path = os::canonical_port(path);
     ports.iter().find(|port| Path::new(&port.name) == path)
 }
@@ -210,7 +215,7 @@ mod tests {
         (0x2E8A, 0x0005, "Board in FS mode"),
     ];
 
-    /// The ports `tty0`, `tty1` and so on, with the serials `E0`, `E1` and so on.
+    /// Returns the ports `tty0`, `tty1` and so on, with the serials `E0`, `E1` and so on.
     fn ports(devices: &[(u16, u16, &str)]) -> Vec<UsbPort> {
         let port = |(index, &(vid, pid, product)): (usize, &(u16, u16, &str))| UsbPort {
             name: format!("tty{index}"),
@@ -226,7 +231,7 @@ mod tests {
     #[case(Port::Any, 1, Some("tty0"))]
     #[case(Port::Serial("e3".into()), 2, Some("tty3"))]
     #[case(Port::Serial("E2".into()), 2, None)]
-    fn only_the_bridge_that_is_meant_is_found(
+    fn only_the_selected_bridge_is_found(
         #[case] port: Port,
         #[case] bridges: usize,
         #[case] expected: Option<&str>,
@@ -236,7 +241,7 @@ mod tests {
     }
 
     #[test]
-    fn of_two_bridges_neither_is_guessed() {
+    fn two_bridges_without_a_selector_are_an_error() {
         let error = Port::Any.find(&ports(&ONE_BRIDGE.repeat(2))).err().unwrap();
         let text = error.to_string();
         assert!(text.contains("serial E0") && text.contains("serial E3"));

@@ -1,4 +1,4 @@
-//! A bridge whose serial port another host forwards as RFC 2217, which is Telnet.
+//! Connects to a bridge whose serial port another host forwards over Telnet (RFC 2217).
 
 use std::io;
 use std::time::Duration;
@@ -8,7 +8,7 @@ use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{Adapter, AdapterError, LocatedAdapter};
 use crate::system::stream::{Socket, Stream};
 
-// RFC 854.
+// These are Telnet's command bytes (RFC 854).
 const IAC: u8 = 255;
 const DONT: u8 = 254;
 const DO: u8 = 253;
@@ -16,32 +16,32 @@ const WONT: u8 = 252;
 const WILL: u8 = 251;
 const SB: u8 = 250;
 const SE: u8 = 240;
-/// Binary (RFC 856), no go-ahead (RFC 858) and COM port control. USB CDC has no line settings, so
-/// none are sent.
+/// The Telnet options that we negotiate: binary (RFC 856), suppress go-ahead (RFC 858) and COM port
+/// control. USB CDC has no line settings, so none are sent.
 const OPTIONS: [u8; 3] = [0, 3, 44];
 
 pub(crate) fn locate(wiring: &Wiring, host: String, port: u16) -> Box<dyn LocatedAdapter> {
-    Box::new(Remote {
+    Box::new(RemotePico {
         wiring: wiring.clone(),
         host,
         port,
     })
 }
 
-struct Remote {
+struct RemotePico {
     wiring: Wiring,
     host: String,
     port: u16,
 }
 
-impl LocatedAdapter for Remote {
+impl LocatedAdapter for RemotePico {
     fn key(&self) -> String {
         format!("{}:{}", self.host, self.port)
     }
 
     fn open(&mut self) -> Result<Box<dyn Adapter>, AdapterError> {
         let name = self.key();
-        let stream = Telnet::connect(&self.host, self.port).map_err(|error| {
+        let stream = TelnetStream::connect(&self.host, self.port).map_err(|error| {
             AdapterError::NotFound(format!(
                 "the forwarded port {name} cannot be reached ({error}): check the exporter, its \
                  host name and its firewall"
@@ -54,12 +54,12 @@ impl LocatedAdapter for Remote {
     }
 }
 
-struct Telnet {
+struct TelnetStream {
     socket: Socket,
-    decoder: Decoder,
+    decoder: TelnetDecoder,
 }
 
-impl Telnet {
+impl TelnetStream {
     fn connect(host: &str, port: u16) -> io::Result<Self> {
         let mut socket = Socket::connect(host, port)?;
         socket.send(
@@ -69,12 +69,12 @@ impl Telnet {
         )?;
         Ok(Self {
             socket,
-            decoder: Decoder::Data,
+            decoder: TelnetDecoder::Data,
         })
     }
 }
 
-impl Stream for Telnet {
+impl Stream for TelnetStream {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         let doubled = bytes
             .iter()
@@ -94,17 +94,18 @@ impl Stream for Telnet {
     }
 }
 
+/// The state of the parser that separates data from Telnet commands.
 #[derive(Debug, Clone, Copy)]
-enum Decoder {
+enum TelnetDecoder {
     Data,
     Command,
     Option { verb: u8 },
     Subnegotiation { after_iac: bool },
 }
 
-impl Decoder {
-    /// Moves the data in `bytes` to its front and gives its length. What the server offers beyond
-    /// our options gets a refusal.
+impl TelnetDecoder {
+    /// Removes Telnet commands from `bytes` in place, and returns the length of the remaining data.
+    /// Each option that the server proposes outside [`OPTIONS`] adds a refusal to `refusals`.
     fn strip(&mut self, bytes: &mut [u8], refusals: &mut Vec<u8>) -> usize {
         let mut kept = 0;
         for index in 0..bytes.len() {
@@ -143,14 +144,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn data_is_told_from_commands_however_the_stream_is_split() {
-        // WILL ECHO, DO BINARY, and a modem state of FFh followed by F0h, between the data.
+    fn data_is_separated_from_commands_however_the_stream_is_split() {
+        // Between the data bytes are WILL ECHO, DO BINARY, and a modem state of FFh followed by
+        // F0h.
         let stream = [
             1, 255, 251, 1, 255, 255, 255, 253, 0, 255, 250, 44, 107, 255, 255, 240, 255, 240, 13,
             0,
         ];
         for size in 1..=stream.len() {
-            let (mut decoder, mut data, mut refusals) = (Decoder::Data, Vec::new(), Vec::new());
+            let (mut decoder, mut data, mut refusals) =
+                (TelnetDecoder::Data, Vec::new(), Vec::new());
             for chunk in stream.clone().chunks_mut(size) {
                 let count = decoder.strip(chunk, &mut refusals);
                 data.extend_from_slice(&chunk[..count]);

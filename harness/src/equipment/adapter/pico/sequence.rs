@@ -1,12 +1,13 @@
-//! Transfers with a [`Timing`] as moves for the bridge to play, and its samples as their replies.
+//! Encodes transfers with an exact [`Timing`] as timed pin operations for the bridge to play, and
+//! decodes the bridge's samples into replies.
 
 use pcf8551_hil_protocol::{CYCLE_NANOS, Line, PinOp, READ_CYCLES, TimedPinOp};
 
 use crate::base::wire::timing::{Corner, DataTiming, Timing};
 use crate::base::wire::{Direction, Exchange, I2cMessage, Op, SpiFrame};
 
-/// From letting go of a line to the first look at it.
-const FIRST_LOOK: u16 = 2;
+/// The number of cycles from releasing a line to the first read of it.
+const FIRST_READ_CYCLES: u16 = 2;
 
 fn cycles(nanos: u32) -> u16 {
     nanos.div_ceil(CYCLE_NANOS) as u16
@@ -16,11 +17,12 @@ fn bits(byte: u8) -> impl Iterator<Item = bool> {
     (0..8).map(move |index| byte << index & 0x80 != 0)
 }
 
+/// A list of timed pin operations that performs one or more transfers.
 #[derive(Clone)]
 pub(super) struct PinSequence {
     timing: Timing,
-    moves: Vec<TimedPinOp>,
-    /// Whether we have let go of SDA.
+    pin_ops: Vec<TimedPinOp>,
+    /// Whether the bridge has released SDA.
     is_released: bool,
 }
 
@@ -28,16 +30,19 @@ impl PinSequence {
     pub fn new(timing: Timing) -> Self {
         Self {
             timing,
-            moves: Vec::new(),
+            pin_ops: Vec::new(),
             is_released: true,
         }
     }
 
     pub fn bytes(&self) -> Vec<u8> {
-        self.moves.iter().flat_map(|step| step.to_bytes()).collect()
+        self.pin_ops
+            .iter()
+            .flat_map(|step| step.to_bytes())
+            .collect()
     }
 
-    /// Adds a transfer that is not cut. Tells whether `op` is one.
+    /// Adds `op` and returns `true` if it is a transfer. The transfer must not be cut short.
     pub fn add(&mut self, op: &Op) -> bool {
         match op {
             Op::I2c(messages) => self.i2c(messages),
@@ -47,18 +52,14 @@ impl PinSequence {
         true
     }
 
-    fn push(&mut self, deed: PinOp, line: Line, cycles: u16) {
-        self.moves.push(TimedPinOp {
-            op: deed,
-            line,
-            cycles,
-        });
+    fn push(&mut self, op: PinOp, line: Line, cycles: u16) {
+        self.pin_ops.push(TimedPinOp { op, line, cycles });
     }
 
-    /// Lets go of a line, and counts `time` from when it is seen high.
+    /// Releases a line, and waits for `time` from the moment that it reads high.
     fn rise(&mut self, line: Line, time: u16) {
         self.push(PinOp::Release, line, 1);
-        self.push(PinOp::Await, line, time - FIRST_LOOK);
+        self.push(PinOp::Await, line, time - FIRST_READ_CYCLES);
     }
 
     fn i2c(&mut self, messages: &[I2cMessage]) {
@@ -87,7 +88,8 @@ impl PinSequence {
         self.is_released = true;
     }
 
-    /// From a fall of SCL to the end of its `high` time. Without a `bit` of ours, SDA is sampled.
+    /// Adds one clock, from the fall of SCL to the end of its `high` time. If `bit` is `None`, SDA
+    /// is released and sampled.
     fn clock(&mut self, bit: Option<bool>, high: u32) {
         let (low, high) = (cycles(self.timing.low), cycles(high));
         let setup = match self.timing.data {
@@ -95,22 +97,23 @@ impl PinSequence {
             DataTiming::Hold(time) => low - cycles(time),
         };
         let was_released = std::mem::replace(&mut self.is_released, bit != Some(false));
-        let moves = was_released != self.is_released;
+        let sda_changes = was_released != self.is_released;
         self.push(
             PinOp::Lower,
             Line::Scl,
-            if moves { low - setup } else { low },
+            if sda_changes { low - setup } else { low },
         );
-        // The period is to hold however slowly the lines rise, and has the slack for that.
-        let is_steady = self.timing.corner == Corner::Clock;
+        // At the clock corner the period must not depend on how slowly the lines rise, so the
+        // bridge does not wait for them. That corner has enough slack for the rise.
+        let has_fixed_period = self.timing.corner == Corner::Clock;
         match bit {
-            _ if !moves => {}
+            _ if !sda_changes => {}
             Some(false) => self.push(PinOp::Lower, Line::Sda, setup),
-            Some(true) if !is_steady => self.rise(Line::Sda, setup),
+            Some(true) if !has_fixed_period => self.rise(Line::Sda, setup),
             _ => self.push(PinOp::Release, Line::Sda, setup),
         }
         let sampling = if bit.is_none() { READ_CYCLES } else { 0 };
-        match is_steady {
+        match has_fixed_period {
             true => self.push(PinOp::Release, Line::Scl, high - sampling),
             false => self.rise(Line::Scl, high - sampling),
         }
@@ -140,8 +143,8 @@ impl PinSequence {
         for bit in written.chain(vec![None; 8 * frame.read]) {
             match (bit, last) {
                 (Some(level), _) if bit != last => {
-                    let deed = if level { PinOp::Raise } else { PinOp::Lower };
-                    events.push((rise.saturating_sub(setup).max(1), deed, Line::Sdio));
+                    let op = if level { PinOp::Raise } else { PinOp::Lower };
+                    events.push((rise.saturating_sub(setup).max(1), op, Line::Sdio));
                 }
                 // The chip may answer from the falling edge on.
                 (None, Some(_)) => events.push((rise - low - 1, PinOp::Release, Line::Sdio)),
@@ -151,7 +154,7 @@ impl PinSequence {
                 (rise, PinOp::Raise, Line::Scl),
                 (rise + high, PinOp::Lower, Line::Scl),
             ]);
-            // The Pico sees its pins two cycles late, so this is the last moment of the high time.
+            // The Pico reads its pins two cycles late, so this samples the end of the high time.
             events.extend(
                 bit.is_none()
                     .then_some((rise + high + 1, PinOp::Sample, Line::Sdio)),
@@ -160,21 +163,21 @@ impl PinSequence {
         }
         events.push((rise - low + trail, PinOp::Raise, Line::Ce));
         events.sort_by_key(|event| event.0);
-        // This frame's first move is the last one's last.
-        self.moves.pop();
+        // The previous frame's last operation raises CE, and so does this frame's first.
+        self.pin_ops.pop();
         let ends = events
             .iter()
             .skip(1)
             .map(|next| next.0)
             .chain([rise - low + trail]);
-        for (&(start, deed, line), end) in events.iter().zip(ends) {
-            self.push(deed, line, (end - start).max(1) as u16);
+        for (&(start, op, line), end) in events.iter().zip(ends) {
+            self.push(op, line, (end - start).max(1) as u16);
         }
     }
 }
 
-/// Takes the samples of the transfer `op`. `None` if there are too few.
-pub(super) fn exchange(op: &Op, samples: &mut impl Iterator<Item = bool>) -> Option<Exchange> {
+/// Decodes the transfer `op` from its samples. Returns `None` if there are too few.
+pub(super) fn decode(op: &Op, samples: &mut impl Iterator<Item = bool>) -> Option<Exchange> {
     let counts = match op {
         Op::I2c(messages) => messages
             .iter()
@@ -184,15 +187,16 @@ pub(super) fn exchange(op: &Op, samples: &mut impl Iterator<Item = bool>) -> Opt
         Op::Spi(frame) => vec![(0, frame.read)],
         _ => return None,
     };
-    let mut seen = Exchange::default();
+    let mut exchange = Exchange::default();
     for (acks, read) in counts {
         for _ in 0..acks {
-            seen.acks.push(!samples.next()?);
+            exchange.acks.push(!samples.next()?);
         }
         for _ in 0..read {
-            seen.data
+            exchange
+                .data
                 .push((0..8).try_fold(0, |byte, _| Some(byte << 1 | u8::from(samples.next()?)))?);
         }
     }
-    Some(seen)
+    Some(exchange)
 }

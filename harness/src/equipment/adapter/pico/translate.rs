@@ -1,10 +1,10 @@
-//! The harness's wiring, ops and replies in the terms of the bridge's protocol.
+//! Converts wiring and ops to the bridge's protocol, and the bridge's outcomes to replies.
 
 use std::time::Duration;
 
 use pcf8551_hil_protocol::{self as wire, Failure, MAX_TAPS, Outcome, Reader};
 
-use super::link::senseless;
+use super::link::unexpected_response;
 use crate::base::units::Hertz;
 use crate::base::wire::{
     Bus, ClockCapture, Direction, Exchange, I2cMessage, Op, Reply, TapCapture,
@@ -14,7 +14,7 @@ use crate::equipment::adapter::{AdapterError, LineFault, Pin};
 
 const NANOS_PER_SECOND: f64 = 1e9;
 
-/// The bridge's form of `wiring`.
+/// Converts `wiring` to the bridge's configuration.
 pub(crate) fn config(wiring: &Wiring) -> Result<wire::Config<'_>, AdapterError> {
     let mut taps = [None; MAX_TAPS];
     for (index, pin) in wiring.analog_pins().enumerate() {
@@ -45,7 +45,7 @@ pub(crate) fn config(wiring: &Wiring) -> Result<wire::Config<'_>, AdapterError> 
     })
 }
 
-/// Appends the bridge's ops for `op`: one for each I²C message, and mostly just one.
+/// Appends the bridge's ops for `op`. Most ops need one, and an I²C transfer one per message.
 pub(super) fn request<'a>(op: &'a Op, ops: &mut Vec<wire::Op<'a>>) -> Result<(), AdapterError> {
     let single = match *op {
         Op::I2c(ref messages) => {
@@ -67,7 +67,7 @@ pub(super) fn request<'a>(op: &'a Op, ops: &mut Vec<wire::Op<'a>>) -> Result<(),
             ]);
             wire::Op::ClearBus
         }
-        // Two periods of a clock, which shows only if nothing stronger holds the pin.
+        // Drive two clock periods. Their edges appear only if nothing stronger holds the pin.
         Op::PullClock => {
             ops.push(wire::Op::DriveClock {
                 period_nanos: 500_000,
@@ -105,7 +105,7 @@ pub(super) fn request<'a>(op: &'a Op, ops: &mut Vec<wire::Op<'a>>) -> Result<(),
             edges: narrow(edges)?,
         },
         Op::SampleTaps { interval, count } => wire::Op::SampleTaps {
-            interval_micros: narrow(whole_micros(interval))?,
+            interval_micros: narrow(nearest_micros(interval))?,
             count: narrow(count)?,
         },
         Op::Scan {
@@ -114,12 +114,12 @@ pub(super) fn request<'a>(op: &'a Op, ops: &mut Vec<wire::Op<'a>>) -> Result<(),
             ref pins,
             ref levels,
         } => wire::Op::Scan {
-            interval_micros: narrow(whole_micros(interval))?,
+            interval_micros: narrow(nearest_micros(interval))?,
             count: narrow(count)?,
             pins,
             levels,
         },
-        // It does nothing but find out whether the bridge can play.
+        // An empty sequence only checks that the firmware supports `Play`.
         Op::Timing(_) => wire::Op::Play { moves: &[] },
         Op::Wait(time) => wire::Op::Wait {
             micros: micros(time)?,
@@ -129,13 +129,13 @@ pub(super) fn request<'a>(op: &'a Op, ops: &mut Vec<wire::Op<'a>>) -> Result<(),
     Ok(())
 }
 
-/// Takes the outcomes that belong to `op`, on a rig with this many taps.
+/// Reads the outcomes of `op` and returns its reply. `taps` is the rig's number of taps.
 pub(super) fn reply(op: &Op, outcomes: &mut Reader, taps: usize) -> Result<Reply, AdapterError> {
     let first = match op {
         Op::I2c(messages) => return i2c_exchange(messages, outcomes).map(Reply::Exchange),
-        Op::DrivePulses(..) => newer_outcome(outcomes, "set the duty of CLK")?,
-        Op::Scan { .. } => newer_outcome(outcomes, "scan the outputs")?,
-        Op::Timing(_) => newer_outcome(outcomes, "reach the corners of the bus timing")?,
+        Op::DrivePulses(..) => outcome_or_outdated(outcomes, "set the duty of CLK")?,
+        Op::Scan { .. } => outcome_or_outdated(outcomes, "scan the outputs")?,
+        Op::Timing(_) => outcome_or_outdated(outcomes, "reach the corners of the bus timing")?,
         _ => outcome(outcomes)?,
     };
     Ok(match (op, first) {
@@ -148,12 +148,12 @@ pub(super) fn reply(op: &Op, outcomes: &mut Reader, taps: usize) -> Result<Reply
                 },
                 Outcome::Done,
             ) => Reply::Level(starts_high && micros.is_empty()),
-            _ => return Err(senseless()),
+            _ => return Err(unexpected_response()),
         },
         (Op::ReadPastNack(_), Outcome::Bytes(_)) => {
             match [outcome(outcomes)?, outcome(outcomes)?, outcome(outcomes)?] {
                 [Outcome::Done, Outcome::Level(high), Outcome::Done] => Reply::Level(high),
-                _ => return Err(senseless()),
+                _ => return Err(unexpected_response()),
             }
         }
         (Op::Spi(frame), Outcome::Bytes(data)) if data.len() == frame.read => {
@@ -187,7 +187,7 @@ pub(super) fn reply(op: &Op, outcomes: &mut Reader, taps: usize) -> Result<Reply
             let codes = bytes.as_chunks().0.iter().copied().map(u16::from_le_bytes);
             let of_tap = |tap| codes.clone().skip(tap).step_by(taps).collect();
             Reply::Taps(TapCapture {
-                interval: Duration::from_micros(narrow(whole_micros(interval))?),
+                interval: Duration::from_micros(narrow(nearest_micros(interval))?),
                 codes: (0..taps).map(of_tap).collect(),
             })
         }
@@ -200,14 +200,14 @@ pub(super) fn reply(op: &Op, outcomes: &mut Reader, taps: usize) -> Result<Reply
             | Op::Wait(_),
             Outcome::Done,
         ) => Reply::Done,
-        _ => return Err(senseless()),
+        _ => return Err(unexpected_response()),
     })
 }
 
-/// Takes the next outcome, and turns a failure into its error.
+/// Reads the next outcome, and converts a failure to an error.
 pub(super) fn outcome<'a>(outcomes: &mut Reader<'a>) -> Result<Outcome<'a>, AdapterError> {
     let refused = |why: &str| Err(AdapterError::Refused(why.to_owned()));
-    match outcomes.take().map_err(|_| senseless())? {
+    match outcomes.take().map_err(|_| unexpected_response())? {
         Outcome::Failed(Failure::Invalid) => Err(out_of_range()),
         Outcome::Failed(Failure::NotWired) => refused("the step needs a signal that is not wired"),
         Outcome::Failed(Failure::Unpowered) => {
@@ -223,8 +223,9 @@ pub(super) fn outcome<'a>(outcomes: &mut Reader<'a>) -> Result<Outcome<'a>, Adap
     }
 }
 
-/// The same for an op that older firmware takes for invalid, as it cannot do `what`.
-fn newer_outcome<'a>(
+/// Reads the next outcome of an op that older firmware rejects as invalid. That rejection is
+/// reported as outdated firmware that cannot do `what`.
+fn outcome_or_outdated<'a>(
     outcomes: &mut Reader<'a>,
     what: &'static str,
 ) -> Result<Outcome<'a>, AdapterError> {
@@ -281,7 +282,7 @@ fn i2c_exchange(messages: &[I2cMessage], outcomes: &mut Reader) -> Result<Exchan
         let (written, data) = message.whole_bytes();
         let acks = 1 + written.len();
         let outcome = match (&message.direction, message.cut) {
-            (Direction::Read(_), Some(_)) => newer_outcome(outcomes, "cut a read short")?,
+            (Direction::Read(_), Some(_)) => outcome_or_outdated(outcomes, "cut a read short")?,
             _ => outcome(outcomes)?,
         };
         match outcome {
@@ -290,7 +291,7 @@ fn i2c_exchange(messages: &[I2cMessage], outcomes: &mut Reader) -> Result<Exchan
                 exchange.acks.extend(acks.iter().map(|&ack| ack != 0));
                 exchange.data.extend_from_slice(data);
             }
-            _ => return Err(senseless()),
+            _ => return Err(unexpected_response()),
         }
     }
     Ok(exchange)
@@ -303,18 +304,18 @@ fn gpio(pin: Pin) -> Result<u8, AdapterError> {
     }
 }
 
-/// Rounded up, so that the frequency is never exceeded.
+/// Returns the period, rounded up so that the frequency is never exceeded.
 fn period_nanos(frequency: Hertz) -> u32 {
     (NANOS_PER_SECOND / frequency.0).ceil() as u32
 }
 
-/// Rounded up, so that the time is never cut short.
+/// Returns `time` in microseconds, rounded up so that it is never cut short.
 fn micros(time: Duration) -> Result<u32, AdapterError> {
     narrow(time.as_nanos().div_ceil(1000))
 }
 
-/// Rounded to the nearest.
-fn whole_micros(time: Duration) -> u128 {
+/// Returns `time` in microseconds, rounded to the nearest.
+fn nearest_micros(time: Duration) -> u128 {
     (time.as_nanos() + 500) / 1000
 }
 
@@ -326,9 +327,9 @@ fn narrow<Wide, Narrow: TryFrom<Wide>>(value: Wide) -> Result<Narrow, AdapterErr
 mod tests {
     use super::*;
 
-    /// What the first firmware answers to any op that it does not know.
+    /// The first firmware release answers any op that it does not know with `Failure::Invalid`.
     #[test]
-    fn an_op_that_a_bridge_predates_is_told_from_one_that_is_out_of_range() {
+    fn outdated_firmware_is_distinguished_from_an_op_out_of_range() {
         let failed = |op: Op| {
             // `Outcome::Failed`, then `Failure::Invalid`, as postcard numbers them.
             reply(&op, &mut Reader::new(&[6, 0]), 0).unwrap_err()

@@ -1,4 +1,4 @@
-//! FTDI devices as their maker's Windows driver sees them.
+//! Finds and opens FTDI devices on Windows, through FTDI's D2XX driver.
 
 mod library;
 
@@ -6,27 +6,28 @@ use std::time::{Duration, Instant};
 
 use ftdi_embedded_hal::ftdi_mpsse::MpsseSettings;
 
-use super::choice::{CHIPS, Found, Scan, UsbId, UsbPosition};
 use super::port::{Port, UsbError};
-use crate::equipment::adapter::{Channel, Model};
-use library::{Entry, Handle};
+use super::selector::{CHIPS, DeviceInfo, DeviceList, UsbId, UsbPosition};
+use crate::equipment::adapter::{AdapterModel, Channel};
+use library::{ChannelHandle, ChannelInfo};
 
 /// The `FT_DEVICE` of each row of [`CHIPS`].
-const KINDS: [u32; CHIPS.len()] = [8, 6, 17, 19, 21, 22];
-/// Just over the latency timer's period.
-const READ_TIME: Duration = Duration::from_millis(20);
+const DEVICE_TYPES: [u32; CHIPS.len()] = [8, 6, 17, 19, 21, 22];
+/// The time-out of a read, which is just over the latency timer's period.
+const READ_TIMEOUT: Duration = Duration::from_millis(20);
 
-pub(super) struct Plugged {
-    channels: Vec<(Channel, Entry)>,
-    is_nameless: bool,
+/// The system driver's entries for the channels of an attached device.
+pub(super) struct DriverDevice {
+    channels: Vec<(Channel, ChannelInfo)>,
+    lacks_serial: bool,
 }
 
-impl Plugged {
+impl DriverDevice {
     pub fn is_slow(&self) -> bool {
         !self.channels.iter().any(|(_, entry)| entry.is_high_speed())
     }
 
-    /// Only while a channel is free.
+    /// Reads the EEPROM, which is possible only while one of the channels is free.
     pub fn eeprom(&self, count: u16) -> Option<Vec<u16>> {
         let mut handle = self
             .channels
@@ -44,31 +45,31 @@ impl Plugged {
         }))
     }
 
-    pub fn obstacle(&self, _found: &Found) -> Option<UsbError> {
+    pub fn open_error(&self, _found: &DeviceInfo) -> Option<UsbError> {
         self.channels
             .iter()
             .any(|(_, entry)| entry.is_open())
             .then_some(UsbError::Busy)
     }
 
-    fn open(&self, channel: Channel) -> Result<Handle, UsbError> {
+    fn open(&self, channel: Channel) -> Result<ChannelHandle, UsbError> {
         let (_, entry) = self
             .channels
             .iter()
             .find(|(own, _)| *own == channel)
             .ok_or(UsbError::Busy)?;
-        Handle::open(entry, self.is_nameless)
+        ChannelHandle::open(entry, self.lacks_serial)
     }
 }
 
-/// Each channel of a dual chip is listed by itself, with its letter after the serial and its
-/// number after the location.
-fn describe(entry: &Entry) -> (Found, Channel) {
-    let chip = KINDS
+/// Returns the device and the channel that `entry` stands for. The driver lists each channel of a
+/// dual chip separately, with its letter after the serial and its number after the location.
+fn describe(entry: &ChannelInfo) -> (DeviceInfo, Channel) {
+    let chip = DEVICE_TYPES
         .iter()
         .position(|kind| *kind == entry.kind)
         .map(|row| CHIPS[row]);
-    let is_dual = chip.is_some_and(|chip| chip.2 == Model::Ft2232h);
+    let is_dual = chip.is_some_and(|chip| chip.2 == AdapterModel::Ft2232h);
     let mut serial = entry.serial.clone();
     let letter = is_dual.then(|| serial.pop()).flatten();
     let location = format!("{:x}", entry.location >> if is_dual { 4 } else { 0 });
@@ -77,7 +78,7 @@ fn describe(entry: &Entry) -> (Found, Channel) {
             .chars()
             .filter_map(|digit| Some(digit.to_digit(16)? as u8)),
     );
-    let found = Found {
+    let found = DeviceInfo {
         id: UsbId((entry.id >> 16) as u16, entry.id as u16),
         release: chip.map_or(0, |chip| chip.1),
         product: Some(entry.description.clone()),
@@ -94,28 +95,28 @@ fn describe(entry: &Entry) -> (Found, Channel) {
     )
 }
 
-/// The driver lists whatever it has been installed for, under any id.
-pub(super) fn scan(_other: Option<UsbId>) -> Result<Scan<Plugged>, String> {
-    let mut scan = Scan::<Plugged>::default();
+/// Lists every device that the driver is installed for, whatever its id.
+pub(super) fn scan(_custom_id: Option<UsbId>) -> Result<DeviceList<DriverDevice>, String> {
+    let mut scan = DeviceList::<DriverDevice>::default();
     for entry in library::list()? {
         if entry.is_open() && entry.id == 0 {
             scan.has_hidden = true;
             continue;
         }
         let (found, channel) = describe(&entry);
-        let is_sibling = |(known, plugged): &&mut (Found, Plugged)| {
+        let is_sibling = |(known, device): &&mut (DeviceInfo, DriverDevice)| {
             (&known.serial, &known.position) == (&found.serial, &found.position)
-                && plugged.channels.iter().all(|(own, _)| *own != channel)
+                && device.channels.iter().all(|(own, _)| *own != channel)
         };
         match scan.devices.iter_mut().find(is_sibling) {
-            Some((_, plugged)) => plugged.channels.push((channel, entry)),
+            Some((_, device)) => device.channels.push((channel, entry)),
             None => {
-                let is_nameless = found.serial.is_none();
+                let lacks_serial = found.serial.is_none();
                 scan.devices.push((
                     found,
-                    Plugged {
+                    DriverDevice {
                         channels: vec![(channel, entry)],
-                        is_nameless,
+                        lacks_serial,
                     },
                 ));
             }
@@ -125,7 +126,7 @@ pub(super) fn scan(_other: Option<UsbId>) -> Result<Scan<Plugged>, String> {
 }
 
 struct D2xxPort {
-    handle: Handle,
+    handle: ChannelHandle,
     claimed: Instant,
 }
 
@@ -136,15 +137,15 @@ impl Port for D2xxPort {
     }
 
     fn write(&mut self, commands: &[u8], timeout: Duration) -> Result<(), UsbError> {
-        let is_whole = self.handle.write(commands, timeout)? == commands.len();
-        is_whole
+        let is_complete = self.handle.write(commands, timeout)? == commands.len();
+        is_complete
             .then_some(())
             .ok_or_else(|| UsbError::Transfer("a write timed out".to_owned()))
     }
 
     fn read(&mut self, replies: &mut Vec<u8>, wanted: usize) -> Result<(), UsbError> {
         let mut buffer = vec![0; wanted];
-        let count = self.handle.read(&mut buffer, READ_TIME)?;
+        let count = self.handle.read(&mut buffer, READ_TIMEOUT)?;
         replies.extend(buffer.into_iter().take(count));
         Ok(())
     }

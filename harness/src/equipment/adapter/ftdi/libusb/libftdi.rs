@@ -10,12 +10,12 @@ use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings};
 use crate::equipment::adapter::Channel;
 use crate::equipment::adapter::ftdi::port::{Port, UsbError};
 
-/// For a transfer that the device answers at once, or after its latency timer.
-pub(super) const PROMPT: Duration = Duration::from_secs(2);
+/// The time-out for a transfer that the device answers at once, or after its latency timer.
+pub(super) const SHORT_TIMEOUT: Duration = Duration::from_secs(2);
 
 pub(super) struct LibftdiPort {
-    /// Dropped first, which releases the interface.
-    context: Context,
+    /// This field is dropped first, so that the interface is free when `guard` reattaches it.
+    context: LibftdiContext,
     guard: DetachGuard,
     claimed: Instant,
 }
@@ -26,13 +26,13 @@ impl LibftdiPort {
             Channel::A => (0, ftdi::Interface::A),
             Channel::B => (1, ftdi::Interface::B),
         };
-        let guard = DetachGuard::take(device, number)?;
+        let guard = DetachGuard::new(device, number)?;
         // The `ftdi` crate cannot open by serial: it frees the string before using it.
         let opened = ftdi::find_by_bus_address(device.bus_number(), device.address())
             .interface(interface)
             .open();
         Ok(Self {
-            context: Context(opened.map_err(|error| guard.explain(error))?),
+            context: LibftdiContext(opened.map_err(|error| guard.classify(error))?),
             guard,
             claimed: Instant::now(),
         })
@@ -41,26 +41,27 @@ impl LibftdiPort {
 
 impl Port for LibftdiPort {
     fn restart(&mut self, settings: &MpsseSettings) -> Result<(), UsbError> {
-        let device = self.context.within(PROMPT);
-        // Queued commands go first, or the UART would send them. Then the engine is stopped, or
-        // it would refill the reply FIFO between the purge in `init` and its change of mode.
+        let device = self.context.with_timeout(SHORT_TIMEOUT);
+        // Purge queued commands first, or the UART would send them. Then stop the engine, or it
+        // would refill the reply FIFO between the purge in `init` and its change of mode.
         let purged = device.usb_purge_buffers();
         let stopped = purged.and_then(|()| device.set_bitmode(0, ftdi::BitMode::Reset));
-        stopped.map_err(|error| self.guard.explain(error))?;
+        stopped.map_err(|error| self.guard.classify(error))?;
         let started = device.init(settings);
-        started.map_err(|error| self.guard.explain(error))
+        started.map_err(|error| self.guard.classify(error))
     }
 
     fn write(&mut self, commands: &[u8], timeout: Duration) -> Result<(), UsbError> {
-        let written = self.context.within(timeout).write_all(commands);
-        written.map_err(|error| self.guard.explain(error))
+        let written = self.context.with_timeout(timeout).write_all(commands);
+        written.map_err(|error| self.guard.classify(error))
     }
 
-    /// libftdi waits until the buffer is full or a packet is empty, so ask for no more than is due.
+    /// Asks for only `wanted` bytes, as libftdi waits until the buffer is full or a packet is
+    /// empty.
     fn read(&mut self, replies: &mut Vec<u8>, wanted: usize) -> Result<(), UsbError> {
         let mut buffer = vec![0; wanted];
-        let read = self.context.within(PROMPT).read(&mut buffer);
-        buffer.truncate(read.map_err(|error| self.guard.explain(error))?);
+        let read = self.context.with_timeout(SHORT_TIMEOUT).read(&mut buffer);
+        buffer.truncate(read.map_err(|error| self.guard.classify(error))?);
         replies.append(&mut buffer);
         Ok(())
     }
@@ -71,17 +72,18 @@ impl Port for LibftdiPort {
 }
 
 /// An open libftdi context.
-struct Context(ftdi::Device);
+struct LibftdiContext(ftdi::Device);
 
 // SAFETY: the context and its libusb context belong to this value alone, and neither library
 // ties them to a thread.
 #[allow(unsafe_code)]
-unsafe impl Send for Context {}
+unsafe impl Send for LibftdiContext {}
 
-impl Context {
-    /// The device, with this time-out on each transfer. The `ftdi` crate has no setter for it.
+impl LibftdiContext {
+    /// Returns the device with this time-out on each transfer. The `ftdi` crate has no setter for
+    /// it.
     #[allow(unsafe_code)]
-    fn within(&mut self, timeout: Duration) -> &mut ftdi::Device {
+    fn with_timeout(&mut self, timeout: Duration) -> &mut ftdi::Device {
         let milliseconds = timeout.as_millis().try_into().unwrap_or(i32::MAX);
         // SAFETY: the pointer is valid while the device lives, and we hold the only reference to
         // the device. libftdi leaves these two fields to its users.
@@ -92,7 +94,7 @@ impl Context {
     }
 }
 
-/// An interface that is borrowed from `ftdi_sio`, and given back on drop.
+/// Detaches the kernel's `ftdi_sio` driver from an interface, and reattaches it on drop.
 ///
 /// libftdi would detach the driver by itself, but neither reattaches it nor says why it failed.
 struct DetachGuard {
@@ -102,7 +104,7 @@ struct DetachGuard {
 }
 
 impl DetachGuard {
-    fn take(device: &rusb::Device<rusb::Context>, interface: u8) -> Result<Self, UsbError> {
+    fn new(device: &rusb::Device<rusb::Context>, interface: u8) -> Result<Self, UsbError> {
         let mut guard = Self {
             handle: device.open()?,
             interface,
@@ -118,11 +120,12 @@ impl DetachGuard {
         Ok(guard)
     }
 
-    /// libftdi reports an unplugged device like any other failure, so ask for its status.
-    fn explain(&self, error: impl Display) -> UsbError {
+    /// Converts a libftdi error. libftdi reports an unplugged device like any other failure, so
+    /// this sends a status request to tell the two apart.
+    fn classify(&self, error: impl Display) -> UsbError {
         use rusb::constants::{LIBUSB_ENDPOINT_IN, LIBUSB_REQUEST_GET_STATUS};
         let (kind, request) = (LIBUSB_ENDPOINT_IN, LIBUSB_REQUEST_GET_STATUS);
-        match (self.handle).read_control(kind, request, 0, 0, &mut [0; 2], PROMPT) {
+        match (self.handle).read_control(kind, request, 0, 0, &mut [0; 2], SHORT_TIMEOUT) {
             Err(rusb::Error::NoDevice) => UsbError::Gone,
             _ => UsbError::Transfer(error.to_string()),
         }
@@ -132,7 +135,7 @@ impl DetachGuard {
 impl Drop for DetachGuard {
     fn drop(&mut self) {
         if self.detached {
-            // It fails only if the device is gone, or somebody else has taken it.
+            // This fails only if the device is gone, or another program has claimed it.
             let _ = self.handle.attach_kernel_driver(self.interface);
         }
     }

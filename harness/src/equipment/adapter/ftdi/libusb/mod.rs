@@ -1,4 +1,4 @@
-//! FTDI devices as libusb sees them.
+//! Finds and opens FTDI devices on Unix, through libusb.
 
 mod libftdi;
 
@@ -7,19 +7,21 @@ use std::path::Path;
 
 use rusb::{Speed, UsbContext};
 
-use super::choice::{CHIPS, Found, Scan, UsbId, UsbPosition};
 use super::port::{Port, UsbError};
+use super::selector::{CHIPS, DeviceInfo, DeviceList, UsbId, UsbPosition};
 use crate::equipment::adapter::Channel;
-use libftdi::{LibftdiPort, PROMPT};
+use libftdi::{LibftdiPort, SHORT_TIMEOUT};
 
-/// Where Linux describes USB devices to every user. Elsewhere the device itself is asked.
+/// The folder in which Linux describes USB devices to every user. On other systems, the device
+/// itself is queried.
 const SYSFS: &str = "/sys/bus/usb/devices";
 
 type UsbDevice = rusb::Device<rusb::Context>;
 
-pub(super) struct Plugged(UsbDevice);
+/// The system driver's handle for an attached device.
+pub(super) struct DriverDevice(UsbDevice);
 
-impl Plugged {
+impl DriverDevice {
     pub fn is_slow(&self) -> bool {
         matches!(self.0.speed(), Speed::Low | Speed::Full)
     }
@@ -30,7 +32,14 @@ impl Plugged {
         let handle = self.0.open().ok()?;
         let word = |address| {
             let mut bytes = [0; 2];
-            let read = handle.read_control(VENDOR_IN, READ_EEPROM, 0, address, &mut bytes, PROMPT);
+            let read = handle.read_control(
+                VENDOR_IN,
+                READ_EEPROM,
+                0,
+                address,
+                &mut bytes,
+                SHORT_TIMEOUT,
+            );
             (read == Ok(2)).then_some(u16::from_le_bytes(bytes))
         };
         (0..count).map(word).collect()
@@ -40,8 +49,9 @@ impl Plugged {
         Ok(Box::new(LibftdiPort::claim(&self.0, channel)?))
     }
 
-    /// `ftdi_sio` is none: it is detached on opening.
-    pub fn obstacle(&self, found: &Found) -> Option<UsbError> {
+    /// Returns the error that opening the device would give. Being bound to `ftdi_sio` is no error,
+    /// because opening detaches that driver.
+    pub fn open_error(&self, found: &DeviceInfo) -> Option<UsbError> {
         let claimed = (0..2).any(|interface| {
             let link = format!("{SYSFS}/{}:1.{interface}/driver", found.position);
             fs::read_link(link).is_ok_and(|driver| driver.ends_with("usbfs"))
@@ -53,26 +63,27 @@ impl Plugged {
     }
 }
 
-/// Nothing on a machine without USB, where libusb cannot start.
-pub(super) fn scan(other: Option<UsbId>) -> Result<Scan<Plugged>, String> {
+/// Lists the devices with FTDI's vendor id or with `custom_id`. The list is empty on a machine
+/// without USB, where libusb cannot start.
+pub(super) fn scan(custom_id: Option<UsbId>) -> Result<DeviceList<DriverDevice>, String> {
     let Ok(all) = rusb::Context::new().and_then(|context| context.devices()) else {
-        return Ok(Scan::default());
+        return Ok(DeviceList::default());
     };
     let mut devices = Vec::from_iter(
         all.iter()
-            .filter_map(|device| Some((describe(&device, other)?, Plugged(device)))),
+            .filter_map(|device| Some((describe(&device, custom_id)?, DriverDevice(device)))),
     );
     devices.sort_by(|(a, _), (b, _)| a.position.0.cmp(&b.position.0));
-    Ok(Scan {
+    Ok(DeviceList {
         devices,
         has_hidden: false,
     })
 }
 
-fn describe(device: &UsbDevice, other: Option<UsbId>) -> Option<Found> {
+fn describe(device: &UsbDevice, custom_id: Option<UsbId>) -> Option<DeviceInfo> {
     let descriptor = device.device_descriptor().ok()?;
     let id = UsbId(descriptor.vendor_id(), descriptor.product_id());
-    if !id.is_ftdi() && Some(id) != other {
+    if !id.is_ftdi() && Some(id) != custom_id {
         return None;
     }
     let position = UsbPosition::new(
@@ -91,7 +102,7 @@ fn describe(device: &UsbDevice, other: Option<UsbId>) -> Option<Found> {
         Some(text.trim().to_owned()).filter(|text| !text.is_empty())
     };
 
-    Some(Found {
+    Some(DeviceInfo {
         id,
         release: CHIPS
             .iter()

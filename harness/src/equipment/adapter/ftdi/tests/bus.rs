@@ -1,4 +1,4 @@
-//! Transfers, their timing and their cost.
+//! Tests of transfers: their data, their timing and the round trips that they take.
 
 use rstest::rstest;
 
@@ -53,7 +53,7 @@ fn standard_mode_suits_the_pcf8577c(#[values(150, 1000)] pin_command: u64) {
 fn the_clock_runs_at_the_speed_asked_for(
     #[case] bus: Bus,
     #[case] speed: f64,
-    #[case] clocks_a_byte: f64,
+    #[case] clocks_per_byte: f64,
 ) {
     let mut rig = Plan::new(AdapterModel::Ft2232h, bus)
         .pin_command(150)
@@ -62,7 +62,7 @@ fn the_clock_runs_at_the_speed_asked_for(
     rig.run(&[Op::Speed(Hertz(speed)), write(bus, RAM, &[0; 499])]);
     let took =
         (rig.adapter.usage().elapsed - before - UsbConfig::default().round_trip).as_secs_f64();
-    let ratio = took / (500.0 * clocks_a_byte / speed);
+    let ratio = took / (500.0 * clocks_per_byte / speed);
     assert!((1.0..1.02).contains(&ratio), "{ratio}");
 }
 
@@ -73,13 +73,14 @@ fn transfers_share_a_round_trip_up_to_the_fifo(
 ) {
     let mut rig = Plan::new(model, bus).start();
     let pair = [write(bus, RAM, &[0x0F; 20]), read(bus, 0x00, 24)];
-    assert_eq!(rig.counted(&pair[..1]).1, 1);
-    assert_eq!(rig.counted(&pair[1..]).1, 1);
+    assert_eq!(rig.run_counting_round_trips(&pair[..1]).1, 1);
+    assert_eq!(rig.run_counting_round_trips(&pair[1..]).1, 1);
     let mut many: Vec<Op> = pair.iter().cycle().take(40).cloned().collect();
     many.insert(7, Op::Wait(Duration::from_secs(5)));
-    assert_eq!(rig.counted(&many).1, 1);
+    assert_eq!(rig.run_counting_round_trips(&many).1, 1);
 
-    let (replies, round_trips) = rig.counted(&vec![read(bus, RAM, MAX_TRANSFER - 1); 14]);
+    let (replies, round_trips) =
+        rig.run_counting_round_trips(&vec![read(bus, RAM, MAX_TRANSFER - 1); 14]);
     assert_eq!(
         round_trips,
         if model == AdapterModel::Ft232h { 14 } else { 2 }
@@ -90,11 +91,11 @@ fn transfers_share_a_round_trip_up_to_the_fifo(
 }
 
 #[test]
-fn a_refusal_is_a_reply_and_leaves_the_bus_free() {
+fn a_nack_is_a_reply_and_leaves_the_bus_free() {
     let mut rig = Plan::new(AdapterModel::Ft2232h, Bus::I2c).start();
-    let stranger = [Direction::Write(vec![RAM]), Direction::Read(1)];
+    let directions = [Direction::Write(vec![RAM]), Direction::Read(1)];
     let ping = i2c(ADDRESS, [Direction::Write(Vec::new())], None);
-    let replies = rig.run(&[i2c(0x39, stranger, None), ping]);
+    let replies = rig.run(&[i2c(0x39, directions, None), ping]);
     assert_eq!(exchange(&replies[0]).acks, [false; 3]);
     assert_eq!(exchange(&replies[0]).data, [0xFF]);
     assert_eq!(exchange(&replies[1]).acks, [true]);
@@ -114,7 +115,7 @@ fn a_cut_byte_is_not_stored(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
 }
 
 #[test]
-fn a_chip_that_sends_on_after_the_nack_is_stopped_within_the_batch() {
+fn a_chip_that_keeps_sending_after_a_nack_is_stopped_within_the_batch() {
     let plan = Plan::new(AdapterModel::Ft2232h, Bus::I2c).quirk("sends-after-nack");
     let mut rig = plan.start();
     let ops = [
@@ -123,14 +124,14 @@ fn a_chip_that_sends_on_after_the_nack_is_stopped_within_the_batch() {
         read(Bus::I2c, RAM, 1),
         read(Bus::I2c, RAM, 4),
     ];
-    let (replies, round_trips) = rig.counted(&ops);
+    let (replies, round_trips) = rig.run_counting_round_trips(&ops);
     assert_eq!(exchange(&replies[3]).data, PATTERN);
     assert_eq!(round_trips, 1);
     rig.assert_no_violation();
 }
 
 #[test]
-fn a_chip_that_sends_on_after_the_nack_still_sees_a_repeated_start() {
+fn a_chip_that_keeps_sending_after_a_nack_still_sees_a_repeated_start() {
     let plan = Plan::new(AdapterModel::Ft232h, Bus::I2c).quirk("sends-after-nack");
     let mut rig = plan.pin_command(150).start();
     let directions = [Direction::Read(1), Direction::Write(vec![RAM, 0x5A])];
@@ -151,12 +152,16 @@ fn a_chip_that_sends_on_after_the_nack_still_sees_a_repeated_start() {
 #[case(Bus::Spi, "sda-stuck-high", LineFault::HighOrNotJoined { out: OUT, sense: SENSE })]
 #[case(Bus::Spi, "scl-stuck-high", LineFault::StuckHigh { line: "SCL" })]
 #[case(Bus::Spi, "ad1-ad2-open", LineFault::HighOrNotJoined { out: OUT, sense: SENSE })]
-fn bad_wiring_is_named(#[case] bus: Bus, #[case] fault: &str, #[case] expected: LineFault) {
+fn the_line_test_identifies_a_wiring_fault(
+    #[case] bus: Bus,
+    #[case] fault: &str,
+    #[case] expected: LineFault,
+) {
     for pin_command in [150, 1000] {
         let mut plan = Plan::new(AdapterModel::Ft232h, bus).pin_command(pin_command);
         plan.setup.wiring_faults.push(fault.to_owned());
         plan.unit.clock_gap = 1.0;
-        // Behind its resistor, AD0 cannot see a short.
+        // With a series resistor, AD0 cannot detect a short.
         plan.unit.guard_resistors = bus == Bus::I2c || !fault.starts_with("scl");
         assert_eq!(plan.start().adapter.check_lines(), Ok(Some(expected)));
     }

@@ -1,4 +1,4 @@
-//! Failures of the USB link, refusals by the system, and what a killed run leaves behind.
+//! Tests of USB faults, of failures to open the device, and of recovery from a killed run.
 
 use ftdi_embedded_hal::ftdi_mpsse::MpsseSettings;
 use pcf8551_hil_sim::Net;
@@ -11,7 +11,7 @@ use crate::equipment::adapter::ftdi::located;
 use crate::equipment::adapter::ftdi::port::Device;
 use crate::rig::simulated::ftdi::SimulatedDevice;
 
-/// A little of everything. Gives what was read, and the round trips that it all took.
+/// Uses the power switch, the bus and CLK. Returns the data read and the number of round trips.
 fn session(located: &mut dyn LocatedAdapter) -> Result<(Vec<u8>, u64), AdapterError> {
     let mut adapter = located.open()?;
     let window = Duration::from_millis(8);
@@ -33,8 +33,8 @@ fn session(located: &mut dyn LocatedAdapter) -> Result<(Vec<u8>, u64), AdapterEr
 #[case(UsbFault::Unplug)]
 fn a_fault_in_any_round_trip_is_an_error_and_leaves_the_chip_off(#[case] fault: UsbFault) {
     let mut plan = Plan::new(AdapterModel::Ft2232h, Bus::I2c);
-    let mut sound = plan.locate(&plan.bench());
-    let (_, round_trips) = session(&mut *sound).unwrap();
+    let mut fault_free = plan.locate(&plan.bench());
+    let (_, round_trips) = session(&mut *fault_free).unwrap();
     let mut survived = 0;
     for at in 0..round_trips {
         plan.usb.fault = Some((at, fault));
@@ -54,7 +54,7 @@ fn a_fault_in_any_round_trip_is_an_error_and_leaves_the_chip_off(#[case] fault: 
             again => assert_eq!(again.unwrap().0, PATTERN, "round trip {at}"),
         }
     }
-    // Stale bytes are skipped whenever an engine is started: two on opening, one to stop CLK.
+    // Stale bytes are skipped each time an engine starts: twice on opening, and once to stop CLK.
     assert_eq!(survived, if fault == UsbFault::Noise { 3 } else { 0 });
 }
 
@@ -62,18 +62,22 @@ fn a_fault_in_any_round_trip_is_an_error_and_leaves_the_chip_off(#[case] fault: 
 #[case(OpenFailure::NoPermission, "/etc/udev/rules.d")]
 #[case(OpenFailure::KernelDriver, "modprobe -r ftdi_sio")]
 #[case(OpenFailure::Busy, "another process")]
-fn a_refusal_names_the_adapter_and_the_cure(#[case] obstacle: OpenFailure, #[case] cure: &str) {
+fn a_failure_to_open_names_the_adapter_and_the_fix(
+    #[case] failure: OpenFailure,
+    #[case] advice: &str,
+) {
     let mut plan = Plan::new(AdapterModel::Ft232h, Bus::I2c);
-    plan.usb.obstacle = Some(obstacle);
+    plan.usb.obstacle = Some(failure);
     let opened = plan.locate(&plan.bench()).open();
     let Err(AdapterError::Unavailable(message)) = opened else {
         panic!("it was not refused");
     };
-    assert!(message.contains(cure) && message.contains(&plan.usb.serial));
+    assert!(message.contains(advice) && message.contains(&plan.usb.serial));
 }
 
-/// START, the read address 71h and its acknowledge. The chip is left sending a 0.
-const INTO_A_READ: &[u8] = &[
+/// The commands for START, the read address 71h and its acknowledge. They leave the chip sending a
+/// 0.
+const UNFINISHED_READ: &[u8] = &[
     0x86, 59, 0, 0x80, 0x00, 0x02, 0x8E, 0, 0x80, 0x00, 0x03, 0x13, 7, 0x71, 0x80, 0x00, 0x01,
     0x22, 0,
 ];
@@ -85,20 +89,20 @@ const INTO_A_READ: &[u8] = &[
 #[case::a_long_wait(Channel::A, &[0x86, 0xFF, 0xFF, 0x8F, 0xFF, 0xFF, 0x8F, 0xFF, 0xFF])]
 #[case::a_long_clock(Channel::B, &[0x86, 0xFF, 0x3F, 0x80, 0, 1, 0x8F, 0xFF, 0xFF])]
 #[case::other_modes(Channel::A, &[0x84, 0x8C, 0x96])]
-#[case::a_chip_that_holds_sda(Channel::A, INTO_A_READ)]
-fn opening_recovers_from_a_killed_run(#[case] channel: Channel, #[case] last_words: &[u8]) {
+#[case::a_chip_that_holds_sda(Channel::A, UNFINISHED_READ)]
+fn opening_recovers_from_a_killed_run(#[case] channel: Channel, #[case] last_commands: &[u8]) {
     let plan = Plan::new(AdapterModel::Ft2232h, Bus::I2c).unswitched();
     let bench = plan.bench();
     let model = pcf8551_hil_sim::ftdi::Model::Ft2232h;
     let mut device = SimulatedDevice::new(model, &bench, &plan.wiring, &plan.usb, plan.unit);
     let mut port = device.claim(channel).unwrap();
     port.restart(&MpsseSettings::default()).unwrap();
-    port.write(last_words, Duration::from_secs(1)).unwrap();
+    port.write(last_commands, Duration::from_secs(1)).unwrap();
     // A host that dies while it reads leaves the engine to run until its FIFO is full.
     port.read(&mut Vec::new(), 1).unwrap();
     assert_eq!(
         bench.lock().unwrap().level(Net::Sda),
-        last_words != INTO_A_READ
+        last_commands != UNFINISHED_READ
     );
 
     let adapter = located(device, &plan.wiring).open().unwrap();

@@ -1,4 +1,4 @@
-//! The adapter on a simulated device and bench. This file builds the rigs.
+//! Tests of the FTDI driver on a simulated device and bench. This file has the shared helpers.
 
 mod bus;
 mod faults;
@@ -23,11 +23,13 @@ const RAM: u8 = 0x04;
 /// The four bytes of RAM from [`RAM`] on have no unused bits.
 const PATTERN: [u8; 4] = [0xA5, 0x00, 0xFF, 0x1E];
 
-/// A fully wired rig with a PCF8553, which has both buses and RST, before it is opened.
+/// Builds a fully wired rig with a PCF8553, which has both buses and RST.
+// RENAME: RigBuilder
 pub(crate) struct Plan {
     pub setup: Setup,
     pub wiring: Wiring,
     pub usb: UsbConfig,
+    // RENAME: ftdi_options
     pub unit: FtdiOptions,
 }
 
@@ -95,13 +97,15 @@ impl Plan {
         simulated::adapter::locate(bench, &self.wiring, &self.usb, 1.0, self.unit)
     }
 
-    /// Opened and powered.
+    /// Opens the adapter and powers the chip.
     pub fn start(&self) -> Rig {
         let bench = self.bench();
         Rig::power_up(self.locate(&bench).open().unwrap(), bench, self.wiring.bus)
     }
 }
 
+/// An open adapter and the simulated bench that it is wired to.
+// RENAME: TestRig
 pub(crate) struct Rig {
     pub adapter: Box<dyn Adapter>,
     bench: SharedBench,
@@ -137,8 +141,8 @@ impl Rig {
             .clone()
     }
 
-    /// The replies to `ops`, and the round trips that they took.
-    fn counted(&mut self, ops: &[Op]) -> (Vec<Reply>, u64) {
+    /// Runs `ops`, and returns their replies and the number of round trips that they took.
+    fn run_counting_round_trips(&mut self, ops: &[Op]) -> (Vec<Reply>, u64) {
         let before = self.adapter.usage().round_trips;
         let replies = self.run(ops);
         (replies, self.adapter.usage().round_trips - before)

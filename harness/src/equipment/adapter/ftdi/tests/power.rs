@@ -1,4 +1,4 @@
-//! The power switch, RST and the external clock.
+//! Tests of the power switch, RST and the external clock.
 
 use pcf8551_hil_sim::ftdi::{AppliedFirst, Eeprom};
 use pcf8551_hil_sim::{Net, ViolationKind};
@@ -20,7 +20,10 @@ fn a_power_cycle_resets_the_chip_and_never_back_powers_it(
     plan.wiring.power = Some(Pin::Ac(2));
     let mut rig = plan.start();
     rig.write(RAM, &PATTERN);
-    assert_eq!(rig.counted(&[Op::Power(true)]), (vec![Reply::Done], 0));
+    assert_eq!(
+        rig.run_counting_round_trips(&[Op::Power(true)]),
+        (vec![Reply::Done], 0)
+    );
     assert_eq!(rig.read(RAM, 4), PATTERN);
 
     let window = Duration::from_millis(1);
@@ -146,7 +149,8 @@ fn dropping_stops_the_clock_before_it_removes_the_power() {
     assert_eq!(bench.take_violations(), []);
 }
 
-/// Which is why a scenario that changes the clock of a running display gets a warning on FTDI.
+/// An FTDI adapter can cut a pulse short, which is why a scenario that changes the clock of a
+/// running display gets a warning there.
 #[rstest]
 #[case(AdapterModel::Ft2232h, true)]
 #[case(AdapterModel::Pico, false)]

@@ -1,4 +1,4 @@
-//! sigrok's protocol decoders read the wires that the adapter moves.
+//! Checks the adapter's bus waveforms with sigrok's protocol decoders.
 
 use std::process::Command;
 
@@ -6,7 +6,7 @@ use rstest::rstest;
 
 use super::*;
 
-/// The annotations that sigrok-cli makes of the wires while `ops` run.
+/// Runs `ops`, and returns the annotations that sigrok-cli decodes from the waveforms.
 fn decode(plan: &Plan, ops: &[Op], decoder: &str, rows: &str) -> Vec<String> {
     let mut rig = plan.start();
     rig.bench().start_trace();
@@ -27,7 +27,7 @@ fn decode(plan: &Plan, ops: &[Op], decoder: &str, rows: &str) -> Vec<String> {
 
 #[rstest]
 #[ignore = "needs sigrok-cli"]
-fn i2c_decodes_to_the_bytes_that_were_meant(
+fn i2c_decodes_to_the_intended_bytes(
     #[values(AdapterModel::Ft232h, AdapterModel::Ft2232h)] model: AdapterModel,
     #[values(150, 1000)] pin_command: u64,
 ) {
@@ -50,7 +50,7 @@ fn i2c_decodes_to_the_bytes_that_were_meant(
 
 #[rstest]
 #[ignore = "needs sigrok-cli"]
-fn spi_decodes_to_the_bytes_that_were_meant(
+fn spi_decodes_to_the_intended_bytes(
     #[values(AdapterModel::Ft232h, AdapterModel::Ft2232h)] model: AdapterModel,
     #[values(150, 1000)] pin_command: u64,
 ) {

@@ -1,4 +1,4 @@
-//! Which of the attached FTDI devices a rig file means.
+//! Selects the attached FTDI device that a rig file describes.
 
 use std::fmt;
 
@@ -9,8 +9,9 @@ use crate::equipment::adapter::board::ONE_WAY_BUFFERS;
 use crate::system::os;
 
 const FTDI_VENDOR: u16 = 0x0403;
-/// FTDI's product ids, and the release numbers that tell a chip under any id: the H parts, then the
-/// HP ones. The FT2232C and D have the FT2232H's product id, but an earlier release.
+/// FTDI's product id, the release number and the model of each supported chip: the H parts, then
+/// the HP parts. The release number identifies a chip even under a custom id. The FT2232C and D
+/// have the FT2232H's product id, but an earlier release number.
 pub(super) const CHIPS: [(u16, u16, AdapterModel); 6] = [
     (0x6014, 0x0900, AdapterModel::Ft232h),
     (0x6010, 0x0700, AdapterModel::Ft2232h),
@@ -28,18 +29,19 @@ pub(crate) struct UsbId(pub u16, pub u16);
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct UsbPosition(pub String);
 
-/// What a rig file says of its device, beside the model.
+/// The keys of a rig file that select one device among those of its model.
 #[derive(Debug, Clone, Default, PartialEq)]
+// RENAME: DeviceSelector
 pub(crate) struct Choice {
     pub serial: Option<String>,
-    /// Without it, any of FTDI's own for the model.
+    /// `None` matches any of FTDI's default ids for the model.
     pub id: Option<UsbId>,
     pub position: Option<UsbPosition>,
 }
 
-/// A USB device, by what stays the same when it is plugged in again.
+/// The properties of a USB device that stay the same when it is plugged in again.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Found {
+pub(super) struct DeviceInfo {
     pub id: UsbId,
     pub release: u16,
     pub product: Option<String>,
@@ -48,13 +50,13 @@ pub(super) struct Found {
 }
 
 /// The devices that a driver has found, each with the driver's own handle `D` for it.
-pub(super) struct Scan<D> {
-    pub devices: Vec<(Found, D)>,
-    /// Whether there are others, of which the driver tells nothing while a program has them open.
+pub(super) struct DeviceList<D> {
+    pub devices: Vec<(DeviceInfo, D)>,
+    /// Whether there are more devices, which the driver cannot describe because they are open.
     pub has_hidden: bool,
 }
 
-impl<D> Default for Scan<D> {
+impl<D> Default for DeviceList<D> {
     fn default() -> Self {
         Self {
             devices: Vec::new(),
@@ -63,7 +65,7 @@ impl<D> Default for Scan<D> {
     }
 }
 
-impl Found {
+impl DeviceInfo {
     fn chip(&self) -> Option<AdapterModel> {
         let by_release = CHIPS.iter().find(|chip| chip.1 == self.release);
         let is_ft232h = self.id == UsbId(FTDI_VENDOR, CHIPS[0].0);
@@ -72,8 +74,8 @@ impl Found {
             .or(is_ft232h.then_some(AdapterModel::Ft232h))
     }
 
-    /// Why no rig can use it.
-    pub fn refusal(&self) -> Option<String> {
+    /// Returns the reason if no rig can use this device.
+    pub fn unsupported_reason(&self) -> Option<String> {
         let is_tigard = self
             .product
             .as_ref()
@@ -85,7 +87,7 @@ impl Found {
         }
     }
 
-    /// Its serial, or else where it is plugged in.
+    /// Returns the serial number, or the USB position if there is none.
     pub fn name(&self) -> String {
         let position = || format!("usb-{}", self.position);
         self.serial.clone().unwrap_or_else(position)
@@ -98,13 +100,13 @@ impl UsbId {
         self.0 == FTDI_VENDOR
     }
 
-    fn is_stock(self) -> bool {
+    fn is_ftdi_default(self) -> bool {
         CHIPS.iter().any(|chip| self == Self(FTDI_VENDOR, chip.0))
     }
 }
 
 impl Choice {
-    pub(super) fn admits(&self, found: &Found, model: AdapterModel) -> bool {
+    pub(super) fn matches(&self, found: &DeviceInfo, model: AdapterModel) -> bool {
         let has_serial = |wanted: &String| {
             found
                 .serial
@@ -112,7 +114,9 @@ impl Choice {
                 .is_some_and(|serial| serial.eq_ignore_ascii_case(wanted))
         };
         found.chip() == Some(model)
-            && self.id.map_or(found.id.is_stock(), |id| id == found.id)
+            && self
+                .id
+                .map_or(found.id.is_ftdi_default(), |id| id == found.id)
             && self.serial.as_ref().is_none_or(has_serial)
             && self
                 .position
@@ -120,16 +124,17 @@ impl Choice {
                 .is_none_or(|position| *position == found.position)
     }
 
-    pub(super) fn among<'a>(
+    /// Returns the one usable device that matches, or a message that says why there is not one.
+    pub(super) fn select<'a>(
         &self,
-        all: &'a [Found],
+        all: &'a [DeviceInfo],
         model: AdapterModel,
-    ) -> Result<&'a Found, String> {
-        let admitted = all.iter().filter(|found| self.admits(found, model));
-        let (usable, refused): (Vec<_>, Vec<_>) =
-            admitted.partition(|found| found.refusal().is_none());
+    ) -> Result<&'a DeviceInfo, String> {
+        let matching = all.iter().filter(|found| self.matches(found, model));
+        let (usable, unsupported): (Vec<_>, Vec<_>) =
+            matching.partition(|found| found.unsupported_reason().is_none());
         let wanted = [
-            Some(name(Some(model)).to_owned()),
+            Some(chip_name(Some(model)).to_owned()),
             self.id.map(|id| format!("with the id {id}")),
             self.serial
                 .as_ref()
@@ -141,7 +146,9 @@ impl Choice {
         let wanted = join(wanted.into_iter().flatten(), " ");
         let problem = match (
             &usable[..],
-            refused.first().and_then(|found| found.refusal()),
+            unsupported
+                .first()
+                .and_then(|found| found.unsupported_reason()),
         ) {
             ([one], _) => return Ok(one),
             ([], Some(refusal)) => refusal,
@@ -168,7 +175,7 @@ impl Choice {
     }
 }
 
-fn name(chip: Option<AdapterModel>) -> &'static str {
+fn chip_name(chip: Option<AdapterModel>) -> &'static str {
     match chip {
         Some(AdapterModel::Ft2232h) => "FT2232H",
         Some(_) => "FT232H",
@@ -176,10 +183,10 @@ fn name(chip: Option<AdapterModel>) -> &'static str {
     }
 }
 
-impl fmt::Display for Found {
+impl fmt::Display for DeviceInfo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(name(self.chip()))?;
-        if !self.id.is_stock() {
+        f.write_str(chip_name(self.chip()))?;
+        if !self.id.is_ftdi_default() {
             write!(f, " {}", self.id)?;
         }
         match &self.serial {
@@ -242,7 +249,7 @@ mod tests {
 
     use super::*;
 
-    fn lab() -> Vec<Found> {
+    fn attached_devices() -> Vec<DeviceInfo> {
         let devices = [
             ("0403:6014", 0x0900, "", "FTAAA", "1-1"),
             ("0403:6014", 0x0900, "", "FTBBB", "1-2"),
@@ -256,7 +263,7 @@ mod tests {
             ("15ba:002b", 0x0700, "", "", "3-3"),
         ];
         let text = |text: &str| (!text.is_empty()).then(|| text.to_owned());
-        let found = |(id, release, product, serial, position)| Found {
+        let found = |(id, release, product, serial, position)| DeviceInfo {
             id: UsbId::read(id).unwrap(),
             release,
             product: text(product),
@@ -266,18 +273,18 @@ mod tests {
         devices.map(found).to_vec()
     }
 
-    /// Each word is a serial, an id or a position.
+    /// Returns the position of the selected device. Each word is a serial, an id or a position.
     fn choose(model: AdapterModel, words: &str) -> Result<String, String> {
         let words = || words.split_whitespace();
-        let choice = Choice {
+        let selector = Choice {
             serial: words()
                 .find(|word| !word.contains([':', '-']))
                 .map(str::to_owned),
             id: words().find_map(|word| UsbId::read(word).ok()),
             position: words().find_map(|word| UsbPosition::read(word).ok()),
         };
-        choice
-            .among(&lab(), model)
+        selector
+            .select(&attached_devices(), model)
             .map(|found| found.position.to_string())
     }
 
@@ -305,7 +312,7 @@ mod tests {
     #[case(AdapterModel::Ft2232h, "FTAAA", "no FT2232H with serial FTAAA is")]
     #[case(AdapterModel::Ft2232h, "3-2", "no FT2232H at USB 3-2 is")]
     #[case(AdapterModel::Ft2232h, "TG110001", "a Tigard is not supported")]
-    fn a_refusal_says_why_and_lists_what_is_there(
+    fn a_failed_selection_gives_the_reason_and_lists_the_devices(
         #[case] model: AdapterModel,
         #[case] words: &str,
         #[case] cause: &str,
