@@ -1,10 +1,12 @@
-//! Writes the chip's traffic as a scenario that sends it again.
+//! Writes the chip's traffic as a scenario that sends it again (`hil trace --scenario`).
+//!
+//! Pass each event to [`ReplayWriter::add`], and then call [`ReplayWriter::finish`] for the YAML.
 
-use super::channels::Role;
+use super::bus_decoder::DecodedMessage;
+use super::channels::PinRole;
+use super::checker::{Annotation, Checker};
 use super::decode::Event;
-use super::decoder::Seen;
-use super::judge::{Account, Checker};
-use super::rules::{Rule, Scores};
+use super::rules::{Rule, RuleResults};
 use crate::base::text::join;
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, MAX_MESSAGES, MAX_TRANSFER, MessageEnd};
@@ -12,101 +14,110 @@ use crate::chip::device::{ShadowState, Violation};
 use crate::chip::part::drive::Mode;
 use crate::trace::capture::{MICRO, MILLI, Picos, format_seconds};
 
-/// What a scenario file has room for, beside its header.
-const ROOM: usize = 240 << 10;
-/// Stands for the external clock, which is known only at the end.
-const CLOCK: &str = "$CLOCK";
+/// The number of bytes of steps that fit into a scenario file, with room left for its header.
+const MAX_STEPS_LENGTH: usize = 240 << 10;
+/// A placeholder for the external clock's frequency, which is known only at the end.
+const CLOCK_PLACEHOLDER: &str = "$CLOCK";
 
+/// Builds the text of a scenario from the events of a capture.
 #[derive(Default)]
-pub(crate) struct Replay {
+pub(crate) struct ReplayWriter {
     steps: String,
-    /// The messages of the transfer under way, and their bytes.
+    /// The messages of the current I²C transfer, as YAML.
     transfer: Vec<String>,
+    /// The number of bytes in the current transfer.
     length: usize,
-    /// When the last step ended.
+    /// The time at which the last step ended.
     until: Option<Picos>,
-    /// Registers that were read before anything had set them.
-    earlier: Vec<(u8, u8)>,
+    /// The registers that were read before anything had set them, with the values that they held.
+    initial_values: Vec<(u8, u8)>,
+    /// Whether a power change or an undecodable stretch has hidden the registers' initial values.
     has_lost_state: bool,
     is_clocked: bool,
     is_off: bool,
     left_out: u64,
+    /// The time of the first message that did not fit into the file.
     cut_at: Option<Picos>,
 }
 
-fn list(bytes: impl IntoIterator<Item = u8>) -> String {
+fn yaml_list(bytes: impl IntoIterator<Item = u8>) -> String {
     format!(
         "[{}]",
         join(bytes.into_iter().map(|byte| format!("{byte:#04X}")), ", ")
     )
 }
 
-impl Replay {
-    /// `judge` has taken the event, and given this account of it.
-    pub fn add(&mut self, event: Event, account: Option<&Account>, judge: &Checker) {
-        match (event, account) {
-            (Event::Message(seen), _) if self.steps.len() > ROOM => {
-                self.cut_at = self.cut_at.or(Some(seen.at))
+impl ReplayWriter {
+    /// Adds an event that `checker` has just processed, with the annotation that it returned.
+    pub fn add(&mut self, event: Event, annotation: Option<&Annotation>, checker: &Checker) {
+        match (event, annotation) {
+            (Event::Message(decoded), _) if self.steps.len() > MAX_STEPS_LENGTH => {
+                self.cut_at = self.cut_at.or(Some(decoded.at))
             }
-            _ if self.steps.len() > ROOM => {}
-            (Event::Message(seen), Some(account))
-                if seen.message.first_nack() == Some(0)
-                    && seen.message.address() != Some(judge.subject.chip.address)
-                    || account.is_taken =>
+            _ if self.steps.len() > MAX_STEPS_LENGTH => {}
+            (Event::Message(decoded), Some(annotation))
+                if decoded.message.first_nack() == Some(0)
+                    && decoded.message.address() != Some(checker.config.chip.address)
+                    || annotation.is_accepted =>
             {
-                self.message(seen, account, judge)
+                self.add_message(decoded, annotation, checker)
             }
-            (Event::Message(seen), _) => self.leave_out(
-                seen,
-                account.map_or("for another device", |account| &account.words),
+            (Event::Message(decoded), _) => self.leave_out(
+                decoded,
+                annotation.map_or("for another device", |annotation| &annotation.description),
             ),
-            (Event::Pin(at, Role::Vdd, is_on), Some(_)) if is_on == self.is_off => {
+            (Event::Pin(at, PinRole::Vdd, is_on), Some(_)) if is_on == self.is_off => {
                 self.pause(at);
                 self.step(if is_on { "power: on" } else { "power: off" });
                 (self.is_off, self.is_clocked, self.has_lost_state) = (!is_on, false, true);
             }
-            (Event::Pin(at, Role::Rst, false), Some(_)) if self.until.is_some() => {
+            (Event::Pin(at, PinRole::Rst, false), Some(_)) if self.until.is_some() => {
                 self.pause(at);
                 self.step("reset: pin");
             }
-            (Event::Blind(_), _) => self.has_lost_state = true,
+            (Event::BusUnknown(_), _) => self.has_lost_state = true,
             _ => {}
         }
     }
 
-    fn leave_out(&mut self, seen: &Seen, why: &str) {
-        /// Each has a comment, up to this many.
-        const NAMED: u64 = 100;
+    fn leave_out(&mut self, decoded: &DecodedMessage, why: &str) {
+        /// The number of omitted messages that get a comment in the scenario.
+        const MAX_COMMENTS: u64 = 100;
         self.flush();
         self.left_out += 1;
-        if self.left_out <= NAMED {
+        if self.left_out <= MAX_COMMENTS {
             self.steps += &format!(
                 "  # left out: {:.60} ({why:.80})\n",
-                seen.message.to_string()
+                decoded.message.to_string()
             );
         }
     }
 
-    fn message(&mut self, seen: &Seen, account: &Account, judge: &Checker) {
-        let (chip, message) = (&judge.subject.chip, &seen.message);
+    fn add_message(
+        &mut self,
+        decoded: &DecodedMessage,
+        annotation: &Annotation,
+        checker: &Checker,
+    ) {
+        let (chip, message) = (&checker.config.chip, &decoded.message);
         let (written, read) = message.written_and_read();
         if message.bytes.len() > MAX_TRANSFER
             || (message.is_read() && read.is_empty() && chip.bus == Bus::I2c)
         {
-            return self.leave_out(seen, "no adapter can send it");
+            return self.leave_out(decoded, "no adapter can send it");
         }
         if self.transfer.len() == MAX_MESSAGES || self.length + message.bytes.len() > MAX_TRANSFER {
             self.flush();
         }
         if self.transfer.is_empty() {
-            self.pause(seen.at);
+            self.pause(decoded.at);
         }
-        // The rig gives a clock wherever the registers ask for one, so that no DC reaches the glass.
+        // Drive CLK whenever the registers select an external clock, so the glass never gets DC.
         let mode =
-            Some(judge.memory.mode(chip.part)).filter(|_| judge.memory.registers().is_some());
+            Some(checker.shadow.mode(chip.part)).filter(|_| checker.shadow.registers().is_some());
         let wants_clock = mode.is_some_and(|mode: Mode| mode.external_clock && !mode.clock_out);
         if wants_clock && !std::mem::replace(&mut self.is_clocked, true) {
-            self.step(&format!("drive_clock: {CLOCK}"));
+            self.step(&format!("drive_clock: {CLOCK_PLACEHOLDER}"));
         }
 
         let mut keys = Vec::from_iter(
@@ -117,7 +128,7 @@ impl Replay {
         );
         keys.extend(
             (read.is_empty() || !written.is_empty())
-                .then(|| format!("write: {}", list(written.iter().copied()))),
+                .then(|| format!("write: {}", yaml_list(written.iter().copied()))),
         );
         keys.extend((!read.is_empty()).then(|| format!("read: {}", read.len())));
         let mut expected = |(&(register, known), &byte): (&(Option<u8>, Option<u8>), &u8)| {
@@ -125,24 +136,24 @@ impl Replay {
             let mask = chip.part.defined_bits(register);
             if known.is_none() && register < chip.part.map.end() {
                 (!self.has_lost_state).then_some(())?;
-                self.earlier.push((register, byte & mask));
+                self.initial_values.push((register, byte & mask));
             }
             Some(known.unwrap_or(byte) & mask)
         };
-        let expected = Vec::from_iter(account.reads.iter().zip(read).map(&mut expected));
+        let expected = Vec::from_iter(annotation.reads.iter().zip(read).map(&mut expected));
         keys.extend(
             expected
                 .into_iter()
                 .collect::<Option<Vec<_>>>()
                 .filter(|bytes| !bytes.is_empty())
-                .map(|bytes| format!("expect: {}", list(bytes))),
+                .map(|bytes| format!("expect: {}", yaml_list(bytes))),
         );
         let keys = format!("{{{}}}", keys.join(", "));
         match chip.bus {
             Bus::Spi => self.step(&format!("spi: {keys}")),
             Bus::I2c => self.transfer.push(keys),
         }
-        (self.length, self.until) = (self.length + message.bytes.len(), Some(seen.until));
+        (self.length, self.until) = (self.length + message.bytes.len(), Some(decoded.until));
         if message.closing != MessageEnd::Restart {
             self.flush();
         }
@@ -151,6 +162,7 @@ impl Replay {
         }
     }
 
+    /// Writes the current I²C transfer as a step.
     fn flush(&mut self) {
         match &std::mem::take(&mut self.transfer)[..] {
             [] => {}
@@ -165,6 +177,7 @@ impl Replay {
         self.steps += &format!("  - {step}\n");
     }
 
+    /// Writes a `wait` step if at least 1 ms has passed since the last step.
     fn pause(&mut self, at: Picos) {
         if let Some(pause) = self
             .until
@@ -176,17 +189,22 @@ impl Replay {
         }
     }
 
-    /// The scenario, and what it leaves out.
-    pub fn finish(mut self, name: &str, judge: &Checker, scores: &Scores) -> (String, Vec<String>) {
+    /// Returns the text of the scenario, and notes on what it leaves out.
+    pub fn finish(
+        mut self,
+        name: &str,
+        checker: &Checker,
+        results: &RuleResults,
+    ) -> (String, Vec<String>) {
         self.flush();
-        let chip = &judge.subject.chip;
-        let mut gaps = Vec::from_iter((self.left_out > 0).then(|| {
+        let chip = &checker.config.chip;
+        let mut omissions = Vec::from_iter((self.left_out > 0).then(|| {
             format!(
                 "{} messages that the chip did not take are left out",
                 self.left_out
             )
         }));
-        gaps.extend(self.cut_at.map(|at| {
+        omissions.extend(self.cut_at.map(|at| {
             format!(
                 "it ends at {} s of the capture, as a scenario has at most 256 KiB",
                 format_seconds(at)
@@ -194,9 +212,9 @@ impl Replay {
         }));
         let is_broken = |violation: &Violation| {
             let rule = Rule::Violation(*violation);
-            scores
+            results
                 .iter()
-                .any(|(about, score)| about.rule == rule && score.broken > 0)
+                .any(|(info, result)| info.rule == rule && result.times_broken > 0)
         };
         let repeated = [
             Violation::ResetValue,
@@ -210,16 +228,16 @@ impl Replay {
         } else {
             ""
         };
-        self.earlier
+        self.initial_values
             .retain(|(register, byte)| chip.part.map.default_of(*register) != *byte);
-        let earlier = self.earlier.iter().map(|(register, byte)| {
+        let initial_values = self.initial_values.iter().map(|(register, byte)| {
             format!("  - write: {{at: {register:#04X}, data: [{byte:#04X}]}}   # as it was read\n")
         });
         let nominal = ShadowState::after_reset(chip.part)
             .mode(chip.part)
             .nominal_clock();
         let clock = Hertz(
-            judge
+            checker
                 .external_clock()
                 .unwrap_or(nominal)
                 .0
@@ -227,13 +245,16 @@ impl Replay {
         );
         let text = format!(
             "{}name: {}\nonly: {{parts: [{}], bus: {}{permit}}}\nallow: [{allowed}]\nsteps:\n{}{}",
-            join(gaps.iter().map(|gap| format!("# {gap}\n")), ""),
+            join(
+                omissions.iter().map(|omission| format!("# {omission}\n")),
+                ""
+            ),
             serde_json::Value::from(format!("The traffic of {name}")),
             chip.part,
             chip.bus,
-            join(earlier, ""),
-            self.steps.replace(CLOCK, &clock.to_string())
+            join(initial_values, ""),
+            self.steps.replace(CLOCK_PLACEHOLDER, &clock.to_string())
         );
-        (text, gaps)
+        (text, omissions)
     }
 }

@@ -1,45 +1,50 @@
-//! How finely a capture tells time.
+//! Estimates the time resolution of a capture.
+//!
+//! Many files give no sample rate. [`ResolutionEstimator`] infers one from the times of the level
+//! changes, so that the timing rule does not blame the host for a sampling error.
 
 use std::collections::BTreeSet;
 
 use crate::trace::capture::{CaptureInfo, Picos};
 
-const KEPT: usize = 64;
+/// The number of gaps, and of first changes, that the estimate is based on.
+const MAX_KEPT: usize = 64;
 
-/// The shortest few distinct times between changes, and the first few changes.
+/// Collects the times of level changes, and infers the sample period from them.
 #[derive(Debug, Default)]
-pub(super) struct Gaps {
+pub(super) struct ResolutionEstimator {
     last: Option<Picos>,
+    /// The shortest distinct gaps between two consecutive changes.
     shortest: BTreeSet<Picos>,
-    /// The first changes. A rate that is only nearly right drifts away from them.
+    /// The times of the first changes. They rule out a sample period that is only nearly right,
+    /// because its error adds up over a long span.
     first: Vec<Picos>,
 }
 
-impl Gaps {
-    pub fn note(&mut self, at: Picos) {
-        if self.first.len() < KEPT {
+impl ResolutionEstimator {
+    pub fn record(&mut self, at: Picos) {
+        if self.first.len() < MAX_KEPT {
             self.first.push(at);
         }
         if let Some(last) = self.last.replace(at)
             && self.shortest.insert(at - last)
-            && self.shortest.len() > KEPT
+            && self.shortest.len() > MAX_KEPT
         {
             self.shortest.pop_last();
         }
     }
 
-    /// Whether a time could be that of one sample.
-    pub fn is_one_sample(&self, time: Picos, layout: &CaptureInfo) -> bool {
-        layout
-            .sample_period
+    /// Returns whether `time` could be the length of a single sample.
+    pub fn is_one_sample(&self, time: Picos, info: &CaptureInfo) -> bool {
+        info.sample_period
             .or(self.shortest.first().copied())
             .is_some_and(|sample| time < sample + sample / 2)
     }
 
-    /// How far an interval may be off. Where the file gives no rate, this takes the slowest that
-    /// would explain its times.
-    pub fn resolution(&self, layout: &CaptureInfo) -> Picos {
-        let tick = layout.tick;
+    /// Returns the largest error of a measured interval. If the file gives no sample rate, this
+    /// assumes the slowest rate that explains its times.
+    pub fn resolution(&self, info: &CaptureInfo) -> Picos {
+        let tick = info.tick;
         let first = self.shortest.first().copied().unwrap_or(tick);
         let estimate = || {
             (1..=(first / (4 * tick)).min(10_000))
@@ -48,8 +53,8 @@ impl Gaps {
         let common = self
             .shortest
             .iter()
-            .fold(0, |common, gap| divisor(common, *gap));
-        match layout
+            .fold(0, |common, gap| gcd(common, *gap));
+        match info
             .sample_period
             .or_else(|| estimate().filter(|sample| *sample > common + tick))
         {
@@ -59,8 +64,8 @@ impl Gaps {
         }
     }
 
-    /// The longest period of which `first` is so many `samples`, and each other gap a whole number,
-    /// give or take a `tick`.
+    /// Returns the longest sample period for which the gap `first` is `samples` periods long, and
+    /// every other gap is a whole number of periods. Each gap may be off by one `tick`.
     fn fit(&self, first: Picos, samples: Picos, tick: Picos) -> Option<Picos> {
         let range = |gap: Picos, samples: f64| {
             ((gap - tick) as f64 / samples, (gap + tick) as f64 / samples)
@@ -84,6 +89,6 @@ impl Gaps {
     }
 }
 
-fn divisor(a: Picos, b: Picos) -> Picos {
-    if b == 0 { a } else { divisor(b, a % b) }
+fn gcd(a: Picos, b: Picos) -> Picos {
+    if b == 0 { a } else { gcd(b, a % b) }
 }

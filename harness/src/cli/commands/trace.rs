@@ -1,4 +1,4 @@
-//! `hil trace`
+//! `hil trace`: checks a logic analyser's capture against the data sheet, or only decodes it.
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -19,23 +19,25 @@ use crate::results::verdict::Status;
 use crate::rig::config::Rig;
 use crate::system::{files, os, stdio};
 use crate::trace::capture::{self, Capture, format_seconds};
-use crate::trace::channels::{Channels, Role};
-use crate::trace::{self, CaptureRecorder, Checker, CheckerConfig, Event, Replay};
+use crate::trace::channels::{Channels, PinRole};
+use crate::trace::{self, CaptureRecorder, Checker, CheckerConfig, Event, ReplayWriter};
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
-    /// A sigrok session, a VCD, a CSV, or a file or the folder of Logic 2's binary export
+    /// The capture: a sigrok session, a VCD, a CSV, or Logic 2's binary export (its folder or any
+    /// file in it)
     file: PathBuf,
     /// The chip on the bus
     #[arg(long, default_value = "PCF8551A", value_parser = <&Part>::read, conflicts_with = "rig")]
     part: &'static Part,
-    /// Instead: a rig file, for its part, address, PORE, limits and glass. No hardware is touched
+    /// Take the part, address, PORE, limits and glass from a rig, instead of --part. No hardware is
+    /// touched
     #[arg(long, value_name = "NAME|FILE")]
     rig: Option<String>,
-    /// Which channel is scl, sda, sdio, ce, clk, rst or vdd. May be repeated
-    #[arg(long, value_name = "PIN=NAME", value_parser = channel)]
-    channel: Vec<(Role, String)>,
-    /// Judge nothing, and print only the transfers, for any address
+    /// Name the channel of a pin: scl, sda, sdio, ce, clk, rst or vdd. May be repeated
+    #[arg(long, value_name = "PIN=NAME", value_parser = parse_channel)]
+    channel: Vec<(PinRole, String)>,
+    /// Only print the transfers, for any address, and check no rules
     #[arg(long, conflicts_with = "scenario")]
     pub decode: bool,
     /// Write the chip's traffic as a scenario that sends it again
@@ -46,9 +48,10 @@ pub(super) struct Arguments {
     out: PathBuf,
 }
 
-fn channel(text: &str) -> Result<(Role, String), String> {
+/// Parses the value of `--channel`.
+fn parse_channel(text: &str) -> Result<(PinRole, String), String> {
     let (role, name) = text.split_once('=').ok_or("write it like scl=D0")?;
-    Ok((Role::read(role)?, name.to_owned()))
+    Ok((PinRole::read(role)?, name.to_owned()))
 }
 
 pub(super) fn run(arguments: &Arguments) -> CommandResult {
@@ -61,54 +64,55 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
     }
     let rig = arguments.rig.as_deref().map(Rig::find).transpose()?;
     let part = rig.as_ref().map_or(arguments.part, |rig| rig.chip.part);
-    let own = rig
+    let chip_buses = rig
         .as_ref()
         .map_or(part.buses.to_vec(), |rig| vec![rig.chip.bus]);
-    let bad = |cause| arguments.refusal(cause);
-    let capture = capture::open(&arguments.file).map_err(bad)?;
-    let buses = if own[0] == Bus::I2c {
+    let input_error = |cause| arguments.input_error(cause);
+    let capture = capture::open(&arguments.file).map_err(input_error)?;
+    let buses = if chip_buses[0] == Bus::I2c {
         [Bus::I2c, Bus::Spi]
     } else {
         [Bus::Spi, Bus::I2c]
     };
-    let mut channels = Channels::find(&*capture, &arguments.channel, &buses).map_err(bad)?;
+    let mut channels =
+        Channels::find(&*capture, &arguments.channel, &buses).map_err(input_error)?;
     let Some(mut dir) = dir else {
         channels
             .found
-            .retain(|(role, ..)| ![Role::Clk, Role::Rst, Role::Vdd].contains(role));
-        return print(&*capture, &channels, part).map_err(bad);
+            .retain(|found| ![PinRole::Clk, PinRole::Rst, PinRole::Vdd].contains(&found.role));
+        return print_transfers(&*capture, &channels, part).map_err(input_error);
     };
-    if !own.contains(&channels.bus) {
-        return Err(bad(format!(
+    if !chip_buses.contains(&channels.bus) {
+        return Err(input_error(format!(
             "has {}, and the {part} is on {}: name the chip with `--part`, or the lines with `--channel`",
             channels.bus.title(),
-            own[0].title()
+            chip_buses[0].title()
         )));
     }
-    channels.guess_clock(&*capture).map_err(bad)?;
-    let layout = capture.info();
-    let subject = CheckerConfig {
+    channels.guess_clock(&*capture).map_err(input_error)?;
+    let info = capture.info();
+    let config = CheckerConfig {
         sees_reads: !channels.misses_reads,
-        has_times: !layout.is_untimed,
-        sample: layout.sample_period.unwrap_or(0),
+        has_times: !info.is_untimed,
+        sample_period: info.sample_period.unwrap_or(0),
         ..rig.as_ref().map_or_else(
             || CheckerConfig::new(part, channels.bus),
             job::checker_config,
         )
     };
-    let mut record = judge(arguments, &*capture, &channels, subject)?;
+    let mut record = check(arguments, &*capture, &channels, config)?;
     record.rig.glass = rig.and_then(|rig| rig.glass);
 
     console::print_line("");
     record.warnings.iter().for_each(console::print_note);
     let console = Console::new(None);
-    // On a terminal, the console shows only what has failed.
+    // On a terminal, the console lists only the rules that failed.
     record
         .cases
         .iter()
         .for_each(|case| console.finished("", case));
     drop(console);
-    // The VCDs stay, because they are captures that the user may check next.
+    // This keeps the VCD files, because they are captures that the user may check next.
     dir.clear()?;
     dir.write_reports(&record)?;
     console::summary(&record, &arguments.out);
@@ -116,39 +120,44 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
 }
 
 impl Arguments {
-    fn refusal(&self, cause: String) -> CommandError {
+    /// Returns an input error. `cause` continues a sentence that starts with the capture's name.
+    fn input_error(&self, cause: String) -> CommandError {
         CommandError::Input(format!("{} {cause}", self.file.display()))
     }
 }
 
-/// Prints a line for each transfer.
-fn print(capture: &dyn Capture, channels: &Channels, part: &Part) -> Result<Status, String> {
+/// Prints a line for each transfer, for `--decode`.
+fn print_transfers(
+    capture: &dyn Capture,
+    channels: &Channels,
+    part: &Part,
+) -> Result<Status, String> {
     let (mut out, mut is_open) = (BufWriter::new(io::stdout().lock()), false);
-    let survey = trace::decode(capture, channels, part, &mut |event| {
-        if let Event::Message(seen) = event {
-            let goes_on = is_open && seen.message.opening == MessageStart::Restart;
-            let start = if goes_on {
+    let summary = trace::decode(capture, channels, part, &mut |event| {
+        if let Event::Message(decoded) = event {
+            let is_continuation = is_open && decoded.message.opening == MessageStart::Restart;
+            let start = if is_continuation {
                 String::new()
             } else {
                 format!(
                     "{}{}",
                     if is_open { "\n" } else { "" },
-                    format_seconds(seen.at)
+                    format_seconds(decoded.at)
                 )
             };
-            is_open = seen.message.closing == MessageEnd::Restart;
+            is_open = decoded.message.closing == MessageEnd::Restart;
             let end = if is_open { "" } else { "\n" };
-            stdio::check(write!(out, "{start} {}{end}", seen.message));
+            stdio::check(write!(out, "{start} {}{end}", decoded.message));
         }
     });
     let end: &[u8] = if is_open { b"\n" } else { b"" };
     stdio::check(out.write_all(end).and_then(|()| out.flush()));
-    let survey = survey?;
-    survey
-        .caveats
+    let summary = summary?;
+    summary
+        .warnings
         .iter()
         .for_each(|(_, text)| console::print_note(text));
-    match survey.messages {
+    match summary.messages {
         0 => Err(format!(
             "has no {} transfer, where {}",
             channels.bus.title(),
@@ -158,14 +167,15 @@ fn print(capture: &dyn Capture, channels: &Channels, part: &Part) -> Result<Stat
     }
 }
 
-fn judge(
+/// Checks the capture and returns its record. Prints each event, and saves the `--scenario` file.
+fn check(
     arguments: &Arguments,
     capture: &dyn Capture,
     channels: &Channels,
-    subject: CheckerConfig,
+    config: CheckerConfig,
 ) -> Result<Record, CommandError> {
     let (part, name) = (
-        subject.chip.part,
+        config.chip.part,
         arguments
             .file
             .file_name()
@@ -188,24 +198,28 @@ fn judge(
         .iter()
         .for_each(|(title, fact)| console::print_line(format!("{title:<13} {}", printable(fact))));
 
-    let mut judge = Checker::new(subject, ShadowState::unknown(part));
-    let (mut story, mut replay) = (
+    let mut checker = Checker::new(config, ShadowState::unknown(part));
+    let (mut recorder, mut replay) = (
         CaptureRecorder::default(),
-        arguments.scenario.as_ref().map(|_| Replay::default()),
+        arguments.scenario.as_ref().map(|_| ReplayWriter::default()),
     );
     let mut out = BufWriter::new(io::stdout().lock());
-    let survey = trace::decode(capture, channels, part, &mut |event| {
-        let account = judge.take(event);
+    let summary = trace::decode(capture, channels, part, &mut |event| {
+        let annotation = checker.process(event);
         replay
             .iter_mut()
-            .for_each(|replay| replay.add(event, account.as_ref(), &judge));
-        if let Some(account) = account {
-            stdio::check(writeln!(out, "{}", story.add(event, &account, &judge)));
+            .for_each(|replay| replay.add(event, annotation.as_ref(), &checker));
+        if let Some(annotation) = annotation {
+            stdio::check(writeln!(
+                out,
+                "{}",
+                recorder.add(event, &annotation, &checker)
+            ));
         }
     });
     stdio::check(out.flush());
     drop(out);
-    let survey = survey.map_err(|cause| arguments.refusal(cause))?;
+    let summary = summary.map_err(|cause| arguments.input_error(cause))?;
 
     let words = std::env::args_os()
         .skip(1)
@@ -223,19 +237,20 @@ fn judge(
         rig,
         Vec::new(),
     );
-    story.finish(&mut record, &judge, &survey, facts);
-    if !judge.has_seen_chip(survey.end) {
+    recorder.finish(&mut record, &checker, &summary, facts);
+    if !checker.has_seen_chip(summary.end) {
         record.warnings.iter().for_each(console::print_note);
-        return Err(arguments.refusal(format!(
+        return Err(arguments.input_error(format!(
             "has no transfer that a {part} answers, among {} messages; `--decode` shows those",
-            survey.messages
+            summary.messages
         )));
     }
     if let Some((replay, path)) = replay.zip(arguments.scenario.as_deref()) {
-        let (text, gaps) = replay.finish(&name, &judge, &judge.scores(survey.end, None));
+        let (text, omissions) = replay.finish(&name, &checker, &checker.results(summary.end, None));
         save(path, &text)?;
-        gaps.iter()
-            .for_each(|gap| console::print_note(format!("{}: {gap}", path.display())));
+        omissions
+            .iter()
+            .for_each(|omission| console::print_note(format!("{}: {omission}", path.display())));
     }
     Ok(record)
 }

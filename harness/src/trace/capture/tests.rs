@@ -153,7 +153,8 @@ fn formats(runs: &Runs) -> Vec<Vec<Vec<u8>>> {
 fn read(files: &[Vec<u8>]) -> Result<Vec<Levels>, String> {
     let folder = tempfile::tempdir().unwrap();
     for (number, bytes) in files.iter().enumerate() {
-        std::fs::write(folder.path().join(format!("digital_{number}.bin")), bytes).unwrap();
+        let path = folder.path().join(format!("digital_{number}.bin"));
+        crate::system::files::create_new(&path, bytes).unwrap();
     }
     let (capture, mut seen) = (open(&folder.path().join("digital_0.bin"))?, Vec::new());
     capture.for_each_change(

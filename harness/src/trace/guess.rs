@@ -1,18 +1,22 @@
-//! Finds lines by what they do: a bus by whole bytes between its conditions, CLK by its steadiness.
+//! Identifies unnamed channels by the way in which they behave.
+//!
+//! [`find_bus`] looks for a clock that gives whole bytes between the frame boundaries on another
+//! channel. [`find_clock`] looks for a channel with a steady period.
 
 use std::ops::ControlFlow;
 
 use crate::base::wire::Bus;
 use crate::trace::capture::{Capture, Levels, MAX_READ_CHANNELS, MICRO, MILLI, Picos};
 
-/// The clocks of well-formed frames that end the search, and the changes after which it ends anyway.
-const CONVINCING: i64 = 4096;
-const PATIENCE: u64 = 20_000_000;
+/// The search ends once a pair of channels has this score, in clocks of well-formed frames.
+const SUFFICIENT_SCORE: i64 = 4096;
+/// The search ends after this many level changes, even without a clear result.
+const MAX_CHANGES: u64 = 20_000_000;
 
-/// The channels that could be each line of a bus: SCL, the data and CE.
+/// The channels that could be each line of a bus: SCL, the data line and, on SPI, CE.
 pub(super) struct Candidates {
     channels: Vec<usize>,
-    /// For each line, places in `channels`.
+    /// The candidates for each line, as indices into `channels`.
     lines: Vec<Vec<usize>>,
 }
 
@@ -26,27 +30,28 @@ impl Candidates {
                 channels.push(*channel);
             }
         }
-        let places = |line: &[usize]| {
+        let indices = |line: &[usize]| {
             (0..channels.len())
-                .filter(|place| line.contains(&channels[*place]))
+                .filter(|index| line.contains(&channels[*index]))
                 .collect()
         };
         Self {
-            lines: lines.map(places).collect(),
+            lines: lines.map(indices).collect(),
             channels,
         }
     }
 }
 
-/// How well one channel clocks the frames that another marks.
+/// How well one channel fits as SCL, when another (SDA or CE) marks the frame boundaries.
 #[derive(Clone, Copy, Default)]
-struct Pair {
-    /// In the present frame.
+struct PairScore {
+    /// The number of rising edges in the current frame, or `None` between frames.
     clocks: Option<i64>,
     score: i64,
 }
 
-fn bits(mut word: u64) -> impl Iterator<Item = usize> {
+/// Returns the positions of the bits that are set in `word`.
+fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let bit = (word != 0).then(|| word.trailing_zeros() as usize);
         word &= word.wrapping_sub(1);
@@ -54,35 +59,37 @@ fn bits(mut word: u64) -> impl Iterator<Item = usize> {
     })
 }
 
-/// The channels of the lines, in the order of the candidates.
-pub(super) fn bus(
+/// Returns the channel that fits each line best, in the order of `candidates`, or `None` if no
+/// channels behave like `bus`.
+pub(super) fn find_bus(
     capture: &dyn Capture,
     bus: Bus,
     candidates: &Candidates,
 ) -> Result<Option<Vec<usize>>, String> {
     let (count, lines) = (candidates.channels.len(), &candidates.lines);
     let (clocks, markers) = (&lines[0], &lines[lines.len() - 1]);
-    let mut pairs = vec![vec![Pair::default(); count]; count];
-    // How often each channel has moved while each other was low.
-    let mut moves = vec![vec![0u64; count]; count];
+    let mut pairs = vec![vec![PairScore::default(); count]; count];
+    // For each marker channel, how often each other channel changed while the marker was low.
+    let mut edge_counts = vec![vec![0u64; count]; count];
     let (mut before, mut changes, mut best) = (None::<Levels>, 0, 0);
     capture.for_each_change(&candidates.channels, &mut |now| {
-        let moved = before.replace(now).map_or(0, |before| {
+        let changed = before.replace(now).map_or(0, |before| {
             (before.high ^ now.high) & !(before.unknown | now.unknown)
         });
-        let is_high = |place: usize| now.high >> place & 1 == 1;
-        for place in bits(moved) {
-            for &marker in markers.iter().filter(|marker| **marker != place) {
-                moves[marker][place] += u64::from(!is_high(marker));
-                pairs[place][marker]
+        let is_high = |index: usize| now.high >> index & 1 == 1;
+        for index in set_bits(changed) {
+            for &marker in markers.iter().filter(|marker| **marker != index) {
+                edge_counts[marker][index] += u64::from(!is_high(marker));
+                pairs[index][marker]
                     .clocks
                     .iter_mut()
-                    .for_each(|clocks| *clocks += i64::from(is_high(place)));
+                    .for_each(|clocks| *clocks += i64::from(is_high(index)));
             }
         }
-        for marker in bits(moved).filter(|place| markers.contains(place)) {
-            let is_condition =
-                |clock: &&usize| bus == Bus::Spi || (is_high(**clock) && moved >> **clock & 1 == 0);
+        for marker in set_bits(changed).filter(|index| markers.contains(index)) {
+            let is_condition = |clock: &&usize| {
+                bus == Bus::Spi || (is_high(**clock) && changed >> **clock & 1 == 0)
+            };
             for &clock in clocks
                 .iter()
                 .filter(|clock| **clock != marker)
@@ -102,7 +109,7 @@ pub(super) fn bus(
             }
         }
         changes += 1;
-        if best > CONVINCING || changes > PATIENCE {
+        if best > SUFFICIENT_SCORE || changes > MAX_CHANGES {
             ControlFlow::Break(())
         } else {
             ControlFlow::Continue(())
@@ -113,7 +120,7 @@ pub(super) fn bus(
             .iter()
             .map(|marker| (pairs[*clock][*marker].score, *clock, *marker))
     });
-    let places =
+    let indices =
         all.max()
             .filter(|(score, ..)| *score > 0)
             .and_then(|(_, clock, marker)| match bus {
@@ -122,41 +129,46 @@ pub(super) fn bus(
                     let data = lines[1]
                         .iter()
                         .filter(|data| ![clock, marker].contains(data))
-                        .max_by_key(|data| moves[marker][**data])?;
+                        .max_by_key(|data| edge_counts[marker][**data])?;
                     Some(vec![clock, *data, marker])
                 }
             });
-    Ok(places.map(|places| {
-        places
+    Ok(indices.map(|indices| {
+        indices
             .into_iter()
-            .map(|place| candidates.channels[place])
+            .map(|index| candidates.channels[index])
             .collect()
     }))
 }
 
-/// The one among `channels` with a run of like half periods that CLK could have.
-pub(super) fn clock(capture: &dyn Capture, channels: &[usize]) -> Result<Option<usize>, String> {
-    const RUN: u32 = 16;
+/// Returns the channel that has a run of similar half periods in the range of CLK, if exactly one
+/// of `channels` does.
+pub(super) fn find_clock(
+    capture: &dyn Capture,
+    channels: &[usize],
+) -> Result<Option<usize>, String> {
+    const MIN_RUN: u32 = 16;
     let channels = &channels[..channels.len().min(MAX_READ_CHANNELS)];
-    // For each: its last edge, the time before that, and how many such times there were in a row.
+    // For each channel: the time of its last edge, the half period that ended there, and the number
+    // of similar half periods in a row.
     let mut states = vec![(0, 0, 0); channels.len()];
     let (mut before, mut clocks) = (None::<Levels>, 0u64);
     capture.for_each_change(channels, &mut |now| {
-        for place in bits(
+        for index in set_bits(
             before
                 .replace(now)
                 .map_or(0, |before| before.high ^ now.high),
         ) {
-            let (edge, half, run): (Picos, Picos, u32) = states[place];
+            let (edge, half, run): (Picos, Picos, u32) = states[index];
             let next = now.at - edge;
             let is_alike =
                 (40 * MICRO..20 * MILLI).contains(&next) && (next - half).abs() < next / 4;
-            states[place] = (
+            states[index] = (
                 now.at,
                 next,
                 if is_alike { run.saturating_add(1) } else { 0 },
             );
-            clocks |= u64::from(run >= RUN) << place;
+            clocks |= u64::from(run >= MIN_RUN) << index;
         }
         ControlFlow::Continue(())
     })?;
