@@ -1,4 +1,4 @@
-//! The things that can be set on a chip, in the data sheets' words.
+//! The control fields of a chip and their values, named as in the data sheets.
 
 use std::fmt;
 
@@ -9,13 +9,13 @@ use crate::base::units::Hertz;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Mux {
-    /// One backplane. The PCF8577C's direct drive.
+    /// Static drive, with one backplane. The PCF8577C calls this direct drive.
     Static,
-    /// 1:2. The PCF8577C's duplex drive.
+    /// 1:2 multiplex drive. The PCF8577C calls this duplex drive.
     Two,
-    /// 1:3.
+    /// 1:3 multiplex drive.
     Three,
-    /// 1:4.
+    /// 1:4 multiplex drive.
     Four,
 }
 
@@ -29,9 +29,9 @@ impl Mux {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Bias {
-    /// ⅓.
+    /// ⅓ bias.
     Third,
-    /// ½.
+    /// ½ bias.
     Half,
 }
 
@@ -58,7 +58,7 @@ pub enum FrameFrequency {
 }
 
 impl FrameFrequency {
-    /// In the order of the field FF.
+    /// Every frequency, in the order of its code in the field FF.
     pub(crate) const ALL: [Self; 8] = {
         use FrameFrequency::*;
         [Hz32, Hz64, Hz96, Hz128, Hz160, Hz192, Hz224, Hz256]
@@ -85,7 +85,7 @@ pub enum Blink {
 
 impl Blink {
     pub(crate) const SLOWEST: Hertz = Hertz(0.5);
-    /// In the order of the field BL.
+    /// Every rate, in the order of its code in the field BL.
     pub(crate) const ALL: [Self; 4] = [Self::Off, Self::Slow, Self::Medium, Self::Fast];
 
     pub(crate) fn hertz(self) -> Option<Hertz> {
@@ -97,9 +97,9 @@ impl Blink {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Inversion {
-    /// Driving scheme A.
+    /// Line inversion, the data sheet's driving scheme A.
     Line,
-    /// Driving scheme B.
+    /// Frame inversion, the data sheet's driving scheme B.
     Frame,
 }
 
@@ -107,9 +107,9 @@ pub enum Inversion {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Oscillator {
-    /// Its own.
+    /// The chip's internal oscillator.
     Internal,
-    /// The CLK pin.
+    /// A clock that is applied to the CLK pin.
     External,
 }
 
@@ -127,30 +127,30 @@ pub enum Bank {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Setting {
-    /// MUX, or the PCF8577C's MODE.
+    /// The drive mode: the field MUX, or the PCF8577C's MODE.
     Mux(Mux),
-    /// B.
+    /// The bias: the field B.
     Bias(Bias),
-    /// FF.
+    /// The frame frequency: the field FF.
     Frame(FrameFrequency),
-    /// BL.
+    /// The blink rate: the field BL.
     Blink(Blink),
-    /// INV.
+    /// The inversion mode: the field INV.
     Inversion(Inversion),
-    /// OSC.
+    /// The clock source: the field OSC.
     Oscillator(Oscillator),
-    /// COE: whether the clock comes out on CLK.
+    /// Whether the chip outputs its clock on CLK: the field COE.
     ClockOut(bool),
-    /// DE: whether the display runs.
+    /// Whether the display is enabled: the field DE.
     Display(bool),
-    /// BOOST.
+    /// Whether the outputs drive harder, for large displays: the field BOOST.
     Boost(bool),
-    /// The PCF8577C's BANK.
+    /// The bank that is displayed: the PCF8577C's field BANK.
     Bank(Bank),
 }
 
 impl Setting {
-    /// Its key in a scenario.
+    /// Returns the setting's key in a scenario file.
     pub(crate) fn key(self) -> &'static str {
         match self {
             Self::Mux(_) => "mux",
@@ -166,8 +166,8 @@ impl Setting {
         }
     }
 
-    /// `mux: 1:4`
-    pub(crate) fn typed(self) -> String {
+    /// Returns the setting as it is written in a scenario file, such as `mux: 1:4`.
+    pub(crate) fn to_yaml(self) -> String {
         let value: &dyn fmt::Display = match &self {
             Self::Mux(value) => value,
             Self::Bias(value) => value,

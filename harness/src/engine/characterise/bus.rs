@@ -1,6 +1,6 @@
-//! The points that show on the bus.
+//! Probes for the points that can be observed on the bus.
 
-use super::Side;
+use super::observation::{Observation, ProbeResult};
 use crate::base::text::hex;
 use crate::base::wire::{Bus, Exchange, Op, Reply};
 use crate::chip::device::{Chip, Written};
@@ -10,12 +10,11 @@ use crate::chip::part::straps::Level;
 use crate::rig::config::Rig;
 use crate::rig::session::{Link, RigError};
 
-type Found = Result<Side, RigError>;
-
-const MARK: [u8; 4] = [0xA5, 0x5A, 0xC3, 0x3C];
+/// Bytes that are easy to recognise when they are read back.
+const PATTERN: [u8; 4] = [0xA5, 0x5A, 0xC3, 0x3C];
 const STORED: [&str; 2] = ["stored", "not stored"];
 
-pub(super) fn past_end(link: &mut Link, rig: &Rig) -> Found {
+pub(super) fn past_end(link: &mut Link, rig: &Rig) -> ProbeResult {
     let mut read = link.transfer(vec![rig.chip.read(rig.chip.part.map.last(), 9)])?;
     read.data.drain(..read.data.len().min(1));
     let quirk = match read.stuck_level() {
@@ -23,20 +22,23 @@ pub(super) fn past_end(link: &mut Link, rig: &Rig) -> Found {
         Some(_) => Some("ones-past-end"),
         None => Some("garbage-past-end"),
     };
-    Ok(Side::new(format!("gives {}", hex(&read.data)), quirk))
+    Ok(Observation::new(
+        format!("gives {}", hex(&read.data)),
+        quirk,
+    ))
 }
 
-pub(super) fn bad_pointer(link: &mut Link, rig: &Rig) -> Found {
+pub(super) fn bad_pointer(link: &mut Link, rig: &Rig) -> ProbeResult {
     let (chip, ram) = (&rig.chip, rig.chip.part.map.ram());
     let ops = vec![
-        chip.write(ram.start, &MARK),
+        chip.write(ram.start, &PATTERN),
         chip.write(ram.start, &[]),
-        chip.read(ram.end, MARK.len()),
+        chip.read(ram.end, PATTERN.len()),
     ];
-    let sides = ["leaves the pointer where it was", "moves the pointer"];
-    Ok(Side::either(
-        link.transfer(ops)?.data == MARK,
-        sides,
+    let behaviours = ["leaves the pointer where it was", "moves the pointer"];
+    Ok(Observation::either(
+        link.transfer(ops)?.data == PATTERN,
+        behaviours,
         "bad-pointer-keeps-old",
     ))
 }
@@ -46,25 +48,26 @@ pub(super) fn partly_used_register(part: &Part) -> u8 {
     part.map.locate(0, part.segments).0
 }
 
-pub(super) fn unused_bits(link: &mut Link, rig: &Rig) -> Found {
+pub(super) fn unused_bits(link: &mut Link, rig: &Rig) -> ProbeResult {
     let at = partly_used_register(rig.chip.part);
     let stored = stores(link, &rig.chip, at, !rig.chip.part.defined_bits(at))?;
-    Ok(Side::either(stored, STORED, "unused-bits-stored"))
+    Ok(Observation::either(stored, STORED, "unused-bits-stored"))
 }
 
-pub(super) fn reserved_bits(link: &mut Link, rig: &Rig) -> Found {
+pub(super) fn reserved_bits(link: &mut Link, rig: &Rig) -> ProbeResult {
     let at = rig.chip.part.map.bl.register;
     let reserved = !rig.chip.part.defined_bits(at);
     let stored = stores(link, &rig.chip, at, reserved)?;
-    Ok(Side::either(stored, STORED, "reserved-bits-stored"))
+    Ok(Observation::either(stored, STORED, "reserved-bits-stored"))
 }
 
-pub(super) fn reset_register(link: &mut Link, rig: &Rig) -> Found {
-    let stored = stores(link, &rig.chip, SOFTWARE_RESET, MARK[0])?;
-    Ok(Side::either(stored, STORED, "reset-register-stored"))
+pub(super) fn reset_register(link: &mut Link, rig: &Rig) -> ProbeResult {
+    let stored = stores(link, &rig.chip, SOFTWARE_RESET, PATTERN[0])?;
+    Ok(Observation::either(stored, STORED, "reset-register-stored"))
 }
 
-/// Whether any of `bits` reads back. The chip is reset at once.
+/// Writes `bits` to a register, and returns whether any of them reads back. The chip is reset
+/// immediately afterwards.
 fn stores(link: &mut Link, chip: &Chip, at: u8, bits: u8) -> Result<bool, RigError> {
     let ops = [
         vec![chip.write(at, &[bits]), chip.read(at, 1)],
@@ -77,33 +80,34 @@ fn stores(link: &mut Link, chip: &Chip, at: u8, bits: u8) -> Result<bool, RigErr
         .any(|byte| byte & bits != 0))
 }
 
-/// The RAM holds zeros, so a chip that sends on holds SDA low.
-pub(super) fn after_nack(link: &mut Link, rig: &Rig) -> Found {
+/// Finds out whether the chip keeps sending after a NACK. The RAM holds zeros, so a chip that does
+/// holds SDA low.
+pub(super) fn after_nack(link: &mut Link, rig: &Rig) -> ProbeResult {
     let (chip, ram) = (&rig.chip, rig.chip.part.map.ram());
     let replies = link.execute(vec![
         chip.write(ram.start, &[]),
         Op::ReadPastNack(chip.address),
     ])?;
-    let sides = ["it goes on sending", "it lets go of SDA"];
-    Ok(Side::either(
+    let behaviours = ["it goes on sending", "it lets go of SDA"];
+    Ok(Observation::either(
         replies.contains(&Reply::Level(false)),
-        sides,
+        behaviours,
         "sends-after-nack",
     ))
 }
 
-pub(super) fn read_address(link: &mut Link, rig: &Rig) -> Found {
+pub(super) fn read_address(link: &mut Link, rig: &Rig) -> ProbeResult {
     let acks = link.transfer(vec![rig.chip.read_on(1)])?.acks;
-    Ok(Side::either(
+    Ok(Observation::either(
         acks == [true],
         ["acknowledged", "refused"],
         "acks-read-address",
     ))
 }
 
-pub(super) fn power_on(link: &mut Link, rig: &Rig) -> Found {
+pub(super) fn power_on(link: &mut Link, rig: &Rig) -> ProbeResult {
     let (chip, map) = (&rig.chip, rig.chip.part.map);
-    link.execute(vec![chip.write(map.ram().start, &MARK)])?;
+    link.execute(vec![chip.write(map.ram().start, &PATTERN)])?;
     let answers = after_power_on(
         link,
         chip,
@@ -115,12 +119,12 @@ pub(super) fn power_on(link: &mut Link, rig: &Rig) -> Found {
         .filter(|(at, _)| *at != SOFTWARE_RESET);
     let is_reset = cells.all(|(at, byte)| byte & chip.part.defined_bits(at) == map.default_of(at));
     Ok(match rig.pore {
-        Some(Level::High) => Side::either(
+        Some(Level::High) => Observation::either(
             !is_reset,
             ["not reset, with PORE high", "reset, with PORE high"],
             "slow-ramp",
         ),
-        _ => Side::either(
+        _ => Observation::either(
             is_reset,
             ["reset, with PORE low", "not reset, with PORE low"],
             "resets-with-pore-low",
@@ -128,44 +132,44 @@ pub(super) fn power_on(link: &mut Link, rig: &Rig) -> Found {
     })
 }
 
-pub(super) fn first_access(link: &mut Link, rig: &Rig) -> Found {
-    let refused = refusals(link, &rig.chip, rig.chip.power_on())? > 0;
-    Ok(Side::either(
+pub(super) fn first_access(link: &mut Link, rig: &Rig) -> ProbeResult {
+    let refused = count_nacks(link, &rig.chip, rig.chip.power_on())? > 0;
+    Ok(Observation::either(
         refused,
         ["refused", "acknowledged"],
         "first-access-nacked",
     ))
 }
 
-pub(super) fn nine_clocks(link: &mut Link, rig: &Rig) -> Found {
+pub(super) fn nine_clocks(link: &mut Link, rig: &Rig) -> ProbeResult {
     let chip = &rig.chip;
     let mut without = chip.power_on();
     without.retain(|op| *op != Op::ClearBus);
     let needed = match chip.bus {
-        Bus::I2c => refusals(link, chip, without)? > refusals(link, chip, chip.power_on())?,
+        Bus::I2c => count_nacks(link, chip, without)? > count_nacks(link, chip, chip.power_on())?,
         Bus::Spi => {
             without.push(chip.read_all());
             let answers = after_power_on(link, chip, without)?;
             answers.first().and_then(Exchange::stuck_level).is_some()
         }
     };
-    Ok(Side::either(
+    Ok(Observation::either(
         needed,
         ["needed", "not needed"],
         "needs-nine-clocks",
     ))
 }
 
-fn refusals(link: &mut Link, chip: &Chip, waking: Vec<Op>) -> Result<usize, RigError> {
-    let answers = after_power_on(link, chip, waking)?;
+fn count_nacks(link: &mut Link, chip: &Chip, power_on: Vec<Op>) -> Result<usize, RigError> {
+    let answers = after_power_on(link, chip, power_on)?;
     Ok(answers
         .iter()
         .filter(|answer| answer.acks == [false])
         .count())
 }
 
-/// Removes the power and does `ops`, which apply it. The chip may come up in any state, so it is
-/// reset at once.
+/// Removes the power and performs `ops`, which apply it again. The chip may start in any state, so
+/// it is reset immediately afterwards.
 fn after_power_on(link: &mut Link, chip: &Chip, ops: Vec<Op>) -> Result<Vec<Exchange>, RigError> {
     link.transfers([vec![Op::Power(false)], ops, chip.power_on(), chip.reset()].concat())
 }

@@ -1,9 +1,12 @@
-//! The points that concern the oscillator: by CLK, or else by a tap in static drive, where each
-//! period of the clock moves every output once.
+//! Probes for the points that concern the oscillator.
+//!
+//! They use CLK if it is wired. Otherwise they use a tap in static drive, where every output
+//! changes level once in each period of the clock.
 
 use std::time::Duration;
 
-use super::{Side, readable, setting, tap};
+use super::observation::{Observation, ProbeResult};
+use super::setup::{configure_ops, readable, tap};
 use crate::base::units::{Hertz, rounded};
 use crate::base::wire::{MAX_TAP_SAMPLES, Op};
 use crate::chip::device::ShadowState;
@@ -14,20 +17,18 @@ use crate::engine::run::capture;
 use crate::rig::config::Rig;
 use crate::rig::session::{Link, RigError, Session};
 
-type Found = Result<Side, RigError>;
-
 const CLOCK_OUT: [Setting; 2] = [Setting::ClockOut(true), Setting::Display(true)];
 const STATIC: [Setting; 2] = [Setting::Mux(Mux::Static), Setting::Display(true)];
-/// Any oscillator that the suite allows has started by then.
-const STARTED: Duration = Duration::from_millis(60);
+/// The time after which any oscillator that the suite accepts has started.
+const START_UP_TIME: Duration = Duration::from_millis(60);
 const PERIODS: usize = 64;
 
-// Each lies about half-way between the simulator's two sides.
-const LATE_START: Duration = Duration::from_millis(22);
-const JITTERY: f64 = 0.002;
-const LOPSIDED: f64 = 0.015;
+// Each threshold is about half-way between the simulator's behaviour with and without the quirk.
+const SLOW_START_THRESHOLD: Duration = Duration::from_millis(22);
+const JITTER_THRESHOLD: f64 = 0.002;
+const DUTY_THRESHOLD: f64 = 0.015;
 
-/// The chip's speed relative to nominal, by the two ways of seeing it.
+/// The oscillator's speed relative to nominal, as measured on CLK and on the LCD outputs.
 pub(super) struct Speed {
     pub by_clk: Option<f64>,
     pub by_outputs: Option<f64>,
@@ -53,36 +54,36 @@ pub(super) fn speed(session: &mut Session, rig: &Rig) -> Result<Speed, RigError>
     Ok(speed)
 }
 
-pub(super) fn start_up(link: &mut Link, rig: &Rig) -> Found {
+pub(super) fn start_up(link: &mut Link, rig: &Rig) -> ProbeResult {
     let chip = &rig.chip;
     let (first_edge, from) = if rig.wiring.clk.is_some() {
-        link.execute(setting(chip, &CLOCK_OUT[..1]))?;
+        link.execute(configure_ops(chip, &CLOCK_OUT[..1]))?;
         (
-            clock::start_up(link.adapter()?, &setting(chip, &CLOCK_OUT[1..]))?,
+            clock::start_up(link.adapter()?, &configure_ops(chip, &CLOCK_OUT[1..]))?,
             "DE",
         )
     } else {
         let (ops, from) = match readable(chip) {
-            true => (setting(chip, &STATIC), "DE"),
+            true => (configure_ops(chip, &STATIC), "DE"),
             false => (
                 [vec![Op::Power(false)], chip.power_on()].concat(),
                 "`on_time`",
             ),
         };
         link.execute(ops)?;
-        let (edges, _) = tapped_edges(link, rig, 2.0 * STARTED.as_secs_f64())?;
+        let (edges, _) = tapped_edges(link, rig, 2.0 * START_UP_TIME.as_secs_f64())?;
         (edges.first().copied().map(Duration::from_secs_f64), from)
     };
     Ok(first_edge.map_or_else(
-        || Side::unmodelled("it does not start"),
+        || Observation::unmodelled("it does not start"),
         |time| {
             let seen = format!("the first edge comes {time:.1?} after {from}");
-            Side::new(seen, (time > LATE_START).then_some("slow-start"))
+            Observation::new(seen, (time > SLOW_START_THRESHOLD).then_some("slow-start"))
         },
     ))
 }
 
-pub(super) fn jitter(link: &mut Link, rig: &Rig) -> Found {
+pub(super) fn jitter(link: &mut Link, rig: &Rig) -> ProbeResult {
     let deviation = if rig.wiring.clk.is_some() {
         start(link, rig, &[&CLOCK_OUT[..], &STATIC].concat())?;
         clock::jitter(link.adapter()?, static_clock(rig))?
@@ -92,49 +93,50 @@ pub(super) fn jitter(link: &mut Link, rig: &Rig) -> Found {
         clock::deviation(&captures.collect::<Result<Vec<_>, _>>()?)
     };
     Ok(deviation.map_or_else(
-        || Side::unmodelled("it does not run"),
+        || Observation::unmodelled("it does not run"),
         |deviation| {
             let seen = format!("{:.2} % RMS of a period", deviation * 100.0);
-            Side::new(seen, (deviation > JITTERY).then_some("jitter"))
+            Observation::new(seen, (deviation > JITTER_THRESHOLD).then_some("jitter"))
         },
     ))
 }
 
-pub(super) fn duty(link: &mut Link, rig: &Rig) -> Found {
+pub(super) fn duty(link: &mut Link, rig: &Rig) -> ProbeResult {
     let Clock::Running { duty, .. } = default_clock(link, rig)? else {
-        return Ok(Side::unmodelled("CLK is no steady clock"));
+        return Ok(Observation::unmodelled("CLK is no steady clock"));
     };
     let quirk = if duty < 0.5 { "duty-47" } else { "duty-53" };
     let seen = format!("{} %", rounded(duty * 100.0));
-    Ok(Side::new(
+    Ok(Observation::new(
         seen,
-        ((duty - 0.5).abs() > LOPSIDED).then_some(quirk),
+        ((duty - 0.5).abs() > DUTY_THRESHOLD).then_some(quirk),
     ))
 }
 
-pub(super) fn at_rest(link: &mut Link, rig: &Rig) -> Found {
-    link.execute(setting(&rig.chip, &CLOCK_OUT[..1]))?;
+pub(super) fn at_rest(link: &mut Link, rig: &Rig) -> ProbeResult {
+    link.execute(configure_ops(&rig.chip, &CLOCK_OUT[..1]))?;
     Ok(match clock::measure(link.adapter()?, nominal(rig), 2)? {
         Clock::Stopped { high } => {
-            Side::either(high, ["high or floating", "low"], "clk-rests-high")
+            Observation::either(high, ["high or floating", "low"], "clk-rests-high")
         }
-        _ => Side::unmodelled("it runs"),
+        _ => Observation::unmodelled("it runs"),
     })
 }
 
-/// Makes `settings` so, and waits for the oscillator.
+/// Applies `settings`, and waits for the oscillator to start.
 pub(super) fn start(link: &mut Link, rig: &Rig, settings: &[Setting]) -> Result<(), RigError> {
-    link.execute(setting(&rig.chip, settings))?;
-    link.wait(STARTED)
+    link.execute(configure_ops(&rig.chip, settings))?;
+    link.wait(START_UP_TIME)
 }
 
-/// CLK in the default setting, by the data sheet's formula.
+/// Returns the frequency of CLK in the default setting, according to the data sheet's formula.
 pub(super) fn nominal(rig: &Rig) -> Hertz {
     ShadowState::after_reset(rig.chip.part)
         .mode(rig.chip.part)
         .nominal_clock()
 }
 
+/// Returns the nominal frequency of the clock in static drive.
 pub(super) fn static_clock(rig: &Rig) -> Hertz {
     Hertz(2.0 * rig.chip.part.frame.0.0)
 }
@@ -144,7 +146,8 @@ fn default_clock(link: &mut Link, rig: &Rig) -> Result<Clock, RigError> {
     Ok(clock::measure(link.adapter()?, nominal(rig), PERIODS)?)
 }
 
-/// The clock's periods during `count` nominal ones, and the time between two samples.
+/// Captures a tap for `count` nominal periods of the clock. Returns the length of each period, and
+/// the time between two samples.
 fn tapped_periods(link: &mut Link, rig: &Rig, count: f64) -> Result<(Vec<f64>, f64), RigError> {
     let (edges, step) = tapped_edges(link, rig, count / static_clock(rig).0)?;
     Ok((
@@ -153,6 +156,7 @@ fn tapped_periods(link: &mut Link, rig: &Rig, count: f64) -> Result<(Vec<f64>, f
     ))
 }
 
+/// Captures a tap for `seconds`. Returns the times of its edges, and the time between two samples.
 fn tapped_edges(link: &mut Link, rig: &Rig, seconds: f64) -> Result<(Vec<f64>, f64), RigError> {
     let waves = capture(link, seconds, MAX_TAP_SAMPLES)?;
     let edges = lcd::switchings(tap(rig).map_or(&[], |tap| waves.trace(tap)));

@@ -1,19 +1,20 @@
-//! A chip's character as a rig file: the same rig, simulated, with what was seen as comments.
+//! Writes a characterisation as the rig file of a "twin": the same rig, with a simulated chip that
+//! behaves like the measured one. The observations become comments in the file.
 
-use super::Character;
+use super::characterisation::Character;
 use super::clock::{Speed, nominal};
 use crate::base::text::{join, printable};
 use crate::base::units::{Hertz, rounded};
 use crate::equipment::adapter::AdapterIdentity;
 use crate::rig::config::Rig;
 
-/// How far CLK and the outputs may disagree about the oscillator's speed.
+/// The fraction by which CLK and the outputs may disagree about the oscillator's speed.
 const AGREEMENT: f64 = 0.1;
 
 const ASSUMED: &str = "assumed, as only a tap tells a doubled CLK from a fast oscillator";
 
 impl Speed {
-    /// CLK relative to the data sheet's formula, and how that is known.
+    /// Returns the ratio of CLK to the data sheet's formula, and a phrase on how it was found.
     fn clock_factor(&self) -> Option<(f64, &'static str)> {
         let by_clk = self.by_clk?;
         let Some(by_outputs) = self.by_outputs else {
@@ -35,6 +36,8 @@ impl Speed {
 }
 
 impl Character {
+    /// Returns the text of the twin's rig file.
+    // RENAME: twin_rig_file
     pub fn twin(&self, rig: &Rig, adapter: &AdapterIdentity) -> String {
         let factor = self.speed.clock_factor();
         let by_clk = self
@@ -47,14 +50,14 @@ impl Character {
         let quirks = self
             .points
             .iter()
-            .filter_map(|(_, side)| side.as_ref().ok()?.quirk);
+            .filter_map(|(_, observation)| observation.as_ref().ok()?.quirk);
         let simulate = [
             oscillator.map(|speed| format!("oscillator: {}", rounded(speed))),
             Some(format!("quirks: [{}]", join(quirks, ", "))),
             matches!(factor, Some((2.0, _))).then(|| "faults: [clock-doubled]".to_owned()),
         ];
         let mut lines = Vec::from_iter(
-            self.account(rig, adapter, oscillator)
+            self.header_lines(rig, adapter, oscillator)
                 .iter()
                 .map(|line| format!("# {}", printable(line)).trim_end().to_owned()),
         );
@@ -70,7 +73,8 @@ impl Character {
         join(lines, "\n")
     }
 
-    fn account(
+    /// Returns the lines of the comment at the top of the file, which list what was observed.
+    fn header_lines(
         &self,
         rig: &Rig,
         adapter: &AdapterIdentity,
@@ -112,10 +116,14 @@ impl Character {
                 format!("{factor} for {clk}, {basis}"),
             ));
         }
-        lines.extend(self.points.iter().map(|(point, side)| match side {
-            Ok(side) => row(point, side.seen.clone()),
-            Err(lack) => row(point, format!("not tried: it needs {lack}")),
-        }));
+        lines.extend(
+            self.points
+                .iter()
+                .map(|(point, observation)| match observation {
+                    Ok(observation) => row(point, observation.seen.clone()),
+                    Err(missing) => row(point, format!("not tried: it needs {missing}")),
+                }),
+        );
         lines
     }
 }

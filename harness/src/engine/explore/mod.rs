@@ -1,59 +1,40 @@
-//! Random legal operations on a chip, as the steps of a scenario, and how to make them fewer.
-//! Nothing here touches hardware.
+//! Generates random legal steps for the `explore` step, and shrinks a sequence that fails.
+//!
+//! [`Walk`] generates one episode: a list of [`Move`]s that starts from a reset chip. [`steps`] and
+//! [`scenario`] write that list as a scenario, which the runner plans and runs like any other. If
+//! it fails, [`shrink()`] removes steps for as long as it still fails. Nothing here touches
+//! hardware.
 
+mod generator;
+mod random_step;
 mod shrink;
-mod walk;
 
+pub(crate) use generator::Walk;
+pub(crate) use random_step::Move;
 pub(crate) use shrink::shrink;
-pub(crate) use walk::Walk;
 
 use crate::base::text::join;
 use crate::chip::device::ShadowState;
 use crate::chip::part::drive::Mode;
-use crate::chip::part::settings::Setting;
 use crate::rig::config::Rig;
 
-/// The frame under way may end at the old rate, and the slowest legal one takes this many nominal.
+/// The longest legal frame, as a multiple of the nominal one. After a change of rate, the current
+/// frame may still finish at the old rate.
 const SLOWEST_FRAME: f64 = 1.55;
 
-/// One thing to do or to check.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Move {
-    Configure(Vec<Setting>),
-    /// A step, as it is typed, that resets the chip.
-    Reset(&'static str),
-    /// One that looks at CLK or at the outputs.
-    Measure(&'static str),
-    Other(String),
-}
-
-impl Move {
-    /// Takes account of what it does to the control fields.
-    fn apply(&self, memory: &mut ShadowState, rig: &Rig) {
-        match self {
-            Self::Configure(settings) => {
-                for op in memory.configure(&rig.chip, settings).unwrap_or_default() {
-                    memory.apply(&rig.chip, &op);
-                }
-            }
-            Self::Reset(_) => *memory = ShadowState::after_reset(rig.chip.part),
-            Self::Measure(_) | Self::Other(_) => {}
-        }
-    }
-}
-
-/// The steps that `moves` come to, from a reset chip: one for each, and a wait before any
-/// measurement of a clock that has just changed.
+/// Returns the scenario step for each of `moves`, starting from a reset chip. A wait is inserted
+/// before any measurement of a clock that has just changed.
 pub(crate) fn steps(moves: &[Move], rig: &Rig) -> Vec<String> {
     let part = rig.chip.part;
-    let mut memory = ShadowState::after_reset(part);
+    let mut shadow = ShadowState::after_reset(part);
     let (mut steps, mut settling) = (Vec::new(), 0.0_f64);
     for next in moves {
-        let before = memory.mode(part);
-        next.apply(&mut memory, rig);
-        let after = memory.mode(part);
-        let pace = |mode: &Mode| (mode.frame, mode.mux, mode.external_clock, mode.display);
-        if before.display && pace(&before) != pace(&after) {
+        let before = shadow.mode(part);
+        next.apply(&mut shadow, rig);
+        let after = shadow.mode(part);
+        let clock_settings =
+            |mode: &Mode| (mode.frame, mode.mux, mode.external_clock, mode.display);
+        if before.display && clock_settings(&before) != clock_settings(&after) {
             settling = settling.max(SLOWEST_FRAME / before.frame.0);
         }
         if matches!(next, Move::Measure(_)) && settling > 0.0 {
@@ -65,7 +46,7 @@ pub(crate) fn steps(moves: &[Move], rig: &Rig) -> Vec<String> {
         steps.push(match next {
             Move::Configure(settings) => format!(
                 "configure: {{{}}}",
-                join(settings.iter().map(|setting| setting.typed()), ", ")
+                join(settings.iter().map(|setting| setting.to_yaml()), ", ")
             ),
             Move::Reset(step) | Move::Measure(step) => (*step).to_owned(),
             Move::Other(step) => step.clone(),
@@ -74,7 +55,7 @@ pub(crate) fn steps(moves: &[Move], rig: &Rig) -> Vec<String> {
     steps
 }
 
-/// The text of a scenario file with these steps.
+/// Returns the text of a scenario file with these steps.
 pub(crate) fn scenario(name: &str, steps: &[String]) -> String {
     let name = serde_json::Value::from(name);
     format!("name: {name}\nsteps:\n  - {}\n", steps.join("\n  - "))

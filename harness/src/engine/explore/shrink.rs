@@ -1,8 +1,8 @@
-//! Makes a failing run of moves as short as it will go.
+//! Shrinks a failing list of steps, so that the reproduction is easy to read.
 
-use super::Move;
+use super::random_step::Move;
 
-/// Takes away what it can while `fails` still holds of the rest.
+/// Removes or simplifies steps for as long as `fails` still returns true for the result.
 pub(crate) fn shrink<E>(
     mut moves: Vec<Move>,
     mut fails: impl FnMut(&[Move]) -> Result<bool, E>,
@@ -27,8 +27,8 @@ pub(crate) fn shrink<E>(
     }
 }
 
-/// `moves` without `length` of them from `at`. Failing that, a single one may lose a field, or be
-/// joined to the next.
+/// Returns the candidates to try, starting with `moves` without the `length` steps from `at`. If
+/// `length` is 1, a `configure` step may instead lose a field, or be merged with the next one.
 fn simplifications(moves: &[Move], at: usize, length: usize) -> Vec<Vec<Move>> {
     let replaced = |count: usize, by: &[Move]| {
         [&moves[..at], by, &moves[moves.len().min(at + count)..]].concat()

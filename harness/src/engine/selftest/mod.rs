@@ -1,86 +1,43 @@
-//! Tests a suite: it must fail every faulty chip that the rig can observe, and pass every
-//! conforming one.
+//! Mutation testing for a suite of cases, as run by `hil selftest`.
+//!
+//! A suite must pass every simulated chip that conforms to the data sheet, and fail every faulty
+//! chip whose fault the rig can observe. [`run`] tries the suite on those chips in parallel, and
+//! returns a [`SelftestResult`], which [`print()`] shows. The chips come from [`catalogue`].
 
 mod print;
+mod result;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub(crate) use print::print;
 
+use self::result::{MutantResult, SelftestResult};
 use crate::base::input::Diagnostic;
 use crate::base::text::join;
 use crate::engine::filter::has_tag;
 use crate::engine::plan::Case;
 use crate::engine::run::Executor;
-use crate::results::record::{CaseRecord, Verdict};
+use crate::results::record::Verdict;
 use crate::rig::config::Rig;
 use crate::rig::session::Session;
 use crate::rig::simulated::catalogue::{self, ChipVariant, FaultKind, FaultSource};
 
-pub(crate) struct Outcome {
-    /// Each conforming chip, with the cases that did not pass it.
-    conforming: Vec<(String, Vec<CaseRecord>)>,
-    faults: Vec<Hunt>,
-    lot: FaultSource,
-}
-
-/// What became of one kind of fault.
-#[derive(Default)]
-struct Hunt {
-    name: String,
-    about: String,
-    caught: usize,
-    /// The first case to catch each position; unless quick, all that catch the first position.
-    catchers: Vec<String>,
-    survivors: Vec<String>,
-    /// For each position that the rig cannot observe, what it lacks.
-    unobservable: Vec<String>,
-}
-
-/// No suite of a minute meets every trigger, so this share of generated faults will do.
-const GENERATED_SHARE: f64 = 0.99;
-/// Stands for the checks before a run, among the cases that catch a fault.
+/// The name that is listed in place of a case id when the rig check catches a fault.
 const RIG_CHECK: &str = "(the rig check)";
 
-impl Outcome {
-    pub fn is_good(&self) -> bool {
-        self.conforming
-            .iter()
-            .all(|(_, failures)| failures.is_empty())
-            && self.share()
-                >= match self.lot {
-                    FaultSource::Catalogue => 1.0,
-                    FaultSource::Generated { .. } => GENERATED_SHARE,
-                }
-    }
-
-    fn sum(&self, count: fn(&Hunt) -> usize) -> usize {
-        self.faults.iter().map(count).sum()
-    }
-
-    /// Of the faulty chips that the rig can observe, those that were caught.
-    fn share(&self) -> f64 {
-        match (
-            self.sum(|hunt| hunt.caught),
-            self.sum(|hunt| hunt.survivors.len()),
-        ) {
-            (_, 0) => 1.0,
-            (caught, survivors) => caught as f64 / (caught + survivors) as f64,
-        }
-    }
-}
-
-/// `rig` is simulated, and `cases` are planned for it and not skipped. If `is_quick`, every faulty
-/// chip stops at the first case that catches it.
+/// Runs `cases` on each conforming chip and each faulty chip.
+///
+/// `rig` must be simulated, and `cases` must be planned for it and not skipped. If `is_quick` is
+/// set, every faulty chip stops at the first case that catches it.
 pub(crate) fn run(
     rig: &Arc<Rig>,
     cases: &[&Case],
-    lot: FaultSource,
+    source: FaultSource,
     is_quick: bool,
-) -> Result<Outcome, Diagnostic> {
-    let conform = |chip: &ChipVariant| {
-        let mut executor = fit(rig, chip)?;
+) -> Result<SelftestResult, Diagnostic> {
+    let run_conforming = |chip: &ChipVariant| {
+        let mut executor = executor_for(rig, chip)?;
         let records = cases.iter().map(|case| executor.run(case).0);
         Ok((
             chip.name.clone(),
@@ -89,32 +46,34 @@ pub(crate) fn run(
                 .collect(),
         ))
     };
-    Ok(Outcome {
-        conforming: in_parallel(&catalogue::conforming(rig), conform)?,
-        faults: in_parallel(&catalogue::faulty(rig, lot), |kind| {
-            hunt(rig, cases, kind, is_quick)
+    Ok(SelftestResult {
+        conforming: in_parallel(&catalogue::conforming(rig), run_conforming)?,
+        faults: in_parallel(&catalogue::faulty(rig, source), |kind| {
+            run_mutants(rig, cases, kind, is_quick)
         })?,
-        lot,
+        source,
     })
 }
 
-fn fit(rig: &Arc<Rig>, chip: &ChipVariant) -> Result<Executor, Diagnostic> {
+/// Returns an executor for a simulated rig with `chip` on it.
+fn executor_for(rig: &Arc<Rig>, chip: &ChipVariant) -> Result<Executor, Diagnostic> {
     Ok(Executor::new(Session::new(
         rig.clone(),
         Arc::new(chip.simulator(rig)?),
     )))
 }
 
-fn hunt(
+/// Runs `cases` on each chip that has this kind of fault.
+fn run_mutants(
     rig: &Arc<Rig>,
     cases: &[&Case],
     kind: &FaultKind,
     is_quick: bool,
-) -> Result<Hunt, Diagnostic> {
-    let mut hunt = Hunt {
+) -> Result<MutantResult, Diagnostic> {
+    let mut result = MutantResult {
         name: kind.name.clone(),
         about: kind.about.clone(),
-        ..Hunt::default()
+        ..MutantResult::default()
     };
     // A case that catches one position is likely to catch the next, so it moves to the front.
     let mut order = cases.to_vec();
@@ -122,40 +81,42 @@ fn hunt(
         order.sort_by_key(|case| !has_tag(case, "smoke"));
     }
     for chip in &kind.variants {
-        if let Some(lacks) = &chip.missing_equipment {
-            hunt.unobservable.push(lacks.clone());
+        if let Some(missing) = &chip.missing_equipment {
+            result.unobservable.push(missing.clone());
             continue;
         }
-        let meets_all = !is_quick && hunt.catchers.is_empty();
-        let mut executor = fit(rig, chip)?;
-        let mut catchers = Vec::new();
+        let runs_every_case = !is_quick && result.caught_by.is_empty();
+        let mut executor = executor_for(rig, chip)?;
+        let mut caught_by = Vec::new();
         for index in 0..order.len() {
             match executor.run(order[index]) {
-                (record, _) if record.verdict() == Verdict::Fail => catchers.push(record.id),
-                // A chip can be so broken that it looks like bad wiring, which is as red.
+                (record, _) if record.verdict() == Verdict::Fail => caught_by.push(record.id),
+                // A badly broken chip can look like bad wiring. That also fails a run, so it counts
+                // as caught.
                 (_, Some(error)) if error.is_wiring() => {
-                    catchers.push(RIG_CHECK.to_owned());
+                    caught_by.push(RIG_CHECK.to_owned());
                     break;
                 }
                 _ => continue,
             }
             order[..=index].rotate_right(1);
-            if !meets_all {
+            if !runs_every_case {
                 break;
             }
         }
-        match catchers.is_empty() {
-            true => hunt
+        match caught_by.is_empty() {
+            true => result
                 .survivors
                 .push(join([&chip.name].into_iter().chain(&chip.about), ": ")),
-            false => hunt.caught += 1,
+            false => result.caught += 1,
         }
-        catchers.retain(|id| !hunt.catchers.contains(id));
-        hunt.catchers.extend(catchers);
+        caught_by.retain(|id| !result.caught_by.contains(id));
+        result.caught_by.extend(caught_by);
     }
-    Ok(hunt)
+    Ok(result)
 }
 
+/// Applies `work` to every item on all the cores, and returns the results in the items' order.
 fn in_parallel<T: Sync, R: Send>(
     items: &[T],
     work: impl Fn(&T) -> Result<R, Diagnostic> + Sync,

@@ -1,17 +1,18 @@
-//! Shows the outcome of a self-test.
+//! Prints the result of a self-test to the console.
 
-use super::{Hunt, Outcome};
+use super::result::{MutantResult, SelftestResult};
 use crate::base::text::{join_truncated, printable};
 use crate::results::report::console::{GREEN, RED, YELLOW, details, print_line};
 use crate::rig::simulated::catalogue::FaultSource;
 
-/// Items of a list that are shown unless all are asked for.
+/// The number of items of a list that are shown, unless the output is verbose.
 const SHOWN: usize = 5;
 
-/// With `in_full`, every case is named, and not only its scenario.
-pub(crate) fn print(outcome: &Outcome, in_full: bool) {
-    let limit = if in_full { usize::MAX } else { SHOWN };
-    for (name, failures) in &outcome.conforming {
+/// Prints a line for each chip or kind of fault, and a summary. If `is_verbose` is set, it names
+/// every case instead of only its scenario.
+pub(crate) fn print(result: &SelftestResult, is_verbose: bool) {
+    let limit = if is_verbose { usize::MAX } else { SHOWN };
+    for (name, failures) in &result.conforming {
         match failures.is_empty() {
             true => print_line(format!("{GREEN}passes{GREEN:#}       {name}")),
             false => print_line(format!("{RED}REJECTED{RED:#}     {name}, which conforms")),
@@ -20,46 +21,46 @@ pub(crate) fn print(outcome: &Outcome, in_full: bool) {
             print_line(format!("  {}{}", printable(&case.id), details(case)));
         }
     }
-    for hunt in &outcome.faults {
-        print_hunt(hunt, in_full, limit, outcome.lot);
+    for fault in &result.faults {
+        print_fault(fault, is_verbose, limit, result.source);
     }
-    let sum = |count| outcome.sum(count);
-    let lot = match outcome.lot {
-        FaultSource::Catalogue => format!("{} kinds of fault", outcome.faults.len()),
-        // Rounded down, so that 100 % means all.
+    let sum = |count| result.sum(count);
+    let heading = match result.source {
+        FaultSource::Catalogue => format!("{} kinds of fault", result.faults.len()),
+        // Round down, so that 100 % is shown only if every chip was caught.
         FaultSource::Generated { seed, count } => format!(
             "{:.2} % caught of {count} generated from seed {seed}",
-            (outcome.share() * 1e4).floor() / 100.0
+            (result.caught_fraction() * 1e4).floor() / 100.0
         ),
     };
-    let rejected = outcome
+    let rejected = result
         .conforming
         .iter()
         .filter(|(_, failures)| !failures.is_empty())
         .count();
-    let style = if outcome.is_good() { GREEN } else { RED };
+    let style = if result.is_good() { GREEN } else { RED };
     print_line(format!(
-        "\n{style}{lot}: {} faulty chips caught, {} survived, {} not observable on this \
+        "\n{style}{heading}: {} faulty chips caught, {} survived, {} not observable on this \
          rig; {} conforming chips: {rejected} rejected{style:#} (all simulated)",
-        sum(|hunt| hunt.caught),
-        sum(|hunt| hunt.survivors.len()),
-        sum(|hunt| hunt.unobservable.len()),
-        outcome.conforming.len(),
+        sum(|fault| fault.caught),
+        sum(|fault| fault.survivors.len()),
+        sum(|fault| fault.unobservable.len()),
+        result.conforming.len(),
     ));
 }
 
-fn print_hunt(hunt: &Hunt, in_full: bool, limit: usize, lot: FaultSource) {
-    let (style, word) = match (hunt.survivors.len(), hunt.caught) {
+fn print_fault(fault: &MutantResult, is_verbose: bool, limit: usize, source: FaultSource) {
+    let (style, word) = match (fault.survivors.len(), fault.caught) {
         (1.., _) => (RED, "SURVIVED"),
         (0, 1..) => (GREEN, "caught"),
         (0, 0) => (YELLOW, "unobservable"),
     };
-    let is_generated = matches!(lot, FaultSource::Generated { .. });
-    let positions = hunt.caught + hunt.survivors.len() + hunt.unobservable.len();
+    let is_generated = matches!(source, FaultSource::Generated { .. });
+    let positions = fault.caught + fault.survivors.len() + fault.unobservable.len();
     let count = if positions > 1 {
         format!(
             " ({} of {positions} {})",
-            hunt.caught,
+            fault.caught,
             if is_generated { "chips" } else { "positions" }
         )
     } else {
@@ -67,31 +68,31 @@ fn print_hunt(hunt: &Hunt, in_full: bool, limit: usize, lot: FaultSource) {
     };
     print_line(format!(
         "{style}{word:<12}{style:#} {}{count}: {}",
-        hunt.name, hunt.about
+        fault.name, fault.about
     ));
     let scenario = |id: &String| {
-        if in_full {
+        if is_verbose {
             id.clone()
         } else {
             id.split('[').next().unwrap_or(id).to_owned()
         }
     };
-    let catchers: Vec<_> = hunt.catchers.iter().map(scenario).collect();
-    // No two generated chips are alike, so each gets a line.
-    let (each, listed) = hunt.survivors.split_at(if is_generated {
-        hunt.survivors.len()
+    let caught_by: Vec<_> = fault.caught_by.iter().map(scenario).collect();
+    // Every generated chip is different, so each survivor gets its own line.
+    let (each, listed) = fault.survivors.split_at(if is_generated {
+        fault.survivors.len()
     } else {
         0
     });
     each.iter()
         .for_each(|survivor| print_line(format!("             {survivor}")));
     for (label, items, limit) in [
-        ("by", &catchers[..], limit),
+        ("by", &caught_by[..], limit),
         ("survivors:", listed, limit),
-        ("the rest needs", &hunt.unobservable, limit),
+        ("the rest needs", &fault.unobservable, limit),
     ] {
         if !items.is_empty() {
-            let label = if hunt.caught == 0 && label.ends_with("needs") {
+            let label = if fault.caught == 0 && label.ends_with("needs") {
                 "needs"
             } else {
                 label
@@ -104,7 +105,7 @@ fn print_hunt(hunt: &Hunt, in_full: bool, limit: usize, lot: FaultSource) {
     }
 }
 
-/// `a ×3, b and 4 more`
+/// Lists the distinct items with their counts, as in `a ×3, b and 4 more`.
 fn tally(items: &[String], limit: usize) -> String {
     let mut counts: Vec<(&String, usize)> = Vec::new();
     for item in items {

@@ -1,8 +1,8 @@
-//! Draws moves that the data sheet allows and the rig can do, none of which can do harm.
+//! Generates steps that the data sheet allows, that the rig can perform, and that do no harm.
 
 use fastrand::Rng;
 
-use super::Move;
+use super::random_step::Move;
 use crate::base::text::join;
 use crate::base::wire::Output;
 use crate::chip::device::{CASCADE_REGISTERS, SUBADDRESSES, ShadowState};
@@ -13,59 +13,65 @@ use crate::chip::part::settings::{
 };
 use crate::rig::config::Rig;
 
+/// The settings with which the chip outputs its own clock on CLK.
 const CLOCK_ON: [Setting; 3] = [
     Setting::Oscillator(Oscillator::Internal),
     Setting::ClockOut(true),
     Setting::Display(true),
 ];
 
-/// One episode, from a reset chip.
+/// Generates one episode of random steps, starting from a reset chip.
+// RENAME: EpisodeGenerator
 pub(crate) struct Walk<'a> {
     rig: &'a Rig,
     rng: &'a mut Rng,
-    /// Of its control fields only.
-    memory: ShadowState,
+    /// The predicted state of the chip. Only its control fields are kept up to date.
+    shadow: ShadowState,
+    /// Whether the rig is driving CLK.
     is_driving: bool,
     moves: Vec<Move>,
 }
 
 impl<'a> Walk<'a> {
-    /// `count` operations, of which the share `measure` look at CLK or the taps, and their checks.
+    /// Generates `count` operations and the steps that check them. The fraction `measure` of the
+    /// operations measure CLK or the taps.
+    // RENAME: generate
     pub fn draw(rig: &'a Rig, rng: &'a mut Rng, count: usize, measure: f64) -> Vec<Move> {
-        let mut walk = Self {
-            memory: ShadowState::after_reset(rig.chip.part),
+        let mut generator = Self {
+            shadow: ShadowState::after_reset(rig.chip.part),
             is_driving: false,
             moves: Vec::new(),
             rig,
             rng,
         };
         for _ in 0..count {
-            match (walk.rng.f64() < measure, rig.chip.part.family) {
-                (true, _) => walk.measure(),
-                (false, Family::Registers) => walk.operate(),
-                (false, Family::Cascade) => walk.load(),
+            match (generator.rng.f64() < measure, rig.chip.part.family) {
+                (true, _) => generator.measure(),
+                (false, Family::Registers) => generator.register_operation(),
+                (false, Family::Cascade) => generator.cascade_operation(),
             }
         }
-        walk.last_look();
-        walk.moves
+        generator.check_everything();
+        generator.moves
     }
 
-    fn operate(&mut self) {
+    /// Adds a random operation for a part that has readable registers.
+    fn register_operation(&mut self) {
         let ram = self.rig.chip.part.map.ram();
         let at = self.rng.u8(ram.clone());
         let last = self.rng.u8(at..ram.end.min(at + 4));
         match self.rng.u16(..1000) {
-            ..480 => self.change(),
+            ..480 => self.change_setting(),
             480..760 => {
-                let data = self.bytes(usize::from(last - at) + 1);
-                self.other(format!("write: {{at: {at:#04X}, data: [{data}]}}"));
+                let data = self.random_bytes(usize::from(last - at) + 1);
+                self.push_text(format!("write: {{at: {at:#04X}, data: [{data}]}}"));
             }
-            760..920 => return self.other(format!("verify: {at:#04X}..{last:#04X}")),
+            760..920 => return self.push_text(format!("verify: {at:#04X}..{last:#04X}")),
             920..980 => self.show(),
-            980..988 => self.other("reset: bus".to_owned()),
-            988..996 => self.drive(!self.is_driving),
+            980..988 => self.push_text("reset: bus".to_owned()),
+            988..996 => self.drive_clock(!self.is_driving),
             996.. => {
-                self.last_look();
+                self.check_everything();
                 let by_pin = self.rig.wiring.reset.is_some() && self.rng.bool();
                 self.push(Move::Reset(if by_pin {
                     "reset: pin"
@@ -74,23 +80,24 @@ impl<'a> Walk<'a> {
                 }));
             }
         }
-        // A later write would hide what this one has spoilt.
+        // Verify often, because a later write could hide a register that this one has corrupted.
         if self.rng.bool() {
-            self.other("verify: all".to_owned());
+            self.push_text("verify: all".to_owned());
         }
     }
 
-    fn load(&mut self) {
+    /// Adds a random operation for a PCF8577C.
+    fn cascade_operation(&mut self) {
         let (subaddress, register) = (
             self.rng.u8(..SUBADDRESSES),
             self.rng.u8(..CASCADE_REGISTERS),
         );
         let length = self.rng.usize(1..12);
-        let data = self.bytes(length);
+        let data = self.random_bytes(length);
         match self.rng.u8(..4) {
-            0 => self.change(),
-            1 => self.other(format!("load: {{register: {register}, data: [{data}]}}")),
-            _ => self.other(format!(
+            0 => self.change_setting(),
+            1 => self.push_text(format!("load: {{register: {register}, data: [{data}]}}")),
+            _ => self.push_text(format!(
                 "load: {{subaddress: {subaddress}, register: {register}, data: [{data}]}}"
             )),
         }
@@ -105,14 +112,14 @@ impl<'a> Walk<'a> {
             "canary",
             "inverse-address",
         ]);
-        self.other(format!("show: {pattern}"));
+        self.push_text(format!("show: {pattern}"));
     }
 
-    /// Gives one field another value, unless that would leave the display without a clock or CLK
-    /// with two drivers.
-    fn change(&mut self) {
+    /// Gives one field another value. It never leaves the display on without a clock, or CLK with
+    /// two drivers.
+    fn change_setting(&mut self) {
         let (part, on) = (self.rig.chip.part, self.rng.bool());
-        // A PCF8577C would drive its second backplane into a strap on A2.
+        // In duplex drive, a PCF8577C whose A2 is tied high would drive BP2 into that strap.
         let has_duplex = self
             .rig
             .chip
@@ -147,13 +154,13 @@ impl<'a> Walk<'a> {
                     Setting::Display(on),
                     Setting::Boost(on),
                 ];
-                // These have more values to get through.
+                // These fields have more values, so choose them more often.
                 choices.extend([mux, frame, blink].repeat(2));
                 choices
             }
         };
         let next = Move::Configure(vec![self.pick(&choices)]);
-        let mut after = self.memory;
+        let mut after = self.shadow;
         next.apply(&mut after, self.rig);
         let mode = after.mode(part);
         let is_harmful = if self.is_driving {
@@ -161,17 +168,18 @@ impl<'a> Walk<'a> {
         } else {
             mode.display && mode.external_clock
         };
-        let is_idle = after
+        let is_unchanged = after
             .registers()
-            .zip(self.memory.registers())
+            .zip(self.shadow.registers())
             .is_some_and(|(a, b)| a.image() == b.image());
-        if is_harmful || is_idle {
-            return self.change();
+        if is_harmful || is_unchanged {
+            return self.change_setting();
         }
         self.push(next);
     }
 
-    fn drive(&mut self, on: bool) {
+    /// Starts or stops driving CLK from the rig, after a change that makes it safe to do so.
+    fn drive_clock(&mut self, on: bool) {
         if self.rig.wiring.clk_drive.is_none() || on == self.is_driving {
             return;
         }
@@ -185,12 +193,12 @@ impl<'a> Walk<'a> {
         } else {
             "off"
         };
-        self.other(format!("drive_clock: {clock}"));
+        self.push_text(format!("drive_clock: {clock}"));
         self.is_driving = on;
     }
 
     fn measure(&mut self) {
-        let mode = self.memory.mode(self.rig.chip.part);
+        let mode = self.shadow.mode(self.rig.chip.part);
         let has_com = !self.rig.driven_backplanes(&mode).is_empty();
         let has_seg = self.rig.taps().any(|tap| matches!(tap, Output::Seg(_)));
         let has_clk = self.rig.wiring.clk.is_some();
@@ -210,8 +218,8 @@ impl<'a> Walk<'a> {
                 false => "measure_lcd: {frame: datasheet}",
             }));
         } else if has_clk {
-            self.drive(false);
-            // What CLK does with both OSC and COE set is not stated.
+            self.drive_clock(false);
+            // The data sheet does not say what CLK does when both OSC and COE are set.
             let is_silent = !(mode.display && mode.clock_out);
             if is_silent && self.rng.u8(..8) == 0 {
                 return self.push(Move::Measure("measure_clock: {stopped: 20 ms}"));
@@ -221,16 +229,16 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Looks at all there is to see, before a reset wipes it out.
-    fn last_look(&mut self) {
-        if self.memory.registers().is_none() {
-            self.other("load: {register: 0, data: [0xA5]}".to_owned());
+    /// Checks everything that the rig can observe, before a reset erases the evidence.
+    fn check_everything(&mut self) {
+        if self.shadow.registers().is_none() {
+            self.push_text("load: {register: 0, data: [0xA5]}".to_owned());
             return self.measure();
         }
-        self.other("verify: all".to_owned());
+        self.push_text("verify: all".to_owned());
         if self.rig.wiring.clk.is_some() {
-            self.drive(false);
-            // The fastest clock takes the least time to watch.
+            self.drive_clock(false);
+            // Select a fast clock, because it takes the least time to measure.
             self.set(&[Setting::Display(false)]);
             self.set(
                 &[
@@ -247,9 +255,9 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Makes those of `settings` so that are not.
+    /// Adds a `configure` step for those of `settings` that are not already in effect.
     fn set(&mut self, settings: &[Setting]) {
-        let Some(file) = self.memory.registers() else {
+        let Some(file) = self.shadow.registers() else {
             return;
         };
         let present = file.settings();
@@ -264,15 +272,16 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// With more than their share of those that mean something elsewhere.
-    fn bytes(&mut self, count: usize) -> String {
+    /// Returns a list of `count` random bytes. It favours bytes that have a special meaning
+    /// elsewhere, such as the reset code and the chip's address.
+    fn random_bytes(&mut self, count: usize) -> String {
         let address = self.rig.chip.address << 1;
         let byte = |_| {
-            let (telling, any) = (
+            let (special, any) = (
                 self.pick(&[0x00, 0xFF, RESET_CODE, address]),
                 self.rng.u8(..),
             );
-            format!("{:#04X}", self.pick(&[telling, any, any, any]))
+            format!("{:#04X}", self.pick(&[special, any, any, any]))
         };
         join((0..count).map(byte), ", ")
     }
@@ -281,12 +290,12 @@ impl<'a> Walk<'a> {
         choices[self.rng.u32(..choices.len() as u32) as usize]
     }
 
-    fn other(&mut self, step: String) {
+    fn push_text(&mut self, step: String) {
         self.push(Move::Other(step));
     }
 
     fn push(&mut self, next: Move) {
-        next.apply(&mut self.memory, self.rig);
+        next.apply(&mut self.shadow, self.rig);
         self.moves.push(next);
     }
 }
