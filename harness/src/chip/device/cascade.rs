@@ -1,18 +1,19 @@
-//! What a cascade of PCF8577Cs should hold (PCF8577C §7.3 to §7.7).
+//! The predicted contents of a cascade of PCF8577Cs (PCF8577C §7.3 to §7.7).
 
 use crate::chip::part::Part;
 use crate::chip::part::drive::Mode;
 use crate::chip::part::settings::{Bias, Blink, Inversion, Mux};
 
-/// Segment registers in each device.
+/// The number of segment registers in each device.
 pub(crate) const REGISTERS: u8 = 8;
+/// The number of devices that a cascade can have.
 pub(crate) const SUBADDRESSES: u8 = 8;
 
 const MODE: u8 = 0x80;
 const BANK: u8 = 0x40;
-/// The segment byte vector: subaddress and register.
+/// The bits of the segment byte vector, which selects a subaddress and a register.
 const VECTOR: u8 = 0x3F;
-/// Duplex drive takes the A2 pin for its second backplane.
+/// The subaddress bits that are compared in duplex drive, where the A2 pin is the second backplane.
 const DUPLEX_SUBADDRESS: u8 = 0b011;
 
 /// The display bits of the control register.
@@ -23,28 +24,32 @@ pub(crate) struct Control {
 }
 
 impl Control {
+    /// Returns the control byte that has these display bits and selects `register` of a device.
     pub fn byte(self, subaddress: u8, register: u8) -> u8 {
         let bit = |set, bit| if set { bit } else { 0 };
         bit(self.duplex, MODE) | bit(self.bank_b, BANK) | (subaddress * REGISTERS + register)
     }
 }
 
+/// The control register that all the devices share, and the first device's segment registers.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Cascade {
     pub control: Control,
-    /// Of the first device: the others have no taps, and none can be read.
+    /// The first device's segment registers. The other devices are not followed, because they have
+    /// no taps and no device can be read.
     segments: [u8; REGISTERS as usize],
-    /// A bit for each of those that is not known.
+    /// Has a bit set for each segment register whose contents are unknown.
     unknown: u8,
 }
 
-/// Where the data byte with this `index` goes. Direct drive skips the other bank.
+/// Returns the segment byte vector for the data byte at `index`. Direct drive skips the registers
+/// of the other bank.
 pub(super) fn vector(control: u8, index: usize) -> u8 {
     let step = if control & MODE != 0 { 1 } else { 2 };
     (usize::from(control) + step * index) as u8 & VECTOR
 }
 
-/// The device that the data byte with this `index` is for.
+/// Returns the subaddress of the device that receives the data byte at `index`.
 pub(crate) fn subaddress_of(control: u8, index: usize) -> u8 {
     vector(control, index) / REGISTERS
 }
@@ -57,11 +62,13 @@ impl Cascade {
         }
     }
 
+    /// Returns the contents of one of the first device's segment registers, if they are known.
     pub fn value(&self, register: u8) -> Option<u8> {
         (self.unknown >> register & 1 == 0).then(|| self.segments[usize::from(register)])
     }
 
-    /// Takes a control byte and data. Says of each whether one of `fitted` acknowledges it.
+    /// Applies a control byte and the data after it. Returns, for each byte, whether a device at
+    /// one of the `fitted` subaddresses acknowledges it.
     pub fn write(&mut self, bytes: &[u8], fitted: &[u8]) -> Vec<bool> {
         let Some((&control, data)) = bytes.split_first() else {
             return Vec::new();
@@ -105,8 +112,8 @@ impl Cascade {
         }
     }
 
-    /// The register that has an element.
-    pub fn home(&self, row: u8, segment: u8) -> u8 {
+    /// Returns the register that holds the element between a backplane `row` and a segment output.
+    pub fn register_of(&self, row: u8, segment: u8) -> u8 {
         let odd = if self.control.duplex {
             row
         } else {
@@ -116,6 +123,6 @@ impl Cascade {
     }
 
     pub fn is_lit(&self, row: u8, segment: u8) -> bool {
-        self.segments[usize::from(self.home(row, segment))] >> (segment % 8) & 1 == 1
+        self.segments[usize::from(self.register_of(row, segment))] >> (segment % 8) & 1 == 1
     }
 }

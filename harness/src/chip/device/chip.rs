@@ -1,28 +1,29 @@
-//! The transfers and fixed sequences of the chip on a rig.
+//! Builds the transfers and the fixed sequences, such as power-on and reset, for one chip.
 
 use std::time::Duration;
 
 use super::cascade::{self, Control};
-use super::written::Written;
+use super::written_span::Written;
 use crate::base::wire::{Bus, Direction, I2cMessage, Op, SPI_READ, SpiFrame};
 use crate::chip::part::register_map::{RESET_CODE, SOFTWARE_RESET};
 use crate::chip::part::{Family, Part};
 
-/// A part, as it is strapped.
+/// A part, with the bus and the addresses that its straps select.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Chip {
     pub part: &'static Part,
     pub bus: Bus,
     pub address: u8,
-    /// The PCF8577Cs fitted, at least one. The first has the oscillator and the taps.
+    /// The subaddress of each PCF8577C that is fitted; there is at least one. The first device has
+    /// the oscillator and the taps.
     pub subaddresses: Vec<u8>,
 }
 
 impl Chip {
-    /// The shortest that Table 19 allows.
+    /// The shortest pulse on RST that Table 19 allows.
     pub const RESET_PULSE: Op = Op::PulseReset(Duration::from_micros(10));
 
-    /// One transfer of `bytes`.
+    /// Returns a transfer that writes `bytes`.
     pub fn send(&self, bytes: Vec<u8>) -> Op {
         match self.bus {
             Bus::I2c => i2c(self.address, [Direction::Write(bytes)]),
@@ -34,11 +35,13 @@ impl Chip {
         }
     }
 
-    /// A pointer, or a PCF8577C's control byte, and then data.
+    /// Returns a transfer that writes `at` and then `data`. `at` is a register address, or a
+    /// PCF8577C's control byte.
     pub fn write(&self, at: u8, data: &[u8]) -> Op {
         self.send([&[at], data].concat())
     }
 
+    /// Returns a transfer that reads `length` registers, starting with `at`.
     pub fn read(&self, at: u8, length: usize) -> Op {
         match self.bus {
             Bus::I2c => i2c(
@@ -53,22 +56,24 @@ impl Chip {
         }
     }
 
-    /// Reads every register, from 00h to the last.
+    /// Returns a transfer that reads every register, from 00h to the last.
     pub fn read_all(&self) -> Op {
         self.read(SOFTWARE_RESET, self.part.map.end().into())
     }
 
-    /// An I²C read from wherever the pointer is.
+    /// Returns an I²C read that starts at the present position of the address pointer.
+    // RENAME: read_at_pointer
     pub fn read_on(&self, length: usize) -> Op {
         i2c(self.address, [Direction::Read(length)])
     }
 
-    /// An I²C address and nothing else.
+    /// Returns an I²C transfer that has an address and no data.
     pub fn ping(address: u8) -> Op {
         i2c(address, [Direction::Write(Vec::new())])
     }
 
-    /// Applies power. On I²C it ends with two pings, since the first access may be refused (§16.2).
+    /// Returns the operations that apply power. On I²C they end with two pings, because the chip
+    /// may not acknowledge the first access (§16.2).
     pub fn power_on(&self) -> Vec<Op> {
         let mut ops = vec![Op::Power(true)];
         if self.part.needs_nine_clocks {
@@ -80,12 +85,14 @@ impl Chip {
         ops
     }
 
-    /// Brings every register to its default. A PCF8577C has no reset command, so it is cleared.
+    /// Returns the transfers that set every register to its default. A PCF8577C has no reset
+    /// command, so its registers are written with zeros.
     pub fn reset(&self) -> Vec<Op> {
         match self.part.family {
             Family::Registers => vec![self.write(SOFTWARE_RESET, &[RESET_CODE])],
             Family::Cascade => {
-                let banks = |&subaddress: &u8| [1, 0].map(|register| clear(subaddress, register));
+                let banks =
+                    |&subaddress: &u8| [1, 0].map(|register| clear_bank(subaddress, register));
                 self.subaddresses
                     .iter()
                     .flat_map(banks)
@@ -95,26 +102,30 @@ impl Chip {
         }
     }
 
-    /// A reset that also works on a chip whose reset misses something, so that such a chip fails
-    /// the cases that test its reset and not whichever case comes next.
+    /// Returns transfers that write the defaults to the `written` registers and then reset the
+    /// chip.
+    ///
+    /// This also clears a chip whose reset is faulty. Such a chip then fails the cases that test
+    /// its reset, instead of whichever case comes next.
+    // RENAME: restore_defaults
     pub fn wipe(&self, written: Written) -> Vec<Op> {
         let map = self.part.map;
         let span = written.in_map(map);
-        let is_due = self.part.family == Family::Registers && !span.is_empty();
+        let needs_writing = self.part.family == Family::Registers && !span.is_empty();
         let bytes = Vec::from_iter(span.clone().map(|at| map.default_of(at)));
-        let defaults = is_due.then(|| self.write(span.start, &bytes));
+        let defaults = needs_writing.then(|| self.write(span.start, &bytes));
         defaults.into_iter().chain(self.reset()).collect()
     }
 
-    /// The bytes of the transfer that blanks the display, whatever state the chip is in.
+    /// Returns the bytes of the transfer that blanks the display, whatever state the chip is in.
     pub fn display_off(&self) -> Vec<u8> {
         match self.part.family {
             Family::Registers => vec![self.part.map.de.register, 0],
-            Family::Cascade => clear(self.first_subaddress(), 0),
+            Family::Cascade => clear_bank(self.first_subaddress(), 0),
         }
     }
 
-    /// That transfer.
+    /// Returns the transfer that sends [`Self::display_off`].
     pub fn blank(&self) -> Op {
         self.send(self.display_off())
     }
@@ -124,8 +135,8 @@ impl Chip {
     }
 }
 
-/// Zeros for the bank of a PCF8577C that starts at `register`.
-fn clear(subaddress: u8, register: u8) -> Vec<u8> {
+/// Returns a control byte and the zeros that clear the PCF8577C bank that starts at `register`.
+fn clear_bank(subaddress: u8, register: u8) -> Vec<u8> {
     let mut bytes = vec![0; 1 + usize::from(cascade::REGISTERS) / 2];
     bytes[0] = Control::default().byte(subaddress, register);
     bytes

@@ -1,17 +1,26 @@
-//! A chip as the harness knows it: the transfers that it takes, and what it should hold by now.
-//! Nothing here touches hardware.
+//! A model of one chip: the transfers that it accepts, and the state that it should be in.
+//!
+//! [`Chip`] is a part with its bus and address, and builds the transfers that write, read and reset
+//! it. [`ShadowState`] follows those transfers: [`ShadowState::apply`] updates the predicted
+//! contents, and returns a [`Prediction`] of the chip's answer. A [`Violation`] is something that
+//! the data sheet forbids a host to do. Nothing here touches hardware.
 
 mod cascade;
 mod chip;
-mod harm;
-mod memory;
+mod permit;
 mod register_file;
+mod shadow_state;
+mod violation;
 pub(crate) mod words;
-mod written;
+mod written_span;
 
 pub(crate) use cascade::{REGISTERS as CASCADE_REGISTERS, SUBADDRESSES, subaddress_of};
 pub(crate) use chip::Chip;
-pub(crate) use harm::{Permit, Violation};
-pub(crate) use memory::{Prediction, ShadowState, Unsupported};
+pub(crate) use permit::Permit;
 pub(crate) use register_file::RegisterFile;
-pub(crate) use written::Written;
+pub(crate) use shadow_state::{Prediction, ShadowState, Unsupported};
+pub(crate) use violation::Violation;
+pub(crate) use written_span::Written;
+
+#[cfg(test)]
+mod tests;

@@ -1,4 +1,4 @@
-//! What the registers and the address pointer should hold (PCF8551 §8.1, §8.3).
+//! The predicted contents of the registers and the address pointer (PCF8551 §8.1, §8.3).
 
 use crate::chip::part::drive::Mode;
 use crate::chip::part::register_map::{
@@ -6,14 +6,16 @@ use crate::chip::part::register_map::{
 };
 use crate::chip::part::settings::{Bias, Blink, Inversion, Mux, Oscillator, Setting};
 
+/// The registers and the address pointer of a part that can be read, as far as they are known.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct RegisterFile {
     map: &'static RegisterMap,
     /// The entries past the end of the map are unused. An array keeps the file cheap to copy.
     bytes: [u8; MAX_REGISTERS],
-    /// A bit for each register that is undefined, after power-on without a reset, or before a capture.
+    /// Has a bit set for each register whose contents are unknown, as after power-on without a
+    /// reset or at the start of a capture.
     undefined: u32,
-    /// `None` where the data sheet does not say.
+    /// The address pointer, or `None` if its position is unknown.
     pointer: Option<u8>,
 }
 
@@ -50,7 +52,7 @@ impl RegisterFile {
         register >= self.map.end() || self.undefined >> register & 1 == 0
     }
 
-    /// What a register should read, if that is known.
+    /// Returns the value that a register should read as, if that is known.
     pub fn value(&self, register: u8) -> Option<u8> {
         self.image()
             .get(usize::from(register))
@@ -58,7 +60,9 @@ impl RegisterFile {
             .filter(|_| self.is_defined(register))
     }
 
-    /// Takes a byte that was read for what the register holds.
+    /// Records that `register` holds `byte`, without moving the pointer. The reset register and
+    /// addresses past the end are ignored.
+    // RENAME: set_value
     pub fn learn(&mut self, register: u8, byte: u8) {
         if (SOFTWARE_RESET + 1..self.map.end()).contains(&register) {
             self.bytes[usize::from(register)] = byte;
@@ -66,24 +70,24 @@ impl RegisterFile {
         }
     }
 
-    pub fn point(&mut self, at: u8) {
+    pub fn set_pointer(&mut self, at: u8) {
         // A pointer that is out of range is treated like one that has stopped at the end.
         self.pointer = Some(at.min(self.map.end()));
     }
 
-    /// After a read that was cut short.
+    /// Marks the pointer as unknown, as it is after a read that was cut short.
     pub fn lose_pointer(&mut self) {
         self.pointer = None;
     }
 
-    /// The register of the next byte, if known. Moves the pointer on.
+    /// Increments the pointer, and returns its previous position if that was known.
     pub fn advance(&mut self) -> Option<u8> {
         let at = self.pointer?;
         self.pointer = Some((at + 1).min(self.map.end()));
         Some(at)
     }
 
-    /// Stores a byte at the pointer, and says where that was.
+    /// Writes a byte at the pointer, and returns the register that it went to, if that is known.
     pub fn store(&mut self, byte: u8) -> Option<u8> {
         let at = self.advance()?;
         match at {
@@ -108,6 +112,7 @@ impl RegisterFile {
         }
     }
 
+    /// Returns the present value of every control field.
     pub fn settings(&self) -> Vec<Setting> {
         let mode = self.mode();
         vec![

@@ -1,4 +1,4 @@
-//! A transfer in the data sheet's words.
+//! Describes a transfer in the data sheet's terms, for the listing of a capture.
 
 use super::cascade::{self, Cascade};
 use super::register_file::RegisterFile;
@@ -7,7 +7,9 @@ use crate::chip::part::Part;
 use crate::chip::part::register_map::{RESET_CODE, SOFTWARE_RESET};
 use crate::chip::part::settings::{Bias, Blink, Inversion, Mux};
 
-/// `Display_ctrl_1 ← 0Dh: static, ⅓ bias, display on`, for bytes and their registers.
+/// Describes `bytes`, each paired with its register, as in `Display_ctrl_1 ← 0Dh: static, ⅓ bias,
+/// display on`.
+// RENAME: describe_registers
 pub(crate) fn of_registers(part: &Part, arrow: char, bytes: &[(u8, u8)]) -> String {
     let map = part.map;
     let row = |register: u8| map.element(register, 0).map(|(com, _)| com);
@@ -34,6 +36,7 @@ pub(crate) fn of_registers(part: &Part, arrow: char, bytes: &[(u8, u8)]) -> Stri
 }
 
 /// Describes a byte in a control register. The text is empty if the byte has no effect.
+// RENAME: describe_control
 pub(crate) fn meaning(part: &Part, register: u8, byte: u8) -> String {
     let map = part.map;
     let mut file = RegisterFile::after_reset(map);
@@ -68,7 +71,8 @@ pub(crate) fn meaning(part: &Part, register: u8, byte: u8) -> String {
     }
 }
 
-/// A PCF8577C's control byte and data.
+/// Describes a PCF8577C's control byte and the data after it.
+// RENAME: describe_cascade
 pub(crate) fn of_cascade(part: &Part, control: u8, data: &[u8]) -> String {
     let mut cascade = Cascade::default();
     cascade.write(&[control], &[]);

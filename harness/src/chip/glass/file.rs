@@ -1,4 +1,4 @@
-//! A glass as it is typed. The doc comments here are the schema's descriptions.
+//! Reads and checks a glass file. The doc comments on [`GlassFile`] are the schema's descriptions.
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
@@ -14,10 +14,10 @@ use crate::base::text::suggest;
 use crate::chip::part::Part;
 
 const EXAMPLE: &str = include_str!("../../../../glass/example.yaml");
-/// In [`SEGMENTS`], those from here on are only in a digit of fourteen.
-const SEVEN: usize = 8;
+/// The index in [`SEGMENTS`] of the first segment that only a fourteen-segment digit has.
+const FOURTEEN_ONLY: usize = 8;
 
-/// A display's glass: which element is which segment of which digit, or which symbol.
+/// A display's glass: which element forms each segment of each digit, and each symbol.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(title = "pcf8551-hil glass")]
@@ -25,18 +25,20 @@ pub(crate) struct GlassFile {
     /// The version of this file's format: 1.
     #[serde(rename = "format")]
     _format: Option<FormatVersion>,
-    /// From left to right, each with the element of each segment that it has: `a` to `g` and `dp`,
-    /// or for fourteen segments `g1`, `g2` and `h` to `m` in place of `g`.
+    /// The digits, from left to right. Each maps the names of its segments to their elements. The
+    /// names are `a` to `g` and `dp`. A fourteen-segment digit has `g1`, `g2` and `h` to `m` in
+    /// place of `g`.
     #[serde(default)]
-    digits: Vec<BTreeMap<String, Crossing>>,
-    /// The element of each symbol, by a name of your own.
+    digits: Vec<BTreeMap<String, ElementName>>,
+    /// The element of each symbol, under a name that you choose.
     #[serde(default)]
-    symbols: BTreeMap<String, Crossing>,
+    symbols: BTreeMap<String, ElementName>,
 }
 
-struct Crossing(Element);
+/// An element as it is written in the file, such as `com0/seg17`.
+struct ElementName(Element);
 
-impl Scalar for Crossing {
+impl Scalar for ElementName {
     const WHAT: &'static str = "an element";
     const EXAMPLES: &'static [&'static str] = &["com0/seg0"];
 
@@ -51,14 +53,16 @@ impl Scalar for Crossing {
     }
 }
 
-scalar!(Crossing);
+scalar!(ElementName);
 
+/// Returns whether a YAML document is a glass file and not a scenario.
 pub(crate) fn is_glass(root: &Node) -> bool {
     root.get("steps").is_none() && (root.get("digits").is_some() || root.get("symbols").is_some())
 }
 
 impl Glass {
-    /// The file of this name in `folder`, or else the example.
+    /// Reads the glass file `name` in `folder`. The name `example` gives the built-in example,
+    /// unless there is a file of that name.
     pub fn find(name: &str, folder: &Path, part: &Part) -> Result<Self, Diagnostic> {
         let path = folder.join(name);
         let source = match name == "example" && !path.is_file() {
@@ -71,7 +75,7 @@ impl Glass {
     pub fn read(source: &Source, part: &Part) -> Result<Self, Diagnostic> {
         input::parse(&source.text)
             .and_then(|root| check(&root, part))
-            .map_err(|flaw| source.diagnose(flaw))
+            .map_err(|error| source.diagnose(error))
     }
 }
 
@@ -85,7 +89,7 @@ fn check(root: &Node, part: &Part) -> Result<Glass, SpannedError> {
         .chain(root.get("symbols"))
         .flat_map(Node::entries)
     {
-        let Crossing((com, seg)) = node.deserialize()?;
+        let ElementName((com, seg)) = node.deserialize()?;
         if com >= part.backplanes() || seg >= part.segments {
             return Err(node.error(format!(
                 "the {part} has up to com{} and seg{}",
@@ -100,10 +104,10 @@ fn check(root: &Node, part: &Part) -> Result<Glass, SpannedError> {
     if seen.is_empty() {
         return Err(root.error("a glass has `digits` or `symbols`"));
     }
-    let plain = |named: BTreeMap<String, Crossing>| {
+    let plain = |named: BTreeMap<String, ElementName>| {
         named
             .into_iter()
-            .map(|(name, crossing)| (name, crossing.0))
+            .map(|(name, element)| (name, element.0))
             .collect()
     };
     Ok(Glass {
@@ -122,7 +126,7 @@ fn check_digit(digit: &Node) -> Result<(), SpannedError> {
                     suggest(key, names)
                 )));
             }
-            Some(SEVEN..) if digit.get("g").is_some() => {
+            Some(FOURTEEN_ONLY..) if digit.get("g").is_some() => {
                 return Err(
                     at.error("a digit of fourteen segments has `g1` and `g2` in place of `g`")
                 );

@@ -1,4 +1,4 @@
-//! The segments of each character. `shape` has where they lie.
+//! The segments that form each character. The module `shape` has the segments' positions.
 
 #[rustfmt::skip]
 const SEVEN: &[(char, &str)] = &[
@@ -11,7 +11,7 @@ const SEVEN: &[(char, &str)] = &[
     ('u', "c d e"), ('y', "b c d f g"), ('-', "g"), ('_', "d"), ('=', "d g"), ('°', "a b f g"), (' ', ""),
 ];
 
-/// Where fourteen segments do better. They have no lower case.
+/// The characters that need fourteen segments, or look better with them. None is in lower case.
 #[rustfmt::skip]
 const FOURTEEN: &[(char, &str)] = &[
     ('B', "a b c d g2 i l"), ('D', "a b c d i l"), ('G', "a c d e f g2"), ('I', "a d i l"), ('K', "e f g1 j m"),
@@ -20,7 +20,8 @@ const FOURTEEN: &[(char, &str)] = &[
     ('+', "g i l"), ('*', "g h i j k l m"), ('/', "j k"), ('\\', "h m"), ('<', "j m"), ('>', "h k"),
 ];
 
-/// `None` if such a digit cannot show `letter` in either case.
+/// Returns the names of the segments that show `letter`, or `None` if the digit can show it in
+/// neither upper nor lower case.
 pub(super) fn segments(
     letter: char,
     has_fourteen: bool,

@@ -15,16 +15,17 @@ type Digit = BTreeMap<String, Element>;
 
 const POINT: &str = "dp";
 
+/// The digits and symbols of a display, with the elements that form them.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Glass {
-    /// From left to right.
+    /// The digits, from left to right.
     pub digits: Vec<Digit>,
     pub symbols: BTreeMap<String, Element>,
 }
 
 impl Glass {
-    /// How many backplanes it has.
+    /// Returns the number of backplanes that the glass needs.
     pub fn backplanes(&self) -> u8 {
         let elements = self
             .digits
@@ -34,7 +35,9 @@ impl Glass {
         elements.map(|(com, _)| com + 1).max().unwrap_or(1)
     }
 
-    /// The elements that show `text`, which ends at the last digit. A point goes to the digit before it.
+    /// Returns the elements that show `text`, aligned to the right. A decimal point belongs to the
+    /// digit before it.
+    // RENAME: elements_for_text
     pub fn spell(&self, text: &str) -> Result<Vec<Element>, String> {
         let mut places: Vec<(char, bool)> = Vec::new();
         for letter in text.chars() {
@@ -67,6 +70,7 @@ impl Glass {
         Ok(elements)
     }
 
+    /// Returns the element of the symbol with this name.
     pub fn symbol(&self, name: &str) -> Result<Element, String> {
         let name = name.trim().to_lowercase();
         let unknown = || {

@@ -1,15 +1,16 @@
-//! Where each segment of a digit lies, and the glass as text for a terminal.
+//! The position of each segment within a digit, and a drawing of the glass for a terminal.
 
 use super::layout::{Element, Glass};
 use crate::base::text::join;
 
-/// The ends of a segment, each a column and a row.
+/// The two ends of a segment, each given as a column and a row.
 pub(crate) type Stroke = [(usize, usize); 2];
 
-/// The columns that a digit takes, with its point and a gap.
+/// The number of columns that a digit takes, including its decimal point and a gap.
 pub(crate) const PITCH: usize = 7;
 const ROWS: usize = 5;
 
+/// The name of each segment, its position, and the character that draws it.
 #[rustfmt::skip]
 pub(super) const SEGMENTS: [(&str, Stroke, char); 16] = [
     ("a", [(0, 0), (4, 0)], '-'), ("b", [(4, 0), (4, 2)], '|'), ("c", [(4, 2), (4, 4)], '|'),
@@ -21,7 +22,8 @@ pub(super) const SEGMENTS: [(&str, Stroke, char); 16] = [
 ];
 
 impl Glass {
-    /// Each segment of each digit, where it lies on the glass, with a character for it.
+    /// Returns each segment of each digit: its element, its position on the glass, and the
+    /// character that draws it.
     pub fn strokes(&self) -> impl Iterator<Item = (Element, Stroke, char)> {
         self.digits.iter().enumerate().flat_map(|(index, digit)| {
             SEGMENTS.into_iter().filter_map(move |(name, ends, mark)| {
@@ -34,6 +36,8 @@ impl Glass {
         })
     }
 
+    /// Draws the lit segments as text, followed by a line that names the lit symbols.
+    // RENAME: draw_as_text
     pub fn sketch(&self, is_lit: impl Fn(Element) -> bool) -> String {
         let mut rows = vec![vec![' '; self.digits.len() * PITCH]; ROWS];
         for (_, [(x1, y1), (x2, y2)], mark) in

@@ -1,4 +1,7 @@
-//! Measures CLK: chooses the windows to watch, and has `wave` read them.
+//! Measures CLK. This file chooses which captures to take, and `wave` analyses each one.
+//!
+//! An adapter either timestamps the edges of CLK, or takes "paced" samples with a pause between
+//! them. Each paced sample also has an overhead, which is not known in advance.
 
 #[cfg(test)]
 mod tests;
@@ -6,41 +9,49 @@ mod wave;
 
 use std::time::Duration;
 
-pub(crate) use self::wave::Blemish;
+pub(crate) use self::wave::ClockAnomaly;
 use self::wave::{Reading, Wave};
 use crate::base::units::Hertz;
 use crate::base::wire::{ClockWatcher, Op};
 
 /// The slowest clock that counts as running.
 const SLOWEST: Hertz = Hertz(24.0);
-/// The most edges that the bridge keeps, and the whole periods that they are sure to hold.
+/// The maximum number of edges that the bridge stores in one capture.
 const MAX_EDGES: usize = 256;
+/// The number of whole periods that [`MAX_EDGES`] edges always contain.
 const MAX_PERIODS: usize = 126;
 
-/// No adapter aliases 12 kHz in this window, and none resolves 0.1 % in a much shorter one.
+/// In a window this short, no adapter aliases 12 kHz. In a much shorter one, none resolves 0.1 %.
 const SHORT_WINDOW: Duration = Duration::from_millis(8);
-/// Holds a start that is 50 ms late, then two periods of the slowest clock.
+/// Long enough for a clock that starts 50 ms late, followed by two periods of the slowest clock.
 const LONG_WINDOW: Duration = Duration::from_millis(140);
 const MAX_WINDOW: Duration = Duration::from_secs(5);
 
-/// A window opens up to half a period before an edge, at any legal duty.
+/// The periods added to a window, because at a legal duty cycle its first edge can come about half
+/// a period after its start.
 const SPARE_PERIODS: f64 = 0.56;
-/// One capture is enough for a clock that is this much slower than was thought.
-const SLOWER: f64 = 1.015;
-/// A clock that is faster by more than this had too few samples in each period.
-const FASTER: f64 = 1.1;
-/// The periods in the second capture of an adapter that paces its samples.
+/// A window is longer by this factor, so that one capture suffices for a slightly slow clock.
+const SLOW_MARGIN: f64 = 1.015;
+/// If the clock is faster than expected by more than this factor, the capture has too few samples
+/// in each period.
+const MAX_SPEED_RATIO: f64 = 1.1;
+/// The length in periods of the second, finer capture on an adapter that paces its samples.
 const FINE_PERIODS: f64 = 2.6;
-/// How often to look again at a clock that does not keep to one frequency.
+/// How many times to search for the frequency of a clock that is not steady.
 const SEARCHES: usize = 3;
 
-/// The most that a paced sample may cost. Twice the slowest pin command that is known of.
+/// The largest overhead that a paced sample may have. It is twice the time of the slowest known pin
+/// command.
+// RENAME: MAX_SAMPLE_COST
 pub(crate) const DEAREST_SAMPLE: Duration = Duration::from_micros(2);
-/// For a capture that should take under 10 ms.
-const HOPELESS: Duration = Duration::from_millis(150);
+/// An adapter is too slow if it needs this long for a capture that should take under 10 ms.
+const MAX_CAPTURE_TIME: Duration = Duration::from_millis(150);
+/// The number of captures from which jitter is estimated.
 pub(crate) const JITTER_CAPTURES: usize = 16;
 
-/// The periods that [`inspect`] takes at once. The FT232H then has 15 samples in each.
+/// The number of periods that one call of [`inspect`] captures. The FT232H then takes 15 samples in
+/// each period.
+// RENAME: INSPECTED_PERIODS
 pub(crate) const STRETCH: usize = 68;
 
 /// What CLK is doing.
@@ -48,25 +59,26 @@ pub(crate) const STRETCH: usize = 68;
 pub(crate) enum Clock {
     Running {
         frequency: Hertz,
-        /// The part of a period that it is high, from 0 to 1.
+        /// The fraction of a period for which CLK is high, from 0 to 1.
         duty: f64,
-        /// How many whole periods were watched.
+        /// The number of whole periods that were measured.
         periods: usize,
-        /// How many captures were set aside before this one, as their periods were uneven.
+        /// The number of earlier captures that were discarded because their periods were uneven.
         uneven: usize,
     },
     Stopped {
         high: bool,
     },
-    /// It moves, but not as a clock. `edges` were seen in the last 140 ms.
+    /// CLK changes level, but not regularly. `edges` is the number of edges in the last 140 ms.
     Irregular {
         edges: usize,
     },
 }
 
-/// Watches at least `periods` whole periods (up to 126) of a clock from 25 Hz to 12 kHz.
+/// Measures a clock of 25 Hz to 12 kHz over at least `periods` whole periods (up to 126).
 ///
-/// `expected` only saves time: within 1.5 % of it, one window of little more than that is enough.
+/// `expected` only saves time. If the clock is within 1.5 % of it, one capture of little more than
+/// `periods` is enough.
 pub(crate) fn measure<W: ClockWatcher + ?Sized>(
     adapter: &mut W,
     expected: Hertz,
@@ -76,7 +88,7 @@ pub(crate) fn measure<W: ClockWatcher + ?Sized>(
     let mut guess = Some(expected);
     let (mut edges, mut uneven) = (0, 0);
     for search in 0..=SEARCHES {
-        // A miss often shows the frequency, which is then worth one try before a search.
+        // A failed attempt often gives a rough frequency, so try that once before searching.
         for _ in 0..2 {
             match guess.map(|guess| attempt(adapter, guess, periods, &mut uneven)) {
                 Some(Ok(Attempt::Hit(clock))) => return Ok(clock),
@@ -100,8 +112,8 @@ pub(crate) fn measure<W: ClockWatcher + ?Sized>(
     Ok(Clock::Irregular { edges })
 }
 
-/// How many edges were seen in `window`: none only if CLK stood still. The count of a fast
-/// clock may be too low.
+/// Counts the edges of CLK in `window`. The count is zero only if CLK did not move, but it may be
+/// too low for a fast clock.
 pub(crate) fn watch_edges<W: ClockWatcher + ?Sized>(
     adapter: &mut W,
     window: Duration,
@@ -113,17 +125,18 @@ pub(crate) fn watch_edges<W: ClockWatcher + ?Sized>(
     Ok(wave.edges())
 }
 
-/// Looks at every pulse of a clock of about `frequency`, for [`STRETCH`] periods. Gives the
-/// frequency on a scale that is the same for each call, or what is wrong with a pulse.
+/// Checks every pulse of a clock of about `frequency`, for [`STRETCH`] periods. Returns the
+/// frequency, or what is wrong with a pulse. The frequency may have a scale error, but it is the
+/// same in each call, so the results can be compared.
 pub(crate) fn inspect<W: ClockWatcher + ?Sized>(
     adapter: &mut W,
     frequency: Hertz,
-) -> Result<Result<Hertz, Blemish>, W::Error> {
+) -> Result<Result<Hertz, ClockAnomaly>, W::Error> {
     Ok(watch(adapter, frequency.periods(STRETCH as f64))?.inspect())
 }
 
-/// The time that the adapter takes for each paced sample, if that is more than [`measure`] allows
-/// for. It is found on a running clock of about `frequency`, whose true speed does not matter.
+/// Returns the overhead of each paced sample, if it is more than [`measure`] allows for. It needs a
+/// running clock of about `frequency`, whose exact speed does not matter.
 pub(crate) fn excess_sample_cost<W: ClockWatcher + ?Sized>(
     adapter: &mut W,
     frequency: Hertz,
@@ -133,12 +146,12 @@ pub(crate) fn excess_sample_cost<W: ClockWatcher + ?Sized>(
         let coarse = watch(adapter, frequency.periods(periods))?;
         Ok::<_, W::Error>(wave::sample_cost(&coarse, &fine))
     };
-    let dearest = DEAREST_SAMPLE.as_secs_f64();
+    let max_cost = DEAREST_SAMPLE.as_secs_f64();
     let first = cost_beside(9.0)?;
-    if first.is_some_and(|cost| cost.abs() <= dearest) {
+    if first.is_some_and(|cost| cost.abs() <= max_cost) {
         return Ok(None);
     }
-    // A clock that changes, or an alias of one, gives another cost at each pace.
+    // A changing or aliased clock gives a different cost at each pace, so require two that agree.
     if let Some((first, second)) = first.zip(cost_beside(27.0)?)
         && (second - first).abs() < first / 3.0
     {
@@ -146,13 +159,13 @@ pub(crate) fn excess_sample_cost<W: ClockWatcher + ?Sized>(
             .ok()
             .filter(|cost| *cost > DEAREST_SAMPLE));
     }
-    // An adapter can be too slow to follow the clock at all. That shows even by the host's.
+    // An adapter can be too slow to follow the clock at all. Even the host's clock can show that.
     for _ in 0..2 {
         let took;
         (fine, took) = timed_capture(adapter, frequency)?;
         quickest = quickest.min(took);
     }
-    Ok((quickest > HOPELESS).then(|| quickest / fine.samples().max(1)))
+    Ok((quickest > MAX_CAPTURE_TIME).then(|| quickest / fine.samples().max(1)))
 }
 
 fn timed_capture<W: ClockWatcher + ?Sized>(
@@ -164,7 +177,7 @@ fn timed_capture<W: ClockWatcher + ?Sized>(
     Ok((wave, adapter.elapsed() - before))
 }
 
-/// How much the periods of a clock of about `frequency` vary: their relative standard deviation.
+/// Returns the relative standard deviation of the periods of a clock of about `frequency`.
 pub(crate) fn jitter<W: ClockWatcher + ?Sized>(
     adapter: &mut W,
     frequency: Hertz,
@@ -174,7 +187,8 @@ pub(crate) fn jitter<W: ClockWatcher + ?Sized>(
     Ok(deviation(&captures.collect::<Result<Vec<_>, W::Error>>()?))
 }
 
-/// The same from captures of a clock, each as its periods and the time between its samples.
+/// Returns the relative standard deviation of the periods in `captures`. Each capture is given as
+/// its periods and the time between its samples.
 pub(crate) fn deviation(captures: &[(Vec<f64>, f64)]) -> Option<f64> {
     let periods: Vec<f64> = captures
         .iter()
@@ -188,7 +202,7 @@ pub(crate) fn deviation(captures: &[(Vec<f64>, f64)]) -> Option<f64> {
         .map(|period| (period - mean).powi(2))
         .sum::<f64>()
         / count;
-    // Sampling alone makes a steady period fall on the step below it or the one above.
+    // Sampling rounds even a steady period up or down to a whole step, so subtract that variance.
     let above = if step > 0.0 {
         (mean / step).fract()
     } else {
@@ -198,7 +212,7 @@ pub(crate) fn deviation(captures: &[(Vec<f64>, f64)]) -> Option<f64> {
     (periods.len() >= captures.len()).then(|| (variance - sampling).max(0.0).sqrt() / mean)
 }
 
-/// Does `start`, and gives the time from then until CLK first moves.
+/// Performs the operations `start`, and returns the time from then until the first edge of CLK.
 pub(crate) fn start_up<W: ClockWatcher + ?Sized>(
     adapter: &mut W,
     start: &[Op],
@@ -206,9 +220,10 @@ pub(crate) fn start_up<W: ClockWatcher + ?Sized>(
     Ok(watch_after(adapter, start, LONG_WINDOW, 1)?.first_edge())
 }
 
+/// The result of measuring with one guess of the frequency.
 enum Attempt {
     Hit(Clock),
-    /// With the frequency that it seemed to have.
+    /// The capture was unusable. It may still have given a rough frequency for the next attempt.
     Miss(Option<Hertz>),
 }
 
@@ -219,10 +234,11 @@ fn attempt<W: ClockWatcher + ?Sized>(
     uneven: &mut usize,
 ) -> Result<Attempt, W::Error> {
     let guess = Hertz(guess.0.max(SLOWEST.0));
-    let window = guess.periods((periods as f64 + SPARE_PERIODS) * SLOWER);
+    let window = guess.periods((periods as f64 + SPARE_PERIODS) * SLOW_MARGIN);
     let wave = watch(adapter, window.max(SHORT_WINDOW))?;
-    let resolved =
-        |reading: &Reading| window <= SHORT_WINDOW || reading.frequency().0 <= guess.0 * FASTER;
+    let resolved = |reading: &Reading| {
+        window <= SHORT_WINDOW || reading.frequency().0 <= guess.0 * MAX_SPEED_RATIO
+    };
     let enough = |reading: &Reading| reading.periods >= periods && resolved(reading);
     let Some(mut reading) = wave.read().filter(enough) else {
         *uneven += usize::from(wave.is_uneven());

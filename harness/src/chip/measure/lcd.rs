@@ -5,23 +5,25 @@ use std::ops::Range;
 
 use crate::base::wire::{Output, TapCapture};
 
-/// The volts of one ADC code.
-const STEP: f64 = 3.3 / 4096.0;
-/// Only a selected backplane rises above this; the next level down is ⅔.
+/// The voltage of one step of the ADC.
+const VOLTS_PER_CODE: f64 = 3.3 / 4096.0;
+/// Only a selected backplane rises above this level. The next level down is ⅔.
 const TOP: f64 = 0.85;
+/// An output below this level has left VLCD. The gap to [`TOP`] gives hysteresis.
 const BELOW_TOP: f64 = 0.75;
-/// Periods that differ by more than this belong to a start-up or to another setting.
-const REGULAR: f64 = 0.1;
+/// Periods that differ by more than this fraction belong to a start-up or to another setting.
+const PERIOD_TOLERANCE: f64 = 0.1;
 
-/// `full_scale` is what the ADC sees, in volts, of an output at VLCD.
+/// Converts ADC codes to fractions of VLCD. `full_scale` is the voltage at the ADC when an output
+/// is at VLCD.
 pub(crate) fn fractions(codes: &[u16], full_scale: f64) -> Vec<f64> {
     codes
         .iter()
-        .map(|&code| f64::from(code) * STEP / full_scale)
+        .map(|&code| f64::from(code) * VOLTS_PER_CODE / full_scale)
         .collect()
 }
 
-/// Each tapped backplane with each tapped segment.
+/// Returns every pair of a tapped backplane and a tapped segment output.
 pub(crate) fn elements(taps: &[Output]) -> Vec<(u8, u8)> {
     let pair = |com: &Output, seg: &Output| match (com, seg) {
         (Output::Com(com), Output::Seg(seg)) => Some((*com, *seg)),
@@ -35,12 +37,12 @@ pub(crate) fn elements(taps: &[Output]) -> Vec<(u8, u8)> {
 /// Simultaneous, evenly spaced samples of some outputs.
 #[derive(Debug, Clone)]
 pub(crate) struct Waves {
-    /// In seconds.
+    /// The time between samples, in seconds.
     pub interval: f64,
     pub traces: Vec<(Output, Vec<f64>)>,
 }
 
-/// Some whole periods of a waveform.
+/// A range of samples that holds `count` whole periods of a waveform.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Periods {
     pub samples: Range<usize>,
@@ -81,7 +83,7 @@ impl Waves {
             .unwrap_or(0)
     }
 
-    /// Keeps only these samples.
+    /// Discards the samples outside this range.
     pub fn crop(&mut self, samples: Range<usize>) {
         for (_, trace) in &mut self.traces {
             trace.truncate(samples.end);
@@ -89,12 +91,13 @@ impl Waves {
         }
     }
 
-    /// The voltage from `b` to `a`.
+    /// Returns the voltage of `a` relative to `b`.
     pub fn across(&self, a: Output, b: Output) -> Vec<f64> {
         despike(self.difference(a, b).collect())
     }
 
-    /// The size of that voltage, which in static drive is steady however slowly it is sampled.
+    /// Returns the absolute voltage between `a` and `b`. In static drive it is constant, so it can
+    /// be sampled slowly.
     pub fn magnitude(&self, a: Output, b: Output) -> Vec<f64> {
         despike(self.difference(a, b).map(f64::abs).collect())
     }
@@ -104,8 +107,8 @@ impl Waves {
     }
 }
 
-/// The taps are converted one after another, so a sample that straddles an edge shows a voltage
-/// that never was. A median of three removes it. The two ends count as neighbours.
+/// Removes spikes with a median of three samples, treating the two ends as neighbours. The taps are
+/// converted one after another, so a sample that straddles an edge shows a false voltage.
 fn despike(raw: Vec<f64>) -> Vec<f64> {
     let median = |a: f64, b: f64, c: f64| a.min(b).max(a.max(b).min(c));
     let before = raw.last().into_iter().chain(&raw);
@@ -117,7 +120,8 @@ fn despike(raw: Vec<f64>) -> Vec<f64> {
         .collect()
 }
 
-/// The last run of two or more equal periods of a backplane, which reaches VLCD once in each.
+/// Finds the last run of two or more equal periods of a backplane. A backplane reaches VLCD once in
+/// each period.
 pub(crate) fn periods(backplane: &[f64]) -> Option<Periods> {
     let mut marks = Vec::new();
     let mut armed = false;
@@ -135,7 +139,7 @@ pub(crate) fn periods(backplane: &[f64]) -> Option<Periods> {
     let count = lengths
         .iter()
         .rev()
-        .take_while(|&&l| (l - last).abs() <= 1.0 + last * REGULAR)
+        .take_while(|&&l| (l - last).abs() <= 1.0 + last * PERIOD_TOLERANCE)
         .count();
     (count >= 2).then(|| Periods {
         samples: marks[lengths.len() - count]..marks[lengths.len()],
@@ -151,7 +155,7 @@ pub(crate) fn rms(samples: &[f64]) -> f64 {
     (samples.iter().map(|v| v * v).sum::<f64>() / samples.len().max(1) as f64).sqrt()
 }
 
-/// The voltages at which a waveform rests, from the lowest up.
+/// Returns the voltages at which a waveform rests, from the lowest up.
 pub(crate) fn levels(samples: &[f64]) -> Vec<f64> {
     const GAP: f64 = 0.06;
     /// The rarest real level, VLCD at 1:4, takes an eighth of the time.
@@ -169,7 +173,8 @@ pub(crate) fn levels(samples: &[f64]) -> Vec<f64> {
         .collect()
 }
 
-/// 1 where an element has seen all of VLCD in this sample or the `hold` before it, and else 0.
+/// Returns, for each sample, 1 if the element had the full VLCD across it in that sample or in the
+/// `hold` samples before it, and otherwise 0.
 pub(crate) fn selected_lately(magnitude: &[f64], hold: usize) -> Vec<f64> {
     let lately = |index: usize| &magnitude[index.saturating_sub(hold)..=index];
     let is_lit = |index| lately(index).iter().any(|level| *level > BELOW_TOP);
@@ -178,10 +183,10 @@ pub(crate) fn selected_lately(magnitude: &[f64], hold: usize) -> Vec<f64> {
         .collect()
 }
 
-/// The samples at which an element turns on or off.
+/// Returns the indices of the samples at which an element turns on or off.
 pub(crate) fn switchings(magnitude: &[f64]) -> Vec<usize> {
     let is_lit = |index: usize| magnitude[index] > 0.5;
-    // The two ends have been mixed by `despike`, so they are left out.
+    // Skip the first and last samples, because `despike` has mixed them with each other.
     (2..magnitude.len().saturating_sub(1))
         .filter(|&i| is_lit(i) != is_lit(i - 1))
         .collect()
@@ -191,7 +196,7 @@ pub(crate) fn switchings(magnitude: &[f64]) -> Vec<usize> {
 mod tests {
     use super::*;
 
-    /// COM0 at 1:2 and ⅓ bias, by the data sheet's figure, at ten samples a slot.
+    /// Returns COM0 at 1:2 and ⅓ bias as the data sheet's figure shows it, at ten samples a slot.
     fn backplane(frames: usize) -> Vec<f64> {
         let frame = [0.0, 1.0, 2.0 / 3.0, 1.0 / 3.0]
             .into_iter()

@@ -1,22 +1,29 @@
-//! Puts the samples of a scan back together. The multiplexers visit each output only every few
-//! milliseconds, but the waveforms repeat, and COM0 shows which slot each sample is from.
+//! Rebuilds the waveform of every output from the samples of a scan.
+//!
+//! The multiplexers visit each output only every few milliseconds. But the waveforms repeat, and
+//! the tap on COM0 shows which time slot each sample belongs to.
 
 use std::time::Duration;
 
 use super::lcd::{self, Waves};
 use crate::base::wire::{MAX_TAP_SAMPLES, Output, SHORTEST_SCAN_INTERVAL};
 
-/// Enough for two whole ones, wherever the capture starts.
+/// The length of a capture in periods. It contains two whole periods wherever it starts.
 const PERIODS: f64 = 3.2;
-/// An output's samples for each slot, and the widest gap between them that is fine, in slots.
-const VISITS: f64 = 2.4;
+/// The number of samples to take of each output for each slot.
+const VISITS_PER_SLOT: f64 = 2.4;
+/// The widest acceptable gap between an output's samples within the period, in slots.
 const WIDEST_GAP: f64 = 0.5;
-/// The part at each end of a slot that is left to the edges and to jitter.
-const EDGE: f64 = 0.12;
-/// The samples that stand for a slot, so that it survives the filters for spikes.
+/// The fraction at each end of a slot that is ignored, because of the edges and of jitter.
+const EDGE_MARGIN: f64 = 0.12;
+/// The number of samples that represent a slot in the rebuilt waves. With fewer, the spike filter
+/// could remove the slot.
+// RENAME: SAMPLES_PER_SLOT
 pub(crate) const PER_SLOT: usize = 4;
 
-/// One capture: the taps, and in `common` each of `outputs` in turn, over and over.
+/// One capture of the taps and the multiplexers. `common` holds the samples of the multiplexers'
+/// common pin, which cycles through `outputs`.
+// RENAME: ScanCapture
 pub(crate) struct Sweep {
     pub taps: Waves,
     pub outputs: Vec<Output>,
@@ -24,7 +31,7 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
-    /// Each sample of the multiplexers, with its number and its output.
+    /// Returns the index, the output and the level of each sample from the multiplexers.
     pub fn samples(&self) -> impl Iterator<Item = (usize, Output, f64)> {
         let outputs = self.outputs.iter().cycle();
         outputs
@@ -33,7 +40,7 @@ impl Sweep {
             .map(|(index, (output, level))| (index, *output, *level))
     }
 
-    /// Every output's own samples, which are not simultaneous.
+    /// Splits the samples into one trace for each output. These traces are not simultaneous.
     pub fn into_traces(self) -> Waves {
         let mut waves = self.taps;
         let count = self.outputs.len();
@@ -55,7 +62,8 @@ impl Sweep {
     }
 }
 
-/// The interval and the rounds with which each of `channels` is met all over a `period` of `slots`.
+/// Chooses the sample interval and the number of rounds through the `channels`, so that each
+/// channel's samples spread evenly over a `period` that has `slots` time slots.
 pub(crate) fn schedule(period: f64, slots: usize, channels: usize) -> (Duration, usize) {
     let most = MAX_TAP_SAMPLES / channels;
     let shortest = SHORTEST_SCAN_INTERVAL
@@ -65,7 +73,8 @@ pub(crate) fn schedule(period: f64, slots: usize, channels: usize) -> (Duration,
     let mut best = (f64::MAX, Duration::ZERO, most);
     for interval in (shortest..shortest * 4 / 3).map(Duration::from_micros) {
         let round = interval.as_secs_f64() * channels as f64 / period;
-        let rounds = ((PERIODS / round).max(VISITS * slots as f64).ceil() as usize).min(most);
+        let rounds =
+            ((PERIODS / round).max(VISITS_PER_SLOT * slots as f64).ceil() as usize).min(most);
         let mut phases = Vec::from_iter(
             (0..rounds)
                 .map(|number| (number as f64 * round).fract())
@@ -87,10 +96,11 @@ pub(crate) fn schedule(period: f64, slots: usize, channels: usize) -> (Duration,
     (best.1, best.2)
 }
 
-/// The mean level of each output in each slot, as far as it has been seen. Slot 0 has COM0 at VLCD.
+/// Accumulates the mean level of each output in each time slot. In slot 0, COM0 is at VLCD.
+// RENAME: SlotLevels
 pub(crate) struct Slots {
     count: usize,
-    /// The taps' and then the others', each a sum and a count for each slot.
+    /// For each output, the sum and the number of its samples in each slot. The taps come first.
     sums: Vec<(Output, Vec<(f64, f64)>)>,
 }
 
@@ -102,7 +112,7 @@ impl Slots {
         }
     }
 
-    /// A capture in which COM0 does not repeat adds nothing.
+    /// Adds the samples of a capture. A capture in which COM0 is not periodic is ignored.
     pub fn add(&mut self, sweep: &Sweep) {
         let Some(found) = lcd::periods(sweep.taps.trace(Output::Com(0))) else {
             return;
@@ -116,7 +126,7 @@ impl Slots {
         }
         let slot_length = found.samples_each() / self.count as f64;
         // An edge is known only to within a sample.
-        let margin = EDGE + 0.6 / slot_length;
+        let margin = EDGE_MARGIN + 0.6 / slot_length;
         let start = found.samples.start as f64 - 0.5 - found.samples_each();
         for (index, _, level) in sweep.samples() {
             let position = (index as f64 - start) / slot_length;
@@ -131,7 +141,7 @@ impl Slots {
         }
     }
 
-    /// One `period` of every output, once each has been seen in each slot.
+    /// Returns one `period` of every output, or `None` until each has been sampled in every slot.
     pub fn waves(&self, period: f64) -> Option<Waves> {
         let is_seen =
             |(_, slots): &(Output, Vec<(f64, f64)>)| slots.iter().all(|(_, count)| *count > 0.0);

@@ -10,7 +10,7 @@ pub(crate) struct Mode {
     pub display: bool,
     pub mux: Mux,
     pub bias: Bias,
-    /// Nominal, on the internal oscillator.
+    /// The nominal frame frequency on the internal oscillator.
     pub frame: Hertz,
     pub blink: Blink,
     pub inversion: Inversion,
@@ -19,7 +19,7 @@ pub(crate) struct Mode {
 }
 
 impl Mode {
-    /// Periods of CLK in a frame, by the footnote of Table 19.
+    /// Returns the number of CLK periods in a frame, according to the footnote of Table 19.
     pub fn clocks_per_frame(&self) -> f64 {
         2.0 * f64::from(self.mux.backplanes())
     }
@@ -28,12 +28,12 @@ impl Mode {
         Hertz(self.frame.0 * self.clocks_per_frame())
     }
 
-    /// Whether the chip puts a running clock on CLK (§8.2.1.1).
+    /// Returns whether the chip outputs a running clock on CLK (§8.2.1.1).
     pub fn drives_clock(&self) -> bool {
         self.display && self.clock_out && !self.external_clock
     }
 
-    /// Frames until the waveforms repeat.
+    /// Returns the number of frames after which the waveforms repeat.
     pub fn frames_per_period(&self) -> f64 {
         match self.inversion {
             Inversion::Line => 1.0,
@@ -41,7 +41,7 @@ impl Mode {
         }
     }
 
-    /// The row of display data that a backplane pin carries (§9.3.1).
+    /// Returns the row of display data that a backplane pin carries (§9.3.1).
     pub fn row(&self, com: u8) -> u8 {
         match (self.mux, com) {
             (Mux::Three, 3) => 1,
@@ -49,7 +49,7 @@ impl Mode {
         }
     }
 
-    /// The levels that a backplane takes, from VSS up (Table 12).
+    /// Returns the levels that a backplane takes, from VSS up (Table 12).
     pub fn levels(&self) -> &'static [f64] {
         match (self.mux, self.bias) {
             (Mux::Static, _) => &[0.0, 1.0],
@@ -58,7 +58,7 @@ impl Mode {
         }
     }
 
-    /// The same for a segment.
+    /// Returns the levels that a segment output takes, from VSS up.
     pub fn segment_levels(&self) -> &'static [f64] {
         if self.levels().len() == 4 {
             self.levels()
@@ -67,8 +67,9 @@ impl Mode {
         }
     }
 
-    /// The level of an output with line inversion, by the figures of §9.2.2. Slot 0 has COM0 at
-    /// VLCD. `column` has a bit for each row in which a segment is lit.
+    /// Returns the level of an output in a time slot with line inversion, according to the figures
+    /// of §9.2.2. In slot 0, COM0 is at VLCD. `column` has a bit set for each row in which the
+    /// segment is lit.
     pub fn level(&self, output: Output, column: u8, slot: usize) -> f64 {
         let slot = (slot + 1) % self.clocks_per_frame() as usize;
         let (row, has_thirds) = ((slot / 2) as u8, self.levels().len() == 4);
@@ -87,7 +88,7 @@ impl Mode {
         }
     }
 
-    /// The RMS voltage across an element (Equations 3 and 4).
+    /// Returns the RMS voltage across an element that is on or off (Equations 3 and 4).
     pub fn rms(&self, on: bool) -> f64 {
         let n = f64::from(self.mux.backplanes());
         let a: f64 = if self.mux == Mux::Static || self.bias == Bias::Half {

@@ -2,24 +2,30 @@
 
 use crate::base::wire::Output;
 
+/// The pinout of an IC package.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Package {
-    /// What follows the part's name in an order code.
+    /// The suffixes that can follow the part's name in an order code.
     pub codes: &'static [&'static str],
-    /// Every pin that is not an LCD output. Parts that differ by bus share numbers.
+    /// The name and number of every pin that is not an LCD output. A number appears more than once
+    /// if the pin's function depends on the part or its bus.
     pins: &'static [(&'static str, u8)],
     outputs: Outputs,
 }
 
+/// How the LCD outputs are assigned to pins.
 #[derive(Debug, PartialEq)]
 enum Outputs {
-    /// The pins of COM0 and SEG0. The segments go on from pin 1 after the `last` pin.
+    /// Pin numbers rise from those of COM0 and SEG0. After the `last` pin, the segments continue at
+    /// pin 1.
     Rising { com0: u8, seg0: u8, last: u8 },
-    /// The pins of BP1 and S1.
+    /// Pin numbers rise from that of BP1 for the backplanes, and fall from that of S1 for the
+    /// segments.
     Falling { bp1: u8, s1: u8 },
 }
 
-/// The order of SEG0 to SEG35 is given only in a figure that our copy lacks, and is the PCF8553's.
+/// The order of SEG0 to SEG35 is given only in a figure that our copy of the data sheet lacks, so
+/// the PCF8553's order is assumed.
 pub(super) const TSSOP48: Package = Package {
     codes: &["TT"],
     pins: &[
@@ -85,7 +91,7 @@ impl Package {
         self.pins.iter().find(|pin| pin.0 == name).map(|pin| pin.1)
     }
 
-    /// The data sheet's name for an output that the part has, and its pin.
+    /// Returns the data sheet's name and the pin number of `output`, which the part must have.
     pub fn output(&self, output: Output) -> (String, u8) {
         match (&self.outputs, output) {
             (Outputs::Rising { com0, .. }, Output::Com(n)) => (format!("COM{n}"), com0 + n),

@@ -41,7 +41,7 @@ pub(crate) struct Field {
     pub(super) name: &'static str,
     pub register: u8,
     shift: u8,
-    /// What each code means.
+    /// The meaning of each code, from 0 up. Their number gives the width of the field.
     meanings: &'static [&'static str],
 }
 

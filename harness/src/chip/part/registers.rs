@@ -27,6 +27,7 @@ impl Part {
     }
 
     /// Describes `byte` in `register`: the value of each field, or the segments that are lit.
+    // RENAME: describe_byte
     pub fn spell(&self, register: u8, byte: u8) -> String {
         if self.map.is_control(register) {
             let field = |field: Field| format!("{} {}", field.name, field.meaning(byte));
@@ -36,7 +37,8 @@ impl Part {
         join(lit.filter_map(|bit| self.segment_name(register, bit)), " ")
     }
 
-    /// What it means that `register` holds `seen` and not `expected`, in the bits of `mask`.
+    /// Describes the fields and bits of `register` in which `seen` differs from `expected`. Only
+    /// the bits in `mask` are compared.
     pub fn explain(&self, register: u8, expected: u8, seen: u8, mask: u8) -> String {
         let wrong = (expected ^ seen) & mask;
         let mut unnamed = wrong;

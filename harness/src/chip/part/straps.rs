@@ -1,19 +1,21 @@
-//! The ways of strapping a part that its data sheet promises to work, and that no rig can sense.
+//! The ways of strapping a part's pins that its data sheet promises will work. A rig cannot sense
+//! them, so its rig file declares them.
 
 use super::table::{Family, Part};
 use crate::base::parse::words;
 
+/// A way in which a configuration pin is connected.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Strap {
     PoreOpen,
-    /// High, through 1 kΩ.
+    /// PORE is tied high through 1 kΩ.
     PoreResistor,
     T1Open,
     T1Vss,
     A0Open,
     A1Open,
     IfsOpen,
-    /// The tapped PCF8577C takes its backplanes from another.
+    /// The tapped PCF8577C takes its backplane signals from another device.
     Follower,
 }
 
@@ -28,6 +30,7 @@ words!(Strap, "a strap", {
     Follower => "follower",
 });
 
+/// The logic level to which a pin is tied.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Level {
     High,
@@ -37,6 +40,7 @@ pub(crate) enum Level {
 words!(Level, "a level", {High => "high", Low => "low"});
 
 impl Part {
+    /// Returns the straps that apply to this part.
     pub fn straps(&self) -> &'static [Strap] {
         use Strap::*;
         match (self.family, self.name) {

@@ -1,4 +1,4 @@
-//! The parts side by side. A new part of a known family is one more row.
+//! The table of supported parts. To add a part of a known family, add a row to `PARTS`.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -21,32 +21,37 @@ pub(crate) enum Family {
     Cascade,
 }
 
+/// The data-sheet facts about one part number.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Part {
     pub name: &'static str,
-    /// The data sheet that covers it.
+    /// The name of the data sheet that covers the part.
     pub sheet: &'static str,
     pub family: Family,
     pub package: Package,
     pub buses: &'static [Bus],
+    /// The 7-bit I²C addresses that the part can have.
     pub addresses: RangeInclusive<u8>,
     pub fastest_i2c: Hertz,
     /// The operating range of VDD and of VLCD, in volts.
     pub supply: Bounds,
-    /// The most that one device may draw from VDD and from VLCD, in microamperes: at 64 Hz, with an idle
-    /// bus and no load.
+    /// The maximum current that one device may draw from VDD and from VLCD, in microamperes. It
+    /// applies at 64 Hz, with an idle bus and no load.
+    // RENAME: max_current
     pub most_current: Rails<f64>,
     pub segments: u8,
     pub muxes: &'static [Mux],
     pub biases: &'static [Bias],
-    /// The registers of a part of [`Family::Registers`]. A part of another family uses only the
-    /// width of FF, and shares the rest so that reports can title the rules that do not apply to it.
+    /// The register map of a part of [`Family::Registers`]. A part of another family uses only the
+    /// width of FF. It shares the rest of the map so that reports can give titles to the rules that
+    /// do not apply to it.
     pub map: &'static RegisterMap,
-    /// The frame frequency in the default setting: nominal, and its limits in hertz.
+    /// The nominal frame frequency in the default setting, and its limits in hertz.
     pub frame: (Hertz, Bounds),
     pub has_reset_pin: bool,
+    /// Whether the host must send nine clocks after power-on, before its first transfer.
     pub needs_nine_clocks: bool,
-    /// Whether the data sheet says what 00h reads.
+    /// Whether the data sheet says that the reset register reads as 00h.
     pub reset_reads_zero: bool,
 }
 
@@ -155,7 +160,8 @@ impl Part {
         &PARTS
     }
 
-    /// How many backplane pins it drives. In direct drive a PCF8577C's second is an input.
+    /// Returns the number of backplane pins that the part drives in `mode`. In direct drive, a
+    /// PCF8577C's second backplane pin is an input.
     pub fn driven_backplanes(&self, mode: &Mode) -> u8 {
         match self.family {
             Family::Registers => self.backplanes(),
@@ -163,20 +169,21 @@ impl Part {
         }
     }
 
-    /// Its backplanes, and then its segments.
+    /// Returns every LCD output: first the backplanes, then the segments.
     pub fn outputs(&self) -> impl Iterator<Item = Output> + use<> {
         (0..self.backplanes())
             .map(Output::Com)
             .chain((0..self.segments).map(Output::Seg))
     }
 
-    /// `SEG17 (pin 35)`
+    /// Names an output with its pin, as in `SEG17 (pin 35)`.
     pub fn name_of(&self, output: Output) -> String {
         let (name, pin) = self.package.output(output);
         format!("{name} (pin {pin})")
     }
 
-    /// By its name, or by an order code such as `PCF8551ATT/AJ`, in lower case.
+    /// Finds a part by its name, or by an order code such as `PCF8551ATT/AJ`. `text` must be in
+    /// lower case.
     pub fn named(text: &str) -> Option<&'static Part> {
         let type_number = text.split(['/', ',']).next().unwrap_or_default();
         PARTS.iter().find(|part| {
@@ -198,10 +205,12 @@ impl Part {
             .unwrap_or(1)
     }
 
+    /// Returns the highest bus clock that meets the data sheet's timing at 50 % duty.
     pub fn fastest(&self, bus: Bus) -> Hertz {
         match bus {
             Bus::I2c => self.fastest_i2c,
-            // The sheets allow 5 MHz, but at 50 % duty t_LOW of 150 ns sets the limit.
+            // The data sheets allow 5 MHz, but at 50 % duty the minimum t_LOW of 150 ns is the
+            // limit.
             Bus::Spi => Hertz(3e6),
         }
     }
@@ -217,7 +226,9 @@ impl Part {
         ))
     }
 
-    /// The complaint, if `address` is one of the part's with the R/W bit attached.
+    /// Returns an error message if `address` is one of the part's addresses with the R/W bit
+    /// attached.
+    // RENAME: eight_bit_address_error
     pub fn eight_bit_form(&self, address: u8) -> Option<String> {
         let seven = address >> 1;
         self.addresses.contains(&seven).then(|| {
@@ -247,7 +258,7 @@ impl Scalar for &'static Part {
 
     fn parse(text: &str) -> Result<Self, String> {
         Part::named(text).ok_or_else(|| {
-            // A like name is another chip, so none is suggested.
+            // Suggest no similar name, because a similar part number is a different chip.
             let variants = PARTS
                 .iter()
                 .filter(|part| part.sheet.eq_ignore_ascii_case(text));

@@ -1,4 +1,5 @@
-//! Measurements through each adapter, against the frequency that the chip model was given.
+//! Measures CLK through each simulated adapter, and compares the result with the frequency that the
+//! simulated chip was given.
 
 use rstest::rstest;
 
@@ -7,12 +8,12 @@ use crate::base::wire::{Bus, ClockCapture};
 use crate::equipment::adapter::AdapterModel;
 use crate::equipment::adapter::ftdi::tests::{Plan, Rig};
 
-/// 2 · 64 Hz · 4 backplanes, after a reset.
+/// The frequency of CLK after a reset: 2 · 64 Hz · 4 backplanes.
 const NOMINAL: f64 = 512.0;
-/// COE in Device_ctrl, then DE in Display_ctrl_1.
+/// The bytes that set COE in Device_ctrl, and then DE in Display_ctrl_1.
 const CLOCK_OUT: [u8; 2] = [0x05, 0x01];
 
-/// A chip that has just been told to put out a clock, which has this frequency.
+/// Returns a rig whose chip has just been told to output a clock of `hz`.
 fn chip(model: AdapterModel, pin_command: u64, quirks: &[&str], hz: f64) -> Rig {
     let mut plan = Plan::new(model, Bus::I2c).pin_command(pin_command);
     plan = quirks.iter().fold(plan, |plan, quirk| plan.quirk(quirk));
@@ -23,7 +24,7 @@ fn chip(model: AdapterModel, pin_command: u64, quirks: &[&str], hz: f64) -> Rig 
     rig
 }
 
-/// The relative error of the frequency, and the duty.
+/// Measures CLK, and returns the relative error of the frequency and the duty cycle.
 #[track_caller]
 fn error_and_duty(rig: &mut Rig, hz: f64, expected: f64) -> (f64, f64) {
     match measure(&mut *rig.adapter, Hertz(expected), 8).unwrap() {
@@ -37,7 +38,7 @@ fn error_and_duty(rig: &mut Rig, hz: f64, expected: f64) -> (f64, f64) {
     }
 }
 
-/// Evenly spread on a logarithmic scale, ends included.
+/// Returns values that are evenly spaced on a logarithmic scale, including both ends.
 fn sweep(from: f64, to: f64, steps: u32) -> impl Iterator<Item = f64> {
     (0..=steps).map(move |step| from * (to / from).powf(f64::from(step) / f64::from(steps)))
 }
@@ -89,7 +90,8 @@ fn any_clock_is_found_whatever_was_expected(
     }
 }
 
-/// The FT232H samples 64 Hz about 6,500 times a second, so clocks around that look slow.
+/// When it expects 64 Hz, the FT232H takes about 6,500 samples a second, so a clock near that rate
+/// looks slow.
 #[test]
 fn an_alias_is_not_taken_for_the_clock() {
     for hz in sweep(6400.0, 6600.0, 100) {
@@ -101,7 +103,7 @@ fn an_alias_is_not_taken_for_the_clock() {
 
 #[test]
 fn a_clock_in_step_with_the_samples_is_not_taken_for_stopped() {
-    // Pauses of 100 µs, with a gap of one clock at 30 MHz, and 500 ns for each sample.
+    // The period equals the sample interval: a pause of 100 µs, one clock at 30 MHz, and 500 ns.
     let mut rig = chip(AdapterModel::Ft232h, 500, &[], 1.0 / 100.533e-6);
     let window = Duration::from_micros(99_000);
     assert_eq!(watch(&mut *rig.adapter, window).unwrap().edges(), 0);
@@ -142,7 +144,7 @@ fn a_silent_pin_is_stopped(
     }
 }
 
-/// Shows the same edges, in milliseconds, in every window.
+/// An adapter that returns the same edges in every capture. Their times are in milliseconds.
 struct Replay(Vec<u64>);
 
 impl ClockWatcher for Replay {
@@ -195,5 +197,5 @@ fn a_glitch_between_slopes_is_still_a_runt() {
         edges,
     };
     let wave = Wave::new(&capture, Duration::from_millis(20), MAX_EDGES);
-    assert!(matches!(wave.inspect(), Err(Blemish::Runt(_))));
+    assert!(matches!(wave.inspect(), Err(ClockAnomaly::Runt(_))));
 }

@@ -1,4 +1,4 @@
-//! Pure functions from captures of CLK to its period and duty. Times are in seconds.
+//! Pure functions that find the period and duty cycle in captures of CLK. Times are in seconds.
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
@@ -6,37 +6,40 @@ use std::time::Duration;
 use crate::base::units::Hertz;
 use crate::base::wire::ClockCapture;
 
-/// What taking one paced sample may cost, and what is assumed until two captures tell.
+/// The possible overhead of one paced sample.
 const SAMPLE_COST: RangeInclusive<f64> = 0.0..=3e-6;
+/// The overhead that is assumed until [`combine`] finds the true one from two captures.
 const TYPICAL_SAMPLE_COST: f64 = 0.5e-6;
-/// How far one period of a regular clock may be from the median.
+/// The fraction by which one period of a regular clock may differ from the median.
 const MAX_DEVIATION: f64 = 0.1;
-/// The same for the first period, where the others agree even better.
-const IN_STEP: f64 = 0.001;
-/// The same for one that is not due to a missing or an extra pulse.
-const USUAL: f64 = 0.3;
-/// A high or a low that is a smaller part of the period is a runt.
+/// The smallest spread that the periods are assumed to have, as a fraction of the median, when the
+/// first period is compared with the others.
+const MIN_SPREAD: f64 = 0.001;
+/// A period that differs from the median by this fraction is due to a missing or an extra pulse.
+const OUTLIER_DEVIATION: f64 = 0.3;
+/// A high or low phase that is shorter than this fraction of the period is a runt.
 const SHORTEST_PHASE: f64 = 0.2;
-/// How far two captures of one clock may disagree.
+/// The fraction by which the periods in two captures of one clock may differ.
 const MAX_DISAGREEMENT: f64 = 0.04;
 /// Half a period of 12 kHz. Slower sampling can miss every pulse.
 const SHORTEST_PULSE: f64 = 40e-6;
 
-/// Edges that are closer than this are one slope that bounces, or else a glitch.
+/// Edges that are closer together than this are either one bouncing transition or a glitch.
 const BOUNCE: f64 = 10e-6;
 
-/// A capture as the times of its edges.
+/// A capture of CLK, as the times of its edges.
 #[derive(Debug)]
 pub(super) struct Wave {
     starts_high: bool,
     edges: Vec<f64>,
-    /// When the watching ended.
+    /// The time at which the capture ended.
     end: f64,
-    /// The known part of the time between two paced samples.
+    /// The time between two paced samples, without the overhead. It is `None` for timestamped
+    /// edges.
     pause: Option<f64>,
 }
 
-/// A regular clock.
+/// The measurement of a regular clock.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Reading {
     period: f64,
@@ -44,9 +47,9 @@ pub(super) struct Reading {
     pub periods: usize,
 }
 
-/// What is wrong with a clock that should be steady. The numbers are in usual periods.
+/// A defect in a clock that should be steady. The numbers are multiples of the median period.
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
-pub(crate) enum Blemish {
+pub(crate) enum ClockAnomaly {
     #[error("it stops")]
     Stops,
     #[error("it rests for {0:.2} periods, so a pulse is missing or late")]
@@ -64,7 +67,7 @@ impl Reading {
 }
 
 impl Wave {
-    /// `capture` is the answer to a request for `window` and at most `limit` edges.
+    /// Converts `capture`, which was requested for `window` and with at most `limit` edges.
     pub fn new(capture: &ClockCapture, window: Duration, limit: usize) -> Self {
         match capture {
             ClockCapture::Edges { starts_high, edges } => {
@@ -97,34 +100,37 @@ impl Wave {
         self.edges.len()
     }
 
-    /// Whether its times are only as good as the assumed cost of a sample.
+    /// Returns whether the capture is made of paced samples. Its times are then only as accurate as
+    /// the assumed overhead of a sample.
     pub fn is_paced(&self) -> bool {
         self.pause.is_some()
     }
 
-    /// How many a paced capture has.
+    /// Returns the number of samples in a paced capture.
     pub fn samples(&self) -> u32 {
         (self.end / self.step()).round() as u32
     }
 
+    /// Returns whether the samples are so far apart that they could miss every pulse of a clock.
     pub fn may_hide_a_clock(&self) -> bool {
         self.step() > SHORTEST_PULSE
     }
 
-    /// From the median period, whether or not the clock is regular.
+    /// Returns the frequency of the median period, whether or not the clock is regular.
     pub fn rough_frequency(&self) -> Option<Hertz> {
         median_period(&self.edges).map(|period| Hertz(1.0 / period))
     }
 
-    /// The clock, if it is regular from its start to the end of the capture. The first edge may
-    /// be the chip taking hold of the pin, so it counts only if it is in step with the others.
+    /// Measures the clock, if it is regular from its start to the end of the capture. The first
+    /// edge may come from the chip starting to drive the pin, so it counts only if it is in step
+    /// with the others.
     pub fn read(&self) -> Option<Reading> {
         let later = self.edges.get(1..)?;
         let median = median_period(later)?;
         let first = later[1] - self.edges[0];
         let spread = periods(later)
             .map(|period| (period - median).abs())
-            .fold(median * IN_STEP, f64::max);
+            .fold(median * MIN_SPREAD, f64::max);
         let has_first = (first - median).abs() <= 2.0 * spread + self.step();
         let edges = if has_first { &self.edges } else { later };
         let tolerance = median * MAX_DEVIATION + self.step();
@@ -152,12 +158,13 @@ impl Wave {
         })
     }
 
-    /// From each edge to the next in the same direction, and the time between two samples.
+    /// Returns the time from each edge to the next in the same direction, and the time between two
+    /// samples.
     pub fn periods(&self) -> (Vec<f64>, f64) {
         (periods(&self.edges).collect(), self.step())
     }
 
-    /// Whether it has the edges of a clock, but does not keep to one period.
+    /// Returns whether the capture has enough edges for a clock, but no steady period.
     pub fn is_uneven(&self) -> bool {
         self.edges.len() > 4 && self.read().is_none()
     }
@@ -166,13 +173,14 @@ impl Wave {
         self.edges.first().copied().map(Duration::from_secs_f64)
     }
 
-    /// The frequency of a clock that ran before the capture, if no pulse of it is amiss.
-    pub fn inspect(&self) -> Result<Hertz, Blemish> {
-        let median = median_period(&self.edges).ok_or(Blemish::Stops)?;
+    /// Checks every pulse of a clock that was already running when the capture began, and returns
+    /// its frequency.
+    pub fn inspect(&self) -> Result<Hertz, ClockAnomaly> {
+        let median = median_period(&self.edges).ok_or(ClockAnomaly::Stops)?;
         let slack = self.step() / median;
         let bounded = [&[0.0], &self.edges[..], &[self.end]].concat();
         let phases = Vec::from_iter(bounded.windows(2).map(|pair| (pair[1] - pair[0]) / median));
-        // The first and the last are cut by the capture, so they can only be too long.
+        // The capture cuts off the first and last phases, so they cannot count as too short.
         let runt = phases[1..phases.len() - 1]
             .iter()
             .find(|phase| **phase < SHORTEST_PHASE - slack);
@@ -182,20 +190,21 @@ impl Wave {
         let mut ratios = periods(&self.edges).map(|period| period / median);
         let uneven = ratios.find(|ratio| (ratio - 1.0).abs() > MAX_DEVIATION + slack);
         match (runt, gap, uneven) {
-            (Some(runt), ..) => Err(Blemish::Runt(*runt)),
-            (_, Some(gap), _) => Err(Blemish::Gap(*gap)),
-            (.., Some(ratio)) => Err(Blemish::Uneven(ratio)),
+            (Some(runt), ..) => Err(ClockAnomaly::Runt(*runt)),
+            (_, Some(gap), _) => Err(ClockAnomaly::Gap(*gap)),
+            (.., Some(ratio)) => Err(ClockAnomaly::Uneven(ratio)),
             _ => Ok(Hertz(1.0 / fit_period(&self.edges))),
         }
     }
 
-    /// The time between samples, or 0 if it is too short to matter.
+    /// Returns the time between samples, or 0 if it is too short to matter.
     fn step(&self) -> f64 {
         self.pause.map_or(0.0, |pause| pause + TYPICAL_SAMPLE_COST)
     }
 }
 
-/// Makes one edge of each odd number that come together. An even number is a glitch, and stays.
+/// Merges each burst of an odd number of edges into one edge. A burst of an even number is a
+/// glitch, and is kept.
 fn debounced(edges: &[f64]) -> Vec<f64> {
     let bursts = edges.chunk_by(|earlier, later| later - earlier < BOUNCE);
     let kept = bursts.flat_map(|burst| match burst {
@@ -205,11 +214,12 @@ fn debounced(edges: &[f64]) -> Vec<f64> {
     kept.copied().collect()
 }
 
-/// What a sample costs, from two paced captures of one clock, which need not be flawless.
+/// Returns the overhead of a sample, from two paced captures of one clock. The clock may have
+/// missing or extra pulses.
 pub(super) fn sample_cost(coarse: &Wave, fine: &Wave) -> Option<f64> {
     let paced = |wave: &Wave| {
         let median = median_period(&wave.edges)?;
-        let is_usual = |period: &f64| (period / median - 1.0).abs() < USUAL;
+        let is_usual = |period: &f64| (period / median - 1.0).abs() < OUTLIER_DEVIATION;
         let usual: Vec<f64> = periods(&wave.edges).filter(is_usual).collect();
         let period = usual.iter().sum::<f64>() / usual.len() as f64;
         Some((period / wave.step(), wave.pause?))
@@ -217,14 +227,15 @@ pub(super) fn sample_cost(coarse: &Wave, fine: &Wave) -> Option<f64> {
     Some(solve_cost(paced(coarse)?, paced(fine)?))
 }
 
-/// A period is n₁ (pause₁ + cost) in one capture, and n₂ (pause₂ + cost) in the other.
+/// Solves n₁ (pause₁ + cost) = n₂ (pause₂ + cost), where n is the number of samples in a period.
 fn solve_cost((few, long_pause): (f64, f64), (many, short_pause): (f64, f64)) -> f64 {
     (few * long_pause - many * short_pause) / (many - few)
 }
 
-/// Cancels the cost of a sample from two paced captures of one clock.
+/// Measures a clock from two paced captures, which together cancel the overhead of a sample.
 ///
-/// If no possible cost makes them agree, the clock changed or one of them is an alias.
+/// Returns `None` if no possible overhead makes them agree. Then the clock changed, or one capture
+/// is aliased.
 pub(super) fn combine(coarse: &Wave, fine: &Wave) -> Option<Reading> {
     let (many, few) = (coarse.read()?, fine.read()?);
     let (long_pause, short_pause) = (coarse.pause?, fine.pause?);
@@ -241,7 +252,7 @@ pub(super) fn combine(coarse: &Wave, fine: &Wave) -> Option<Reading> {
     })
 }
 
-/// From each edge to the next in the same direction.
+/// Returns the time from each edge to the next in the same direction.
 fn periods(edges: &[f64]) -> impl Iterator<Item = f64> {
     edges.windows(3).map(|three| three[2] - three[0])
 }
@@ -253,7 +264,8 @@ fn median_period(edges: &[f64]) -> Option<f64> {
     (*median > 0.0).then_some(*median)
 }
 
-/// The slope of two parallel lines, fitted by least squares to the rising and the falling edges.
+/// Returns the period, as the slope of two parallel lines that are fitted by least squares to the
+/// rising and the falling edges.
 fn fit_period(edges: &[f64]) -> f64 {
     let (mut covariance, mut variance) = (0.0, 0.0);
     for direction in 0..2 {

@@ -1,11 +1,13 @@
-//! The span of registers that traffic may have taken from their defaults.
+//! Tracks which registers have been written, so that only those need their defaults restored.
 
 use std::ops::Range;
 
 use crate::base::wire::Op;
 use crate::chip::part::register_map::{RegisterMap, SOFTWARE_RESET};
 
+/// The smallest span of registers that covers every write since the chip was last cleared.
 #[derive(Debug, Clone, Copy)]
+// RENAME: WrittenSpan
 pub(crate) struct Written {
     first: u8,
     end: u8,
@@ -21,18 +23,21 @@ impl Written {
         end: u8::MAX,
     };
 
+    /// Returns the span, widened to cover what `op` writes. Switching the power can change every
+    /// register.
+    // RENAME: including
     pub fn and(self, op: &Op) -> Self {
         match op {
             Op::I2c(messages) => messages.iter().fold(self, |written, message| {
-                written.and_bytes(message.whole_bytes().0)
+                written.including_bytes(message.whole_bytes().0)
             }),
-            Op::Spi(frame) => self.and_bytes(&frame.write),
+            Op::Spi(frame) => self.including_bytes(&frame.write),
             Op::Power(_) => Self::ALL,
             _ => self,
         }
     }
 
-    fn and_bytes(self, bytes: &[u8]) -> Self {
+    fn including_bytes(self, bytes: &[u8]) -> Self {
         let [pointer, _, ..] = *bytes else {
             return self;
         };
@@ -43,7 +48,8 @@ impl Written {
         }
     }
 
-    /// Returns the span within `map`, which may be empty. The control registers count as one.
+    /// Returns the part of the span that lies within `map`, which may be empty. A write to any
+    /// control register counts as a write to all of them.
     pub(super) fn in_map(self, map: &RegisterMap) -> Range<u8> {
         let ram = map.ram();
         let first = if self.first < ram.start {

@@ -1,4 +1,4 @@
-//! Follows the traffic to a chip of either family, to know what it should hold and answer.
+//! Follows the traffic to a chip of either family, to predict what it holds and how it answers.
 
 use super::cascade::{self, Cascade};
 use super::chip::Chip;
@@ -9,18 +9,19 @@ use crate::chip::part::drive::Mode;
 use crate::chip::part::settings::{Bank, Mux, Setting};
 use crate::chip::part::{Family, Part};
 
+/// The predicted contents of a chip, kept up to date by [`ShadowState::apply`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ShadowState {
     Registers(RegisterFile),
     Cascade(Cascade),
 }
 
-/// What a conforming chip makes of one transfer.
+/// How a chip that conforms to its data sheet responds to one transfer.
 #[derive(Debug, Default)]
 pub(crate) struct Prediction {
-    /// For each I²C address and written byte.
+    /// Whether the chip acknowledges each I²C address and each written byte. It is empty on SPI.
     pub acks: Vec<bool>,
-    /// The register behind each byte read, where the data sheet says.
+    /// The register that each byte is read from, or `None` where the data sheet does not say.
     pub reads: Vec<Option<u8>>,
     /// Each register written, with its byte. Bytes past the last register count as written to the
     /// address at which the pointer stops.
@@ -52,7 +53,7 @@ impl ShadowState {
         }
     }
 
-    /// Before anything of the chip has been seen.
+    /// Returns the state of a chip about which nothing is known, as at the start of a capture.
     pub fn unknown(part: &Part) -> Self {
         match part.family {
             Family::Registers => Self::Registers(RegisterFile::unknown(part.map)),
@@ -60,7 +61,7 @@ impl ShadowState {
         }
     }
 
-    /// Each register's contents, where those are known.
+    /// Returns the contents of each register, or `None` for a register whose contents are unknown.
     pub fn values(&self) -> Vec<Option<u8>> {
         match self {
             Self::Registers(file) => file.values().collect(),
@@ -70,14 +71,15 @@ impl ShadowState {
         }
     }
 
-    /// Whether [`Memory::is_lit`] is more than a guess.
+    /// Returns whether an element's state is known. If it is not, [`Self::is_lit`] is only a guess.
     pub fn knows(&self, row: u8, segment: u8) -> bool {
         match self {
             Self::Registers(file) => file.knows(row, segment),
-            Self::Cascade(cascade) => cascade.value(cascade.home(row, segment)).is_some(),
+            Self::Cascade(cascade) => cascade.value(cascade.register_of(row, segment)).is_some(),
         }
     }
 
+    /// Returns the register file, or `None` for a part that cannot be read.
     pub fn registers(&self) -> Option<&RegisterFile> {
         match self {
             Self::Registers(file) => Some(file),
@@ -85,7 +87,7 @@ impl ShadowState {
         }
     }
 
-    /// Whether the data sheet says what every register holds.
+    /// Returns whether the contents of every readable register are known.
     pub fn is_defined(&self) -> bool {
         self.registers()
             .is_none_or(|file| file.values().all(|value| value.is_some()))
@@ -105,23 +107,24 @@ impl ShadowState {
         }
     }
 
-    /// A bit for each row of `mode` in which a segment is lit.
+    /// Returns a mask with a bit set for each row of `mode` in which `segment` is lit.
     pub fn column(&self, mode: &Mode, segment: u8) -> u8 {
         (0..mode.mux.backplanes())
             .map(|row| u8::from(self.is_lit(row, segment)) << row)
             .sum()
     }
 
-    /// Takes account of a transfer. Any other op changes nothing.
+    /// Updates the state for a transfer, and predicts the chip's response. An operation that is not
+    /// a transfer changes nothing.
     pub fn apply(&mut self, chip: &Chip, op: &Op) -> Prediction {
         let mut prediction = Prediction::default();
         match op {
             Op::I2c(messages) => {
                 for message in messages {
                     let (written, read) = message.whole_bytes();
-                    let ours = message.address == chip.address;
-                    prediction.acks.push(ours);
-                    if ours {
+                    let is_addressed = message.address == chip.address;
+                    prediction.acks.push(is_addressed);
+                    if is_addressed {
                         self.write(chip, written, &mut prediction);
                         self.read(read, &mut prediction);
                     } else {
@@ -129,7 +132,7 @@ impl ShadowState {
                         prediction.reads.extend(vec![None; read]);
                     }
                     if let (Self::Registers(file), Direction::Read(_), Some(_), true) =
-                        (&mut *self, &message.direction, message.cut, ours)
+                        (&mut *self, &message.direction, message.cut, is_addressed)
                     {
                         file.lose_pointer();
                     }
@@ -159,7 +162,7 @@ impl ShadowState {
                     .extend(cascade.write(bytes, &chip.subaddresses));
             }
             (Self::Registers(file), [at, data @ ..]) => {
-                file.point(*at);
+                file.set_pointer(*at);
                 prediction.acks.extend(bytes.iter().map(|_| true));
                 let stored = data
                     .iter()
@@ -177,7 +180,7 @@ impl ShadowState {
         }));
     }
 
-    /// The transfers that make `settings` so and keep every other field.
+    /// Returns the transfers that apply `settings` and leave every other field unchanged.
     pub fn configure(&self, chip: &Chip, settings: &[Setting]) -> Result<Vec<Op>, Unsupported> {
         let part = chip.part;
         let no_field = |setting: &Setting| Unsupported::Field {
@@ -196,7 +199,8 @@ impl ShadowState {
                     *byte = field.with_code(*byte, code);
                     touched.push(field.register);
                 }
-                // The display goes on last and off first, so that it never runs without a clock.
+                // Enable the display last and disable it first, so that it never runs without a
+                // clock.
                 let de = part.map.de;
                 let is_on = de.get(&image) == 1;
                 touched.sort_by_key(|&at| ((at == de.register) == is_on, at));
@@ -210,7 +214,7 @@ impl ShadowState {
                     match *setting {
                         Setting::Mux(mux) => control.duplex = mux != Mux::Static,
                         Setting::Bank(bank) => control.bank_b = bank == Bank::B,
-                        // It has these, and no way to change them.
+                        // A PCF8577C always has these settings, so there is nothing to write.
                         Setting::Bias(_) | Setting::Display(true) => {}
                         _ => return Err(no_field(setting)),
                     }
@@ -220,13 +224,13 @@ impl ShadowState {
         }
         settings
             .iter()
-            .try_for_each(|setting| offered(part, *setting))?;
+            .try_for_each(|setting| check_value(part, *setting))?;
         Ok(ops)
     }
 }
 
-/// Checks that the part has this value of a field that it has.
-fn offered(part: &Part, setting: Setting) -> Result<(), Unsupported> {
+/// Checks that the part supports the value of `setting`. The part is known to have the field.
+fn check_value(part: &Part, setting: Setting) -> Result<(), Unsupported> {
     let (value, choices) = match setting {
         Setting::Mux(mux) if !part.muxes.contains(&mux) => {
             (mux.to_string(), join(part.muxes, ", "))

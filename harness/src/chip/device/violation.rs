@@ -1,7 +1,6 @@
-//! What a host can do that could harm a chip or its glass.
+//! Things that the data sheet forbids a host to do, and how to find them in a write.
 
-use super::memory::Prediction;
-use crate::base::parse::words;
+use super::shadow_state::Prediction;
 use crate::chip::part::Part;
 use crate::chip::part::register_map::{RESET_CODE, SOFTWARE_RESET};
 
@@ -66,28 +65,3 @@ impl Prediction {
         all
     }
 }
-
-/// What a real rig does only if its file says so.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Permit {
-    All,
-    UndocumentedCodes,
-    VlcdWithoutVdd,
-}
-
-impl Permit {
-    /// What a case that needs it does, to follow "it".
-    pub fn harm(self) -> &'static str {
-        match self {
-            Self::All => "could do harm",
-            Self::UndocumentedCodes => "writes codes that the data sheet does not define",
-            Self::VlcdWithoutVdd => "cuts VDD while VLCD stays on",
-        }
-    }
-}
-
-words!(Permit, "something that can be permitted", {
-    All => "all",
-    UndocumentedCodes => "undocumented-codes",
-    VlcdWithoutVdd => "vlcd-without-vdd",
-});
