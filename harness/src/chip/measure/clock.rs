@@ -125,7 +125,7 @@ pub(crate) fn watch_edges<W: ClockWatcher + ?Sized>(
     Ok(wave.edges())
 }
 
-/// Checks every pulse of a clock of about `frequency`, for [`STRETCH`] periods. Returns the
+/// Checks every pulse of a clock of about `frequency`, for `INSPECTED_PERIODS` periods. Returns the
 /// frequency, or what is wrong with a pulse. The frequency may have a scale error, but it is the
 /// same in each call, so the results can be compared.
 pub(crate) fn inspect<W: ClockWatcher + ?Sized>(

@@ -1,9 +1,9 @@
 //! Generates random legal steps for the `explore` step, and shrinks a sequence that fails.
 //!
-//! [`Walk`] generates one episode: a list of [`Move`]s that starts from a reset chip. [`steps`] and
-//! [`scenario`] write that list as a scenario, which the runner plans and runs like any other. If
-//! it fails, [`shrink()`] removes steps for as long as it still fails. Nothing here touches
-//! hardware.
+//! `EpisodeGenerator` generates one episode: a list of `RandomStep`s that starts from a reset chip.
+//! [`steps`] and [`scenario`] write that list as a scenario, which the runner plans and runs like
+//! any other. If it fails, [`shrink()`] removes steps for as long as it still fails. Nothing here
+//! touches hardware.
 
 mod generator;
 mod random_step;
