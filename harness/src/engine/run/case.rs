@@ -2,12 +2,13 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::context::{Context, Step, Stop};
 use super::deadline::time_limit;
 use super::evidence;
-use super::explore::ExploreOptions;
+use super::options::ExploreOptions;
 use super::reference::References;
-use super::sequence::Progress;
+use super::steps::StepEnv;
+use super::steps::sequence::{Progress, perform_all};
+use super::stop::{StepResult, Stop};
 use crate::engine::plan::Case;
 use crate::engine::plan::action::{Action, Kind};
 use crate::results::record::{CaseRecord, SkipKind};
@@ -119,24 +120,25 @@ impl Executor {
         actions: &'a [Action],
         record: &mut CaseRecord,
         progress: &mut Progress<'a>,
-    ) -> Step {
+    ) -> StepResult {
         let rig = self.session.rig.clone();
-        let site = self.session.backend.clone();
+        let backend = self.session.backend.clone();
         let link = self.session.ready()?;
         link.set_deadline(Some(time_limit(case, actions, &rig)));
-        let mut context = Context {
+        let mut env = StepEnv {
             rig: &rig,
             began: link.elapsed(),
             link,
-            site: &*site,
+            backend: &*backend,
             references: &self.references,
-            chance: self.explore_options,
+            explore_options: self.explore_options,
             record,
         };
-        context.perform_all(actions, progress)
+        perform_all(&mut env, actions, progress)
     }
 
-    /// Records where the case stopped and the traffic up to there, and after a failure the registers.
+    /// Records where the case stopped and the traffic up to there. After a failure, it also reads
+    /// the registers.
     pub(super) fn collect_evidence(&mut self, stop: Stop, progress: &Progress, run: &mut CaseRun) {
         let (failure, error) = match stop {
             Stop::Skip(_) => return,
@@ -149,7 +151,7 @@ impl Executor {
         record.place = action.map(|action| action.context.location(file, action.line));
         record.traffic = link
             .as_ref()
-            .map(|link| evidence::recent_traffic(link, progress.beyond))
+            .map(|link| evidence::recent_traffic(link, progress.ops_after_current))
             .unwrap_or_default();
         run.error = error;
         let Some(failure) = failure else { return };
@@ -157,7 +159,7 @@ impl Executor {
         run.has_failed_in_watch =
             action.is_some_and(|action| matches!(action.kind, Kind::Watch(_)));
         if let Some(link) = link.filter(|_| !record.registers_at_upset && run.error.is_none()) {
-            match evidence::dump(link, progress.sent.and_then(|action| action.memory)) {
+            match evidence::read_registers(link, progress.sent.and_then(|action| action.memory)) {
                 Ok(registers) => record.registers = registers,
                 Err(error) => run.error = Some(error),
             }
@@ -218,7 +220,7 @@ impl Stop {
 }
 
 /// Does `work`, and turns a panic in it into a rig error.
-pub(super) fn catch_panic(work: impl FnOnce() -> Step) -> Step {
+pub(super) fn catch_panic(work: impl FnOnce() -> StepResult) -> StepResult {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let text = text

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::explore::EPISODE;
+use super::steps::explore::EPISODE;
 use crate::base::wire::Op;
 use crate::engine::plan::Case;
 use crate::engine::plan::action::{Action, Checked, Kind};

@@ -1,4 +1,4 @@
-//! What is kept of a failure, and how much of that one run may keep.
+//! Collects the traffic and the registers after a failure, and limits how much a run keeps.
 
 use std::collections::HashSet;
 
@@ -9,23 +9,24 @@ use crate::chip::part::Part;
 use crate::results::record::{CaseRecord, RegisterDiff};
 use crate::rig::session::{Link, RigError};
 
-/// Lines of traffic in the report of a failure.
-const TRAFFIC: usize = 24;
-/// The failures that keep all their evidence, and as many more that are the first of their cause.
+/// How many operations are listed in the report of a failure.
+const TRAFFIC_LINES: usize = 24;
+/// This many failures keep all their evidence. So does the first failure of each of this many
+/// causes.
 const FAILURES: usize = 200;
 const VCD_BYTES: u64 = 16 << 20;
 
-/// The traffic up to the operation that failed, which `beyond` more have followed.
-pub(super) fn recent_traffic(link: &Link, beyond: usize) -> Vec<String> {
-    let end = link.traffic.len().saturating_sub(beyond);
-    let recent = link.traffic.range(end.saturating_sub(TRAFFIC)..end);
+/// Returns the traffic up to the operation that failed, leaving out the `later_ops` after it.
+pub(super) fn recent_traffic(link: &Link, later_ops: usize) -> Vec<String> {
+    let end = link.traffic.len().saturating_sub(later_ops);
+    let recent = link.traffic.range(end.saturating_sub(TRAFFIC_LINES)..end);
     recent
         .map(|(op, reply)| traffic::decode(op, reply))
         .collect()
 }
 
-/// Every register beside what it should hold, for a chip that can be read.
-pub(super) fn dump(
+/// Reads every register and compares it with `memory`. Returns nothing if the chip has no reads.
+pub(super) fn read_registers(
     link: &mut Link,
     memory: Option<ShadowState>,
 ) -> Result<Vec<RegisterDiff>, RigError> {
@@ -38,7 +39,7 @@ pub(super) fn dump(
     Ok(differences(rig.chip.part, file, &seen))
 }
 
-/// The same from a read of them all.
+/// Compares a read of all registers with what they should hold.
 pub(super) fn differences(part: &Part, file: &RegisterFile, seen: &Exchange) -> Vec<RegisterDiff> {
     if seen.acks.contains(&false) {
         return Vec::new();
@@ -46,7 +47,7 @@ pub(super) fn differences(part: &Part, file: &RegisterFile, seen: &Exchange) -> 
     let diff = |(at, (expected, &seen)): (u8, (u8, &u8))| {
         let defined = part.defined_bits(at);
         let meaning = part.explain(at, expected, seen, defined);
-        // Nothing is expected of the other bits.
+        // An undefined bit is expected to be whatever was read.
         let expected = expected & defined | seen & !defined;
         RegisterDiff {
             name: part.map.name(at),
@@ -62,20 +63,21 @@ pub(super) fn differences(part: &Part, file: &RegisterFile, seen: &Exchange) -> 
         .collect()
 }
 
-/// What a run has kept so far.
+/// Counts the evidence that a run has kept so far.
 #[derive(Default)]
-pub(super) struct Budget {
+pub(super) struct EvidenceBudget {
     failures: usize,
     causes: HashSet<String>,
     pub vcd_bytes: u64,
 }
 
-impl Budget {
+impl EvidenceBudget {
     pub fn has_room_for_vcd(&self) -> bool {
         self.failures < FAILURES && self.vcd_bytes < VCD_BYTES
     }
 
-    /// Takes the bulk out of a failure that comes too late, and says so. `lacks_vcd` if one was due.
+    /// Counts a failure. If that is over the budget, removes its evidence and adds a note.
+    /// `lacks_vcd` says that the failure should have had a VCD, but there was no room for it.
     pub fn charge(&mut self, record: &mut CaseRecord, lacks_vcd: bool) {
         let cause = record.cause.clone().unwrap_or_default();
         let is_new = self.causes.len() < FAILURES && self.causes.insert(cause);

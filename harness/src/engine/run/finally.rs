@@ -1,9 +1,9 @@
 //! Runs the steps of a case's `finally`.
 
 use super::case::{CaseRun, Executor, catch_panic};
-use super::context::{Step, Stop};
-use super::hook;
-use super::sequence::Progress;
+use super::steps::hook;
+use super::steps::sequence::Progress;
+use super::stop::{StepResult, Stop};
 use crate::chip::device::ShadowState;
 use crate::chip::part::Part;
 use crate::engine::plan::Case;
@@ -87,7 +87,7 @@ impl Executor {
         action: &Action,
         record: &mut CaseRecord,
         has_left_out: &mut bool,
-    ) -> Step {
+    ) -> StepResult {
         let Kind::Hook(call) = &action.kind else {
             *has_left_out = true;
             return Ok(());

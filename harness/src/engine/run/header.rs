@@ -12,6 +12,7 @@ use crate::results::record::{Record, RigRecord, RunRecord, ScenarioRecord};
 use crate::rig::config::Rig;
 use crate::rig::session::Session;
 
+/// Returns a record that describes the rig and the scenarios of `all`, and has no results yet.
 pub(crate) fn header(session: &Session, all: &[Case], run: RunRecord) -> Record {
     let rig = &session.rig;
     let scenario = |cases: &[Case]| {

@@ -1,38 +1,38 @@
-//! The chip's own speed in its default setting, by which every other setting is judged.
+//! Measures the chip's speed in its default setting. Other settings are judged relative to that.
 //!
-//! The data sheets give limits for 64 Hz only, and scaled to the other settings those overlap.
+//! The data sheets give limits for 64 Hz only. Scaled to the other settings, the limits overlap.
 
 use std::time::Duration;
 
-use super::taps::capture_periods;
+use super::checks::clock::has_datasheet_limits;
+use super::sampling::capture_periods;
 use crate::base::parse::quantity::Limit;
 use crate::base::units::Hertz;
 use crate::base::wire::Output;
 use crate::chip::device::ShadowState;
 use crate::chip::measure::clock::{self, Clock};
-use crate::chip::part::drive::Mode;
+use crate::chip::part::Family;
 use crate::chip::part::settings::Setting;
-use crate::chip::part::{Family, Part};
 use crate::engine::plan::action::{Action, Kind};
 use crate::rig::session::{Link, RigError, Session};
 
 /// An RC oscillator drifts with temperature, so a reference is measured again after this long.
 const LIFETIME: Duration = Duration::from_secs(30);
-/// Every other setting hangs on the reference, so it is watched for longer.
+/// Every other setting depends on the reference, so it is measured over more periods than usual.
 const PERIODS: usize = 16;
 
-/// Measured speeds relative to nominal: by CLK, and by the LCD outputs.
+/// The chip's speed in its default setting, as measured on CLK and on the LCD outputs.
 #[derive(Debug, Default)]
-pub(super) struct References {
+pub(crate) struct References {
     pub clock: Reference,
     pub frame: Reference,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Reference {
-    /// `None` if nothing ran in the default setting.
+pub(crate) struct Reference {
+    /// The speed relative to nominal, or `None` if nothing ran in the default setting.
     pub scale: Option<f64>,
-    /// In the session's rig time.
+    /// When it was measured, in the session's rig time.
     taken: Option<Duration>,
 }
 
@@ -43,27 +43,21 @@ impl Reference {
     }
 }
 
-/// Whether the data sheet has limits for this mode's frame frequency.
-pub(super) fn has_limits(mode: &Mode, part: &Part) -> bool {
-    let default = ShadowState::after_reset(part).mode(part);
-    part.family == Family::Cascade || (mode.frame, mode.mux) == (default.frame, default.mux)
-}
-
 impl References {
-    /// Measures the references that `actions` will need and that are not fresh.
+    /// Measures the references that `actions` will need, if they are missing or too old.
     pub fn refresh(&mut self, session: &mut Session, actions: &[Action]) -> Result<(), RigError> {
         let part = session.rig.chip.part;
         let (mut by_clock, mut by_frame) = (false, false);
         for action in actions {
             let by_ratio = || {
                 let mode = action.memory.map(|memory| memory.mode(part));
-                mode.is_some_and(|mode| !mode.external_clock && !has_limits(&mode, part))
+                mode.is_some_and(|mode| !mode.external_clock && !has_datasheet_limits(&mode, part))
             };
             let asked = |limit: Option<Limit<Hertz>>| limit == Some(Limit::DATASHEET) && by_ratio();
             match &action.kind {
                 Kind::Clock(check) => by_clock |= asked(check.frequency),
                 Kind::Lcd(check) => by_frame |= asked(check.frame),
-                // Its limits follow the chip's speed in the default setting too.
+                // The limits of the blink rate follow the chip's speed in the default setting too.
                 Kind::Blink(_) => {
                     by_frame |= action
                         .memory
@@ -76,7 +70,7 @@ impl References {
         self.measure(session, by_clock, by_frame)
     }
 
-    /// Measures those that are asked for, as far as the rig can and they are not fresh.
+    /// Measures each reference that is asked for, if the rig can and it is missing or too old.
     pub fn measure(
         &mut self,
         session: &mut Session,
@@ -116,6 +110,7 @@ impl References {
     }
 }
 
+/// Resets the chip and applies `settings`.
 fn start<'a>(session: &'a mut Session, settings: &[Setting]) -> Result<&'a mut Link, RigError> {
     let chip = &session.rig.chip;
     let ops = ShadowState::after_reset(chip.part)

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::case::Executor;
-use super::evidence::Budget;
-use super::explore::ExploreOptions;
+use super::evidence::EvidenceBudget;
+use super::options::{ExploreOptions, RunOptions, SaveVcd};
 use crate::base::input::Diagnostic;
 use crate::engine::plan::{Case, Skip};
 use crate::equipment::adapter::AdapterIdentity;
@@ -20,24 +20,6 @@ use crate::system::interrupt;
 /// The run ends when the link has broken in this many attempts in a row.
 const MOST_BROKEN_LINKS: u32 = 3;
 
-/// The options that say how the cases of a run are run.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct RunOptions {
-    pub retries: u32,
-    pub vcd: SaveVcd,
-    /// The random seed for `explore` in the first round.
-    pub seed: u64,
-    pub fail_fast: bool,
-}
-
-/// Which cases of a simulated rig have their signals saved as a VCD file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum SaveVcd {
-    Failed,
-    All,
-    None,
-}
-
 /// Runs one rig's cases, and keeps that rig's journal.
 pub(crate) struct Runner {
     executor: Executor,
@@ -51,7 +33,7 @@ pub(crate) struct Runner {
     broken_links: u32,
     /// Why the remaining cases are not run.
     halt: Option<Skip>,
-    budget: Budget,
+    budget: EvidenceBudget,
 }
 
 impl Runner {
@@ -76,7 +58,7 @@ impl Runner {
             round: 0,
             broken_links: 0,
             halt: None,
-            budget: Budget::default(),
+            budget: EvidenceBudget::default(),
         })
     }
 
@@ -187,8 +169,8 @@ impl Runner {
         if (has_signals && self.options.vcd == SaveVcd::All)
             || (is_due && self.budget.has_room_for_vcd())
         {
-            let (dir, site) = (&self.journal.dir, &self.executor.session.backend);
-            let name = dir.write_vcd(&record.id, |out| site.write_wires(out))?;
+            let (dir, backend) = (&self.journal.dir, &self.executor.session.backend);
+            let name = dir.write_vcd(&record.id, |out| backend.write_wires(out))?;
             let file = dir.path().join(&name).metadata();
             self.budget.vcd_bytes += file.map_or(0, |file| file.len());
             record.vcd = Some(name);

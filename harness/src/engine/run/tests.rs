@@ -83,5 +83,5 @@ fn a_transport_fault_never_gives_a_wrong_verdict(
             errors += wrong.count() as u64;
         }
     }
-    assert!(errors >= round_trips, "the faults did not strike");
+    assert!(errors >= round_trips, "the faults had no effect");
 }

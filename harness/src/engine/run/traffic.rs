@@ -1,4 +1,4 @@
-//! Writes an operation and its reply as a line, the way a logic analyser would.
+//! Formats an operation and its reply as one line, as a logic analyser would.
 
 use crate::base::text::join;
 use crate::base::wire::{Message, Op, Reply};
@@ -6,7 +6,7 @@ use crate::base::wire::{Message, Op, Reply};
 pub(super) fn decode(op: &Op, reply: &Reply) -> String {
     match (op, reply) {
         (Op::I2c(_) | Op::Spi(_), Reply::Exchange(seen)) => {
-            join(Message::from_transfer(op, seen).iter().map(spell), " ")
+            join(Message::from_transfer(op, seen).iter().map(describe), " ")
         }
         (Op::Power(on), _) => format!("power {}", if *on { "on" } else { "off" }),
         (Op::PulseReset(time), _) => format!("RST low for {time:?}"),
@@ -22,7 +22,7 @@ pub(super) fn decode(op: &Op, reply: &Reply) -> String {
     }
 }
 
-fn spell(message: &Message) -> String {
+fn describe(message: &Message) -> String {
     match message.trailing_bits {
         0 => message.to_string(),
         bits => format!("{message} (with a byte cut after {bits} bits)"),

@@ -16,18 +16,22 @@ pub(crate) struct Measurement {
 impl Measurement {
     pub fn new(name: impl Into<String>, value: f64, unit: &str, bounds: Option<Bounds>) -> Self {
         // Six decimals are finer than any adapter, and keep binary noise out of the record.
-        let tidy = |value: f64| (value * 1e6).round() / 1e6;
+        let round = |value: f64| (value * 1e6).round() / 1e6;
         Self {
             name: name.into(),
-            value: tidy(value),
+            value: round(value),
             unit: unit.to_owned(),
-            min: bounds.map(|bounds| tidy(bounds.min)),
-            max: bounds.map(|bounds| tidy(bounds.max)),
+            min: bounds.map(|bounds| round(bounds.min)),
+            max: bounds.map(|bounds| round(bounds.max)),
         }
     }
 
     pub fn is_within_limits(&self) -> bool {
         self.min.is_none_or(|min| self.value >= min) && self.max.is_none_or(|max| self.value <= max)
+    }
+
+    pub fn is_too_low(&self) -> bool {
+        self.min > Some(self.value)
     }
 
     /// Returns where `value` lies, in per cent of a scale on which the limits are at 20 and 80.
@@ -69,7 +73,7 @@ impl Measurement {
     }
 }
 
-/// `clk.frequency = 511.9 Hz (486.4..537.6 Hz)`
+/// Formats as `clk.frequency = 511.9 Hz (486.4..537.6 Hz)`.
 impl std::fmt::Display for Measurement {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{} = {}", self.name, self.amount())?;

@@ -1,7 +1,6 @@
-//! What the display was meant to show beside what it does, and which pin is to blame.
+//! Compares what the display shows with what it should show, and finds the output at fault.
 
-use super::context::{Context, Step};
-use super::lcd::describe;
+use super::voltages::drive_fields;
 use crate::base::text::join;
 use crate::base::wire::Output::{self, Com, Seg};
 use crate::chip::device::ShadowState;
@@ -9,10 +8,7 @@ use crate::chip::measure::lcd::{self, Waves};
 use crate::results::record::{ElementState, Picture};
 use crate::rig::config::Rig;
 
-/// What to say of a fault, and the outputs that show it.
-pub(super) type Culprit = (String, Vec<Output>);
-
-/// The elements that the rig cannot see are unknown in what is seen.
+/// Returns the expected and the measured picture. An element that was not sampled is unknown.
 pub(super) fn of(rig: &Rig, waves: &Waves, memory: &ShadowState) -> Picture {
     let part = rig.chip.part;
     let mode = memory.mode(part);
@@ -35,14 +31,20 @@ pub(super) fn of(rig: &Rig, waves: &Waves, memory: &ShadowState) -> Picture {
     };
     let coms = rig.chip.part.driven_backplanes(&mode);
     Picture {
-        label: describe(&mode),
+        label: drive_fields(&mode),
         meant: Picture::rows(coms, part.segments, meant),
         seen: Picture::rows(coms, part.segments, seen),
     }
 }
 
-/// The plainest account of what is wrong with `picture`, if anything is.
-pub(super) fn culprit(rig: &Rig, waves: &Waves, picture: &Picture) -> Option<Culprit> {
+/// Returns the simplest explanation of a wrong picture, and the outputs that it concerns.
+///
+/// It looks for a stuck output, then for shorted or swapped neighbours, then for a wrong element.
+pub(super) fn locate_fault(
+    rig: &Rig,
+    waves: &Waves,
+    picture: &Picture,
+) -> Option<(String, Vec<Output>)> {
     let (part, margin) = (rig.chip.part, rig.limits.lcd_voltage);
     let (coms, name) = (picture.meant.len() as u8, |output| part.name_of(output));
     let outputs = || {
@@ -52,10 +54,10 @@ pub(super) fn culprit(rig: &Rig, waves: &Waves, picture: &Picture) -> Option<Cul
             .map(|(output, _)| *output)
             .filter(|output| !matches!(output, Com(com) if *com >= coms))
     };
-    // The shades of an output's elements.
-    let along = |output, shade: fn(&Picture, u8, u8) -> ElementState| match output {
-        Com(com) => Vec::from_iter((0..part.segments).map(|seg| shade(picture, com, seg))),
-        Seg(seg) => Vec::from_iter((0..coms).map(|com| shade(picture, com, seg))),
+    // This gives the state of each element of an output.
+    let along = |output, state: fn(&Picture, u8, u8) -> ElementState| match output {
+        Com(com) => Vec::from_iter((0..part.segments).map(|seg| state(picture, com, seg))),
+        Seg(seg) => Vec::from_iter((0..coms).map(|com| state(picture, com, seg))),
     };
     let (meant, seen) = (
         |output| along(output, Picture::meant),
@@ -84,7 +86,7 @@ pub(super) fn culprit(rig: &Rig, waves: &Waves, picture: &Picture) -> Option<Cul
     let mixed = neighbours
         .filter(|(_, other)| outputs().any(|output| output == *other))
         .find_map(|(output, other)| {
-            // One wrong element could be the doing of its own bit.
+            // A single wrong element could be caused by its own bit in the RAM.
             let is_wrong = differences(meant(output), seen(output)) > 1
                 || seen(output).contains(&ElementState::Neither);
             (is_wrong && meant(output) != meant(other)).then_some(())?;
@@ -104,36 +106,28 @@ pub(super) fn culprit(rig: &Rig, waves: &Waves, picture: &Picture) -> Option<Cul
             0 => String::new(),
             count => format!(", and {count} more are wrong"),
         };
-        let (com_name, seg_name, shade) = (name(Com(com)), name(Seg(seg)), picture.seen(com, seg));
+        let (com_name, seg_name, state) = (name(Com(com)), name(Seg(seg)), picture.seen(com, seg));
         Some((
-            format!("the element of {com_name} and {seg_name} is {shade}{more}"),
+            format!("the element of {com_name} and {seg_name} is {state}{more}"),
             vec![Com(com), Seg(seg)],
         ))
     })
 }
 
-impl Context<'_> {
-    pub fn lcd_by_eye(&mut self, memory: &ShadowState) -> Step {
-        let part = self.rig.chip.part;
-        let mode = memory.mode(part);
-        let is_lit = |(com, seg)| memory.is_lit(mode.row(com), seg);
-        let row = |com| {
-            let cells = (0..part.segments).map(|seg| {
-                format!(
-                    "{}{}",
-                    if seg % 8 == 0 { " " } else { "" },
-                    if is_lit((com, seg)) { '#' } else { '.' }
-                )
-            });
-            format!("{}{}", part.package.output(Com(com)).0, join(cells, ""))
-        };
-        let sketch = match &self.rig.glass {
-            Some(glass) => glass.sketch(is_lit),
-            None => {
-                join((0..mode.mux.backplanes()).map(row), "\n")
-                    + "\n(# is lit, from the first segment on)"
-            }
-        };
-        self.ask_about(&sketch, "Does the display show this, and nothing else?")
+/// Draws what the display should show as text, for an operator to compare it with.
+pub(crate) fn sketch(memory: &ShadowState, rig: &Rig) -> String {
+    let part = rig.chip.part;
+    let mode = memory.mode(part);
+    let is_lit = |(com, seg)| memory.is_lit(mode.row(com), seg);
+    if let Some(glass) = &rig.glass {
+        return glass.sketch(is_lit);
     }
+    let row = |com| {
+        let cells = (0..part.segments).map(|seg| {
+            let gap = if seg % 8 == 0 { " " } else { "" };
+            format!("{gap}{}", if is_lit((com, seg)) { '#' } else { '.' })
+        });
+        format!("{}{}", part.package.output(Com(com)).0, join(cells, ""))
+    };
+    join((0..mode.mux.backplanes()).map(row), "\n") + "\n(# is lit, from the first segment on)"
 }

@@ -1,4 +1,4 @@
-//! The likely cause of a PCF8577C's failure. It cannot be read, so no register can say.
+//! Names the likely cause of a PCF8577C's failure. That chip has no registers to read as evidence.
 
 use crate::base::wire::Op;
 use crate::chip::device::{Chip, subaddress_of};
@@ -6,9 +6,19 @@ use crate::chip::part::Family;
 use crate::chip::part::drive::Mode;
 use crate::chip::part::settings::Mux;
 use crate::engine::plan::action::{Ack, Checked};
-use crate::results::record::Measurement;
 
-/// For the wrong answer to acknowledge bit number `slot` of a transfer.
+/// A measured quantity of the LCD outputs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Quantity {
+    Frame,
+    Dc,
+    /// The number of a backplane's levels.
+    Levels,
+    /// An RMS voltage, a ratio of two, or the error of a level.
+    Voltage,
+}
+
+/// Returns the likely cause of a wrong acknowledge bit. `slot` is its index in the transfer.
 pub(super) fn of_acknowledge(chip: &Chip, checked: &Checked, mut slot: usize) -> Option<String> {
     let (Family::Cascade, Op::I2c(messages)) = (chip.part.family, &checked.op) else {
         return None;
@@ -40,25 +50,23 @@ pub(super) fn of_acknowledge(chip: &Chip, checked: &Checked, mut slot: usize) ->
     })
 }
 
-/// For outputs that are wrong, where `last` is the last measurement of the case.
-pub(super) fn of_outputs(mode: &Mode, last: Option<&Measurement>) -> &'static str {
-    let failed = last.filter(|last| !last.is_within_limits());
-    let quantity = failed.and_then(|last| last.name.rsplit('.').next());
-    match quantity {
+/// Returns the likely cause of wrong outputs, from the quantity that was out of its limits.
+pub(super) fn of_outputs(mode: &Mode, out_of_limits: Option<Quantity>) -> &'static str {
+    match out_of_limits {
         None => {
             "the oscillator does not run, so check its RC on A0/OSC, or the backplane's output is dead"
         }
-        Some("frame") => {
+        Some(Quantity::Frame) => {
             "the RC on A0/OSC has other values, or the oscillator is out of its limits"
         }
-        Some("dc") => "an output does not follow the backplane, so it is stuck or shorted",
-        Some("levels") => {
+        Some(Quantity::Dc) => "an output does not follow the backplane, so it is stuck or shorted",
+        Some(Quantity::Levels) => {
             "MODE in the control byte is ignored, or the backplane is loaded or shorted"
         }
-        _ if mode.mux == Mux::Static => {
+        Some(Quantity::Voltage) if mode.mux == Mux::Static => {
             "the segment's output is dead, the byte reached another register, or BANK or MODE is ignored"
         }
-        _ => {
+        Some(Quantity::Voltage) => {
             "the segment's output is dead, the byte reached another register, MODE is ignored, or A2/BP2 is tied down"
         }
     }
