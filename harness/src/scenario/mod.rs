@@ -37,4 +37,5 @@ pub(crate) use built_in::{ROOT_FOLDER, built_in_files};
 pub(crate) use header::is_rig_file;
 pub(crate) use parsed::Scenario;
 pub(crate) use suite::{find, load};
+pub(crate) use tree::TreeSize;
 pub(crate) use unroll::{StepContext, UnrolledStep};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::file::ScenarioFile;
 use super::header;
 use super::shared::{Origin, SharedFiles};
-use crate::base::input::{Diagnostic, Node, Source, SpannedError};
+use crate::base::input::{Diagnostic, Entry, Node, Position, Source, SpannedError, Value};
 
 /// A YAML file that has been found and decoded, but not yet parsed.
 pub(crate) struct FoundFile {
@@ -26,6 +26,8 @@ pub(crate) struct Scenario {
     pub header: ScenarioFile,
     pub root: Node,
     pub(super) shared_files: SharedFiles,
+    /// The number to add to each line number in `source`.
+    line_offset: u32,
 }
 
 impl Scenario {
@@ -50,7 +52,35 @@ impl Scenario {
             header,
             root,
             shared_files,
+            line_offset: 0,
         })
+    }
+
+    /// Numbers the scenario's lines as if `line_offset` more lines came before its steps.
+    pub fn with_line_offset(self, line_offset: u32) -> Self {
+        Self {
+            line_offset,
+            ..self
+        }
+    }
+
+    /// Removes all of `steps` but the last.
+    pub fn with_only_last_step(mut self) -> Self {
+        let mut entries: Vec<Entry> = self.root.entries().to_vec();
+        if let Some(steps) = entries.iter_mut().find(|entry| &*entry.key == "steps") {
+            let last = steps.node.items().last().cloned();
+            steps.node.value = Value::List(last.into_iter().collect());
+        }
+        self.root.value = Value::Map(entries.into());
+        self
+    }
+
+    /// Returns the line number that messages give for a position.
+    pub fn line_of(&self, at: Position) -> u32 {
+        match at.file {
+            0 => at.line + self.line_offset,
+            _ => at.line,
+        }
     }
 
     /// Returns whether the file only holds steps for other scenarios to `use`.
@@ -73,6 +103,10 @@ impl Scenario {
 
     /// Turns an error into a diagnostic that quotes the file in which the error lies.
     pub fn diagnose(&self, flaw: SpannedError) -> Diagnostic {
-        self.file(flaw.at.file).diagnose(flaw)
+        let mut diagnostic = self.file(flaw.at.file).diagnose(flaw);
+        if let Some((at, _)) = &mut diagnostic.snippet {
+            at.line = self.line_of(*at);
+        }
+        diagnostic
     }
 }

@@ -36,6 +36,16 @@ pub(crate) struct ScenarioTree<'a> {
     pub(super) steps: Vec<StepNode<'a>>,
     pub(super) finally: Vec<StepNode<'a>>,
     pub warnings: Vec<(Lint, SpannedError)>,
+    pub size: TreeSize,
+}
+
+/// How much of the size limits some steps use.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct TreeSize {
+    /// The weight of the steps once they are unrolled.
+    weight: usize,
+    /// The number of values in the variables of all their loops.
+    loop_values: usize,
 }
 
 /// A single step, or a label, loop or `use` with the steps that it contains.
@@ -53,12 +63,20 @@ pub(super) enum StepNode<'a> {
 impl Scenario {
     /// Reads the matrix and the loops, without unrolling them.
     pub fn build_tree(&self, resolve_all: AllResolver) -> Result<ScenarioTree<'_>, SpannedError> {
+        self.build_tree_after(TreeSize::default(), resolve_all)
+    }
+
+    /// Like [`Scenario::build_tree`], for steps that share the size limits with `earlier` steps.
+    pub fn build_tree_after(
+        &self,
+        earlier: TreeSize,
+        resolve_all: AllResolver,
+    ) -> Result<ScenarioTree<'_>, SpannedError> {
         let matrix = Matrix::read(&self.root, resolve_all)?;
         let mut builder = TreeBuilder {
             scenario: self,
             resolve_all,
-            total_weight: 0,
-            loop_values: 0,
+            size: earlier,
             depth: 0,
             scope: ScopeChecker::default(),
         };
@@ -74,6 +92,7 @@ impl Scenario {
         builder.scope.leave(matrix.declarations.len());
         Ok(ScenarioTree {
             warnings: [&matrix.warnings[..], &builder.scope.warnings].concat(),
+            size: builder.size,
             scenario: self,
             matrix,
             steps,
@@ -86,9 +105,7 @@ impl Scenario {
 struct TreeBuilder<'a, 'd> {
     scenario: &'a Scenario,
     resolve_all: AllResolver<'d>,
-    total_weight: usize,
-    /// The number of values in the variables of all loops so far.
-    loop_values: usize,
+    size: TreeSize,
     /// The number of `use` steps that enclose the current step.
     depth: usize,
     scope: ScopeChecker<'a>,
@@ -241,10 +258,11 @@ impl<'a> TreeBuilder<'a, '_> {
                 0
             }
         });
-        self.total_weight = self
-            .total_weight
+        self.size.weight = self
+            .size
+            .weight
             .saturating_add((extra + weight).saturating_mul(times));
-        if self.total_weight > MAX_UNROLLED {
+        if self.size.weight > MAX_UNROLLED {
             return Err(step.at.error(format!(
                 "with its matrix, loops and shared files written out, the scenario is over the limit of \
                  {MAX_UNROLLED} values"
@@ -299,8 +317,8 @@ impl<'a> TreeBuilder<'a, '_> {
         let declarations =
             Vec::from_iter(entries.filter(|entry| !reserved_keys.contains(&&*entry.key)));
         let variables = read(&declarations, self.resolve_all)?;
-        self.loop_values += variables.value_count();
-        if self.loop_values > MAX_COMBINATIONS {
+        self.size.loop_values += variables.value_count();
+        if self.size.loop_values > MAX_COMBINATIONS {
             let message =
                 format!("the loops are over the limit of {MAX_COMBINATIONS} values in all");
             return Err(entry.at.error(message));

@@ -177,7 +177,8 @@ impl ScenarioTree<'_> {
                     .shared_files
                     .used_by(entry)
                     .map(|file| file.source.name.clone());
-                let use_sites = enclosing.location(&self.scenario.source.name, entry.at.line);
+                let use_sites =
+                    enclosing.location(&self.scenario.source.name, self.scenario.line_of(entry.at));
                 let inner = StepContext {
                     shared: file.zip(Some(use_sites)),
                     ..StepContext::clone(enclosing)

@@ -1,8 +1,10 @@
 //! Scenario and rig files that earlier releases refused or misread.
 
+use std::io::Write;
+
 use rstest::rstest;
 
-use crate::support::{FAILING, Project};
+use crate::support::{FAILING, Project, ROOT, wait_for};
 
 /// Returns a scenario with one `covering` loop of `count` variables that each have `values`.
 fn covering(strength: usize, count: usize, values: &str) -> String {
@@ -89,4 +91,60 @@ fn shared_files_are_found_in_a_folder_whose_name_is_not_utf8(
     for path in [folder.join("case.yaml"), folder] {
         project.run(project.hil_command(command).arg(path)).exits(0);
     }
+}
+
+#[test]
+fn the_scenarios_of_release_0cc59e0_have_no_warnings() {
+    let scenarios = format!("{ROOT}/harness/tests/released/0cc59e0/scenarios");
+    Project::new()
+        .hil(&format!("check '{scenarios}' --deny-warnings"))
+        .exits(0);
+}
+
+/// The PCF8551 defines only the low four bits of register 08h.
+#[rstest]
+#[case::written("write: {at: 8, data: [0xFF]}, read: {at: 8, expect: [0xFF]}", 0)]
+#[case::masked(
+    "write: {at: 4, data: [0xFF]}, read: {at: 4, expect: [0xFF], mask: 0x0F}",
+    0
+)]
+#[case::written_earlier_in_the_transfer(
+    "i2c: [{write: [8, 0xFF]}, {write: [8], expect: [0xFF]}]",
+    0
+)]
+#[case::overwritten_later_in_the_transfer(
+    "show: ones, i2c: [{write: [8], expect: [0xFF]}, {write: [8, 0]}]",
+    0
+)]
+#[case::another_byte("write: {at: 8, data: [0x0F]}, read: {at: 8, expect: [0xFF]}", 2)]
+#[case::reset_since("show: ones, reset: software, read: {at: 8, expect: [0xFF]}", 2)]
+fn unchecked_bits_may_be_expected_only_as_they_were_written(
+    #[case] steps: &str,
+    #[case] status: i32,
+) {
+    let check = Project::new()
+        .write("s.yaml", format!("name: s\nsteps: [{steps}]"))
+        .hil("check s.yaml --deny-warnings")
+        .exits(status);
+    assert_eq!(check.text.contains("unchecked-bits"), status != 0);
+}
+
+#[test]
+fn the_shell_replaces_a_file_that_it_saved_only_while_it_is_unchanged() {
+    let project = Project::new();
+    let (reader, mut keys) = std::io::pipe().unwrap();
+    let shell = project.start_with(&mut project.hil_command("shell"), reader);
+    writeln!(keys, "verify: 4\nsave s.yaml\nverify: 5\nsave s.yaml").unwrap();
+    wait_for("the second save", || shell.text().contains("wrote 2 steps"));
+    let saved = project.read("s.yaml");
+    assert_eq!(
+        saved,
+        "name: \"Typed in the shell\"\nsteps:\n  - verify: 4\n  - verify: 5\n"
+    );
+    let edited = saved + "# mine\n";
+    project.write("s.yaml", &edited);
+    writeln!(keys, "save s.yaml").unwrap();
+    drop(keys);
+    shell.finish().exits(2);
+    assert_eq!(project.read("s.yaml"), edited);
 }

@@ -1,33 +1,35 @@
-//! Steps that are typed one at a time. Each is planned as the end of the scenario that all so far
-//! spell, so what is saved is the very thing that ran.
+//! `hil shell`, which performs steps as they are typed.
+//!
+//! The entry point is [`run`]. It reads each line from a [`LineReader`], plans it with an
+//! [`IncrementalPlanner`] as the next step of one scenario, and performs it. `save` writes that
+//! scenario, so the saved file has exactly the steps that ran.
 
-mod keyboard;
-mod words;
+mod completion;
+mod line_reader;
 
-use std::collections::HashSet;
-use std::fs::OpenOptions;
-use std::io::{self, Write};
+use std::collections::HashMap;
+use std::io;
+use std::path::Path;
 use std::time::Duration;
 
-use keyboard::Keyboard;
-use words::Words;
+use completion::Completions;
+use line_reader::LineReader;
 
 use crate::base::text::printable;
 use crate::base::wire::{Op, Reply};
 use crate::chip::part::Family;
-use crate::engine::explore;
+use crate::engine::plan::IncrementalPlanner;
 use crate::engine::plan::action::{Action, Kind};
-use crate::engine::plan::{Case, Plan};
 use crate::engine::run::Executor;
 use crate::results::record::{CaseRecord, Verdict};
 use crate::results::report::console::{self, GREEN, RED, YELLOW, print_line};
 use crate::results::verdict::Status;
 use crate::rig::session::{RigError, Session};
-use crate::scenario::file::Lint;
+use crate::system::files;
 
-/// Well within the shortest silence that a bridge can be set to.
-const SIGN_OF_LIFE: Duration = Duration::from_millis(100);
-const NAME: &str = "Typed in the shell";
+/// How often an idle shell talks to the adapter. This is well within the shortest timeout after
+/// which a bridge can assume that its host has died.
+const KEEP_ALIVE_INTERVAL: Duration = Duration::from_millis(100);
 const COMMANDS: [(&str, &str); 4] = [
     ("registers", "Reads every register, and shows it by field."),
     ("save", "`save FILE` writes the steps so far as a scenario."),
@@ -37,21 +39,21 @@ const COMMANDS: [(&str, &str); 4] = [
 
 struct Shell {
     executor: Executor,
-    steps: Vec<String>,
-    /// How many actions those have come to.
-    done: usize,
-    /// The files that it may overwrite.
-    saved: HashSet<String>,
+    planner: IncrementalPlanner,
+    /// The name of each file that this session has saved, with the text that it wrote there.
+    saved: HashMap<String, String>,
 }
 
-/// From a pipe, the status is that of the worst line. A person has seen each, so for them it is 0.
+/// Runs the shell until `quit` or the end of the input.
+///
+/// For input from a pipe, returns the status of the worst line. On a terminal the user has seen
+/// each result, so the status is 0.
 pub(crate) fn run(session: Session, schema: &serde_json::Value) -> Result<Status, RigError> {
     let rig = session.rig.clone();
     let mut shell = Shell {
         executor: Executor::new(session),
-        steps: Vec::new(),
-        done: 0,
-        saved: HashSet::new(),
+        planner: IncrementalPlanner::new(&rig),
+        saved: HashMap::new(),
     };
     shell.executor.prepare()?;
     let kind = if rig.is_simulated() {
@@ -64,31 +66,31 @@ pub(crate) fn run(session: Session, schema: &serde_json::Value) -> Result<Status
         rig.chip.part,
         printable(&rig.name)
     ));
-    let words = Words::new(schema, &COMMANDS);
-    let keyboard = Keyboard::new(words.clone());
+    let completions = Completions::new(schema, &COMMANDS);
+    let reader = LineReader::new(completions.clone());
     let mut worst = Status::Passed;
-    while let Some(line) = keyboard.line(SIGN_OF_LIFE, || shell.idle())? {
+    while let Some(line) = reader.read_line(KEEP_ALIVE_INTERVAL, || shell.keep_alive())? {
         let line = line.trim().trim_start_matches("- ");
         let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         let status = match &*word.to_lowercase() {
             _ if line.is_empty() || line.starts_with('#') => Status::Passed,
             "quit" | "exit" => break,
-            "help" | "?" => words.print(),
+            "help" | "?" => completions.print_help(),
             "save" | "save:" => shell.save(rest.trim()),
             "registers" if rig.chip.part.family == Family::Cascade => {
                 refuse(format!("the {} cannot be read", rig.chip.part))
             }
-            "registers" => shell.step(format!(
+            "registers" => shell.step(&format!(
                 "read: {{at: 0x00, length: {}}}",
                 rig.chip.part.map.end()
             ))?,
-            _ if word.contains([':', '{']) => shell.step(line.to_owned())?,
-            _ => shell.step(format!("{word}: {rest}"))?,
+            _ if word.contains([':', '{']) => shell.step(line)?,
+            _ => shell.step(&format!("{word}: {rest}"))?,
         };
         worst = std::cmp::max_by_key(worst, status, |status| *status as u8);
     }
     shell.executor.session.close()?;
-    Ok(if keyboard.is_terminal() {
+    Ok(if reader.is_terminal() {
         Status::Passed
     } else {
         worst
@@ -101,67 +103,33 @@ fn refuse(cause: impl std::fmt::Display) -> Status {
 }
 
 impl Shell {
-    /// Keeps the bridge from taking the host for dead, and heeds a signal.
-    fn idle(&mut self) -> Result<(), RigError> {
+    /// Tells the bridge that the host is alive. Returns an error if a signal has arrived.
+    fn keep_alive(&mut self) -> Result<(), RigError> {
         let link = self.executor.session.ready()?;
         link.set_deadline(None);
         link.execute(vec![Op::Wait(Duration::ZERO)]).map(drop)
     }
 
-    fn step(&mut self, step: String) -> Result<Status, RigError> {
-        self.steps.push(step);
-        let case = match self.plan() {
-            Ok(case) => case,
-            Err(status) => {
-                self.steps.pop();
-                return Ok(status);
-            }
-        };
-        let first = std::mem::replace(&mut self.done, case.actions.len());
-        let record = self.executor.step(&case, first)?;
-        let has_fields = matches!(&case.actions[first..], [only] if self.show_read(only));
-        let status = show(&record, has_fields);
-        if let Some(step) = self
-            .steps
-            .last_mut()
-            .filter(|_| record.verdict() != Verdict::Pass)
-        {
-            *step += "   # this did not pass";
-        }
-        Ok(status)
-    }
-
-    /// The case of all the steps, unless the last is bad or the rig cannot do it.
-    fn plan(&self) -> Result<Case, Status> {
-        let text = explore::scenario(NAME, &self.steps);
-        let Plan {
-            mut cases,
-            mut diagnostics,
-        } = Plan::of_text("shell", &text, &self.executor.session.rig);
-        let last = text.lines().count() as u32;
-        diagnostics.retain(|found| match (found.warning, &found.snippet) {
-            (Some(name), Some((at, _))) => {
-                name != Lint::NoChecks.name()
-                    && (at.line == last || found.message.contains(&format!("shell:{last})")))
-            }
-            _ => true,
-        });
+    /// Plans one step and performs it, unless it is invalid or the rig cannot do it.
+    fn step(&mut self, step: &str) -> Result<Status, RigError> {
+        let (case, diagnostics) = self.planner.add(step, &self.executor.session.rig);
         console::print_diagnostics(&diagnostics);
-        let case = cases
-            .pop()
-            .filter(|_| diagnostics.iter().all(|found| found.is_warning()));
-        match case.ok_or(Status::BadInput)? {
-            Case {
-                skip: Some(skip), ..
-            } => Err(refuse(skip.reason)),
-            case => Ok(Case {
-                id: "shell".to_owned(),
-                ..case
-            }),
+        let Some(case) = case else {
+            return Ok(Status::BadInput);
+        };
+        if let Some(skip) = case.skip {
+            return Ok(refuse(skip.reason));
         }
+        let record = self.executor.step(&case, 0)?;
+        let has_shown_read = matches!(&case.actions[..], [only] if self.show_read(only));
+        if record.verdict() != Verdict::Pass {
+            self.planner.comment_on_last("this did not pass");
+        }
+        Ok(show_result(&record, has_shown_read))
     }
 
-    /// Shows the registers that `action` has just read, if nothing was expected of them.
+    /// Shows the registers that `action` has just read, if nothing was expected of them. Returns
+    /// whether it has shown them.
     fn show_read(&mut self, action: &Action) -> bool {
         let part = self.executor.session.rig.chip.part;
         let last = self
@@ -191,33 +159,40 @@ impl Shell {
         is_shown
     }
 
+    /// Writes the steps so far as a scenario. It replaces a file only if this session saved that
+    /// file and nobody has changed it since.
     fn save(&mut self, name: &str) -> Status {
         let name = name.trim_matches(['"', '\'']);
-        if name.is_empty() || self.steps.is_empty() {
+        if name.is_empty() || self.planner.steps().is_empty() {
             return refuse("`save FILE` needs a file's name, and at least one step before it");
         }
         if name.trim_start_matches("./").contains('/')
-            && self.steps.iter().any(|step| step.contains("use:"))
+            && self
+                .planner
+                .steps()
+                .iter()
+                .any(|step| step.contains("use:"))
         {
             return refuse(
-                "the path of a `use` starts at the saved file, so save this one in the current folder",
+                "the path of a `use` starts at the saved file, so save this one in the current \
+                 folder",
             );
         }
-        let is_ours = self.saved.contains(name);
-        let file = OpenOptions::new()
-            .write(true)
-            .create(true)
-            .truncate(true)
-            .create_new(!is_ours)
-            .open(name);
-        match file
-            .and_then(|mut file| file.write_all(explore::scenario(NAME, &self.steps).as_bytes()))
-        {
+        let (path, text) = (Path::new(name), self.planner.text());
+        let is_unchanged = |saved: &String| {
+            files::read_generated(path)
+                .is_some_and(|file| file.text == *saved && file.checksum.is_none())
+        };
+        let written = match self.saved.get(name).is_some_and(is_unchanged) {
+            true => files::replace(path, |file| file.write_all(text.as_bytes())),
+            false => files::create_new(path, text.as_bytes()),
+        };
+        match written {
             Ok(()) => {
-                self.saved.insert(name.to_owned());
+                self.saved.insert(name.to_owned(), text);
                 print_line(format!(
                     "wrote {} steps; `hil run {}` replays them",
-                    self.steps.len(),
+                    self.planner.steps().len(),
                     printable(name)
                 ));
                 Status::Passed
@@ -230,8 +205,9 @@ impl Shell {
     }
 }
 
-/// `has_fields` if what was read has been shown already.
-fn show(record: &CaseRecord, has_fields: bool) -> Status {
+/// Prints a step's output, measurements and verdict. If `has_shown_read`, it omits the note about
+/// the bytes that were read.
+fn show_result(record: &CaseRecord, has_shown_read: bool) -> Status {
     let outputs = record
         .outputs
         .iter()
@@ -241,7 +217,7 @@ fn show(record: &CaseRecord, has_fields: bool) -> Status {
     let notes = record
         .notes
         .iter()
-        .filter(|note| !(has_fields && note.starts_with("read ")))
+        .filter(|note| !(has_shown_read && note.starts_with("read ")))
         .cloned();
     for line in outputs.chain(measured).chain(notes).chain(
         record

@@ -1,4 +1,7 @@
-//! What a case comes down to: adapter operations with their expected results, and measurements.
+//! The actions that a case is compiled to: adapter operations with their expected results, and
+//! measurements with their limits.
+//!
+//! The main type is [`Action`]. The planner creates actions, and `engine::run` performs them.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,26 +16,33 @@ use crate::equipment::instrument::{RailVoltages, Role};
 use crate::scenario::StepContext;
 use crate::scenario::step::{Hook, MeasureLcd, Remedy, Upset};
 
-/// Long enough for an oscillator to start, and then for the slowest legal clock to tick.
+/// How long CLK must have no edge to count as stopped. This is long enough for an oscillator to
+/// start, and then for the slowest legal clock to tick.
+// RENAME: STOPPED_CLOCK_WINDOW
 pub(crate) const SILENCE: Duration = Duration::from_millis(100);
 
-/// A steady clock that is watched for this long is also judged for drift.
+/// A steady clock that is watched for this long is also checked for drift.
 pub(crate) const DRIFT_TIME: Duration = Duration::from_secs(1);
 
 /// How many bytes from the start of the display data [`Checked::no_wrap`] looks for.
+// RENAME: WRAP_CHECK_BYTES
 pub(crate) const WRAP_MARK: usize = 4;
 
+/// One thing for the runner to do, with the place in the scenario that it comes from.
 #[derive(Debug)]
 pub(crate) struct Action {
-    /// The line of its step.
+    /// The line of the step that the action belongs to.
     pub line: u32,
     pub context: Arc<StepContext>,
     pub kind: Kind,
-    /// What the chip should hold once it is done. `None` with the power off, or after exploring.
+    /// What the chip should hold after the action. It is `None` while the power is off, and for
+    /// `explore`.
     pub memory: Option<ShadowState>,
 }
 
+/// What an action does.
 #[derive(Debug)]
+// RENAME: ActionKind
 pub(crate) enum Kind {
     Op(Checked),
     Wait(Duration),
@@ -40,16 +50,16 @@ pub(crate) enum Kind {
     ClockFloating,
     Clock(ClockCheck),
     ClockSteady(Duration),
-    /// The transfers that turn the display on.
+    /// Measures how CLK starts when these transfers turn the display on.
     StartUp(Vec<Op>),
     LcdOff,
     /// The operator compares the display with a sketch.
     LcdByEye,
     Lcd(Box<MeasureLcd>),
-    /// With no limit, the rate is only recorded.
+    /// Measures the blink rate. With no limit, the rate is only recorded.
     Blink(Option<Limit<Hertz>>),
     Supply(RailVoltages),
-    /// How low VDD goes, and how long it takes to come back.
+    /// Lowers VDD to this many volts, and raises it again over this time.
     Dip(f64, Duration),
     Current(Role, Current),
     Explore(Explore),
@@ -59,8 +69,8 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    /// Whether it can fail a chip by a limit on `evidence`.
-    pub fn judges(&self, evidence: Evidence) -> bool {
+    /// Returns whether the action compares `evidence` with a limit, and so can fail a chip on it.
+    pub fn checks(&self, evidence: Evidence) -> bool {
         use Evidence as E;
         match (self, evidence) {
             (Self::Op(checked), E::Readback) => {
@@ -89,26 +99,30 @@ impl Kind {
     }
 }
 
-/// An operation that may share a round trip with its neighbours.
+/// An adapter operation with its expected results. It may share a round trip with its neighbours.
 #[derive(Debug)]
+// RENAME: CheckedOp
 pub(crate) struct Checked {
     pub op: Op,
-    /// It resets the chip, moves a supply or clock pin, starts the display, or writes to an address
-    /// that was only just probed. So it must not be sent until all before it is known to have passed.
+    /// Whether the operation must wait until all earlier ones are known to have passed. That holds
+    /// if it resets the chip, changes a supply or CLK, starts the display, or writes to an address
+    /// that has just been probed.
+    // RENAME: is_barrier
     pub is_drastic: bool,
     pub acks: Vec<Ack>,
-    /// One for each byte read.
+    /// What is expected of each byte that is read.
     pub cells: Vec<Cell>,
     /// Whether to look for the start of the display data past the last register.
     pub no_wrap: bool,
 }
 
+/// What is expected of one acknowledge bit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Ack {
     Given,
     Refused,
     Either,
-    /// The first access after power-on, which may go either way and is worth a note.
+    /// The first access after power-on. The chip may refuse it, which the record then notes.
     First,
 }
 
@@ -120,15 +134,16 @@ impl From<bool> for Ack {
 
 /// What is expected of one byte read.
 #[derive(Debug, Clone, Copy)]
+// RENAME: ExpectedByte
 pub(crate) struct Cell {
-    /// Where it comes from, if the data sheet says.
+    /// The register that the byte comes from, if the data sheet says.
     pub register: Option<u8>,
     pub value: u8,
     pub mask: u8,
 }
 
 impl Cell {
-    /// The defined bits of a register, as they are in `image`.
+    /// Expects the defined bits of `register` to be as they are in `image`.
     pub fn of(part: &Part, image: &[u8], register: u8) -> Self {
         let value = image[usize::from(register)];
         Self {
@@ -141,26 +156,32 @@ impl Cell {
 
 /// What is expected of a current.
 #[derive(Debug, Clone, Copy)]
+// RENAME: ExpectedCurrent
 pub(crate) enum Current {
-    /// In microamperes.
+    /// Within these bounds, in microamperes.
     Within(Bounds),
+    /// Higher than the last measurement on the same rail.
     Higher,
+    /// Lower than the last measurement on the same rail.
     Lower,
 }
 
+/// The limits for a measurement of CLK. A quantity with no limit is only recorded.
 #[derive(Debug)]
 pub(crate) struct ClockCheck {
     pub frequency: Option<Limit<Hertz>>,
     pub duty: Option<Limit<Percent>>,
 }
 
+/// An `explore` step, with its defaults filled in.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Explore {
     pub steps: usize,
-    /// The share of them that measure CLK or the taps, from 0 to 1.
+    /// The fraction of the steps that measure CLK or the taps, from 0 to 1.
     pub measure: f64,
 }
 
+/// A `watch` step, with its defaults filled in.
 #[derive(Debug)]
 pub(crate) struct Watch {
     pub duration: Duration,

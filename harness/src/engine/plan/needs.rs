@@ -1,118 +1,73 @@
-//! What a case needs of its part and its rig.
+//! Collects what a case needs of its part and its rig, and decides whether it is skipped.
 
-use super::compiler::{Compiled, Compiler, Refusal};
-use crate::base::input::shape::ShortOrFull;
-use crate::base::text::{nearest, suggest};
-use crate::base::wire::Bus;
-use crate::chip::device::{Permit, RegisterFile};
-use crate::equipment::instrument::Role;
-use crate::scenario::file::Lint;
-use crate::scenario::step::Hook;
+use super::case::Skip;
+use crate::chip::device::Permit;
+use crate::results::record::SkipKind;
+use crate::rig::config::Rig;
 
-impl Compiler<'_> {
-    pub fn restrictions(&mut self) -> Compiled {
-        let (only, part) = (&self.scenario.header.only, self.rig.chip.part);
-        if only
-            .parts
-            .as_ref()
-            .is_some_and(|parts| !parts.0.iter().any(|name| name.matches(part)))
-        {
-            return Err(Refusal::NotApplicable(format!(
-                "it is not written for the {part}"
-            )));
-        }
-        if let Some(bus) = only.bus {
-            self.on_bus(bus)?;
-        }
-        if let Some(level) = only.pore {
-            self.registers("PORE pin")?;
-            self.needs(self.rig.pore == Some(level), &format!("`pore: {level}`"));
-        }
-        if only.scan.is_some_and(|scan| scan.0) {
-            self.needs(self.rig.can_scan(), "`scan`");
-        }
-        if only.supply.is_some_and(|supply| supply.0) {
-            self.needs(self.rig.lab.has(Role::Vdd), "`supply`");
-        }
-        only.permit
-            .into_iter()
-            .for_each(|permit| self.needs_permit(permit));
-        Ok(())
-    }
+/// The needs of a case that its part or its rig does not meet.
+#[derive(Default)]
+pub(super) struct Needs {
+    /// Why the case does not apply to the part.
+    not_applicable: Option<String>,
+    /// The things that the rig lacks, as the skip message names them.
+    missing: Vec<String>,
+    missing_permit: Option<Permit>,
+    gaps: Vec<&'static str>,
+}
 
-    /// Skips the case, unless the rig `has` the thing named.
-    pub fn needs(&mut self, has: bool, what: &str) {
-        if !has && !self.lacking.iter().any(|known| known == what) {
-            self.lacking.push(what.to_owned());
+impl Needs {
+    /// Skips the case unless the rig `has` the thing that `what` names.
+    pub fn require(&mut self, has: bool, what: &str) {
+        if !has && !self.missing.iter().any(|known| known == what) {
+            self.missing.push(what.to_owned());
         }
     }
 
-    /// Skips the case on a real rig that does not permit this harm.
-    pub fn needs_permit(&mut self, permit: Permit) {
-        if !self.rig.permits(permit) {
-            self.unpermitted = Some(permit);
+    /// Skips the case unless the registers that a step relies on are defined. They are undefined
+    /// after a power-on that did not reset the chip.
+    pub fn require_defined(&mut self, is_defined: bool) {
+        self.require(is_defined, "`pore: high`");
+    }
+
+    /// Skips the case on a real rig whose file does not give `permit`.
+    pub fn require_permit(&mut self, rig: &Rig, permit: Permit) {
+        if !rig.permits(permit) {
+            self.missing_permit = Some(permit);
         }
     }
 
-    /// For a step that relies on what the chip holds, which is `defined` or not.
-    pub fn needs_defined(&mut self, defined: bool) {
-        self.needs(defined, "`pore: high`");
+    /// Records something that the case leaves unchecked on this rig, although it runs.
+    pub fn add_gap(&mut self, gap: &'static str) {
+        self.gaps.push(gap);
     }
 
-    /// The call of a hook, with its name as the rig knows it.
-    pub fn hook(&mut self, typed: ShortOrFull<String, Hook>) -> Hook {
-        let hook = match typed {
-            ShortOrFull::Short(name) => Hook {
-                name,
-                ..Hook::default()
-            },
-            ShortOrFull::Full(hook) => hook,
+    pub fn gaps(&self) -> &[&'static str] {
+        &self.gaps
+    }
+
+    pub fn set_not_applicable(&mut self, reason: String) {
+        self.not_applicable = Some(reason);
+    }
+
+    /// Returns whether the steps so far suit the rig's part.
+    pub fn is_applicable(&self) -> bool {
+        self.not_applicable.is_none()
+    }
+
+    /// Returns why the case is skipped, or `None` if the rig can run it.
+    pub fn into_skip(self) -> Option<Skip> {
+        let (kind, reason) = if let Some(reason) = self.not_applicable {
+            (SkipKind::NotApplicable, reason)
+        } else if !self.missing.is_empty() {
+            let missing = self.missing.join(" and ");
+            (SkipKind::RigLacks, format!("the rig lacks {missing}"))
+        } else {
+            let permit = self.missing_permit?;
+            let harm = permit.harm();
+            let reason = format!("it {harm}, so a real rig runs it only with `permit: [{permit}]`");
+            (SkipKind::RigLacks, reason)
         };
-        self.checks |= !hook.expect.is_empty();
-        if let Some(word) = hook.args.0.iter().find(|word| word.contains('$')) {
-            let message = format!(
-                "a variable stands only for a whole argument, so the hook gets `{word}` as it is"
-            );
-            self.warn(Lint::UnusedVariable, &message);
-        }
-        let name = hook.name.trim().to_lowercase();
-        let hooks = &self.rig.hooks;
-        let known = Vec::from_iter(hooks.keys().cloned());
-        if !hooks.contains_key(&name) && !nearest(&name, &known).is_empty() {
-            let advice = suggest(&name, &known);
-            let message =
-                format!("the rig has no hook `{name}` ({advice}), so the case is skipped");
-            self.warn(Lint::UnknownHook, &message);
-        }
-        self.hooked = true;
-        let advice = (!hooks.is_empty()).then(|| format!(" ({})", suggest(&name, hooks.keys())));
-        self.needs(
-            hooks.contains_key(&name),
-            &format!("a hook named `{name}`{}", advice.unwrap_or_default()),
-        );
-        Hook { name, ..hook }
-    }
-
-    /// The register file, for a step that needs `feature` of the parts that have one.
-    pub fn registers(&self, feature: &str) -> Compiled<RegisterFile> {
-        self.memory
-            .registers()
-            .copied()
-            .ok_or_else(|| self.part_has_no(feature))
-    }
-
-    pub fn part_has_no(&self, feature: &str) -> Refusal {
-        Refusal::NotApplicable(format!("the {} has no {feature}", self.rig.chip.part))
-    }
-
-    pub fn on_bus(&self, bus: Bus) -> Compiled {
-        let chip = &self.rig.chip;
-        if chip.bus == bus {
-            return Ok(());
-        }
-        Err(Refusal::NotApplicable(format!(
-            "it is for {bus}, and the {} is on {}",
-            chip.part, chip.bus
-        )))
+        Some(Skip { kind, reason })
     }
 }

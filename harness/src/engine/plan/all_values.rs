@@ -1,4 +1,4 @@
-//! What `all` stands for, by the name of its variable.
+//! Resolves `all` as the value of a variable.
 
 use crate::base::parse::Scalar;
 use crate::base::wire::DEVICE_ADDRESSES;
@@ -8,7 +8,8 @@ use crate::chip::glass::Glass;
 use crate::chip::part::settings::{Bank, Blink, Inversion};
 use crate::rig::config::Rig;
 
-pub(super) fn all(name: &str, rig: &Rig) -> Result<Vec<String>, String> {
+/// Returns the values that `all` stands for on this rig, for the variable called `name`.
+pub(super) fn resolve(name: &str, rig: &Rig) -> Result<Vec<String>, String> {
     fn texts<T: ToString>(values: impl IntoIterator<Item = T>) -> Vec<String> {
         values.into_iter().map(|value| value.to_string()).collect()
     }
@@ -47,7 +48,7 @@ pub(super) fn all(name: &str, rig: &Rig) -> Result<Vec<String>, String> {
     })
 }
 
-/// The I²C addresses at which nothing on the rig should answer.
+/// Returns the I²C addresses at which nothing on the rig should answer.
 fn foreign_addresses(rig: &Rig) -> impl Iterator<Item = u8> {
     const GENERAL_CALL: u8 = 0x00;
     let general_call = rig.other_devices.is_empty().then_some(GENERAL_CALL);

@@ -1,5 +1,5 @@
-//! Lines from a person or a pipe. They are read on a thread, so that the rig is looked after
-//! meanwhile and a signal is heeded.
+//! Reads lines from a terminal or a pipe. A separate thread does the reading, so that the main
+//! thread can keep the rig alive and react to signals while it waits.
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
@@ -10,25 +10,30 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 
-use super::words::Words;
+use super::completion::Completions;
 use crate::system::os::{self, SavedTerminal, StdinEvent};
 
-pub(super) struct Keyboard {
-    /// A line is read only when it is asked for, since `ask` reads the same input.
+pub(super) struct LineReader {
+    /// Asks the thread for a line. It must not read ahead, because `ask` reads the same input.
     requests: Sender<()>,
     lines: Receiver<String>,
-    /// To be put back if the editor is left in the middle of a line.
+    /// Restores the terminal's settings if the shell ends while a line is being edited.
     terminal: Option<SavedTerminal>,
 }
 
-impl Keyboard {
-    pub fn new(words: Words) -> Self {
+impl LineReader {
+    pub fn new(completions: Completions) -> Self {
         let ((requests, wanted), (typed, lines)) = (mpsc::channel(), mpsc::channel());
         let terminal = SavedTerminal::save();
         std::thread::spawn(move || {
-            let mut editor = io::stdin().is_terminal().then(|| editor(words)).flatten();
+            let mut editor = io::stdin()
+                .is_terminal()
+                .then(|| editor(completions))
+                .flatten();
             for () in wanted {
-                let line = editor.as_mut().map_or_else(piped, edited);
+                let line = editor
+                    .as_mut()
+                    .map_or_else(read_from_pipe, read_from_editor);
                 if line.is_none_or(|line| typed.send(line).is_err()) {
                     break;
                 }
@@ -45,15 +50,16 @@ impl Keyboard {
         self.terminal.is_some()
     }
 
-    /// `None` at the end of the input. Until then, `idle` is called this `often`.
-    pub fn line<E>(
+    /// Returns the next line, or `None` at the end of the input. While it waits, it calls `idle`
+    /// once in each `interval`.
+    pub fn read_line<E>(
         &self,
-        often: Duration,
+        interval: Duration,
         mut idle: impl FnMut() -> Result<(), E>,
     ) -> Result<Option<String>, E> {
         let _ = self.requests.send(());
         loop {
-            match self.lines.recv_timeout(often) {
+            match self.lines.recv_timeout(interval) {
                 Err(RecvTimeoutError::Timeout) => idle()?,
                 line => return Ok(line.ok()),
             }
@@ -61,7 +67,8 @@ impl Keyboard {
     }
 }
 
-fn history() -> Option<PathBuf> {
+/// Returns the path of the history file, and creates its folder.
+fn history_path() -> Option<PathBuf> {
     let named = std::env::var_os(if cfg!(windows) {
         "LOCALAPPDATA"
     } else {
@@ -77,34 +84,34 @@ fn history() -> Option<PathBuf> {
         .map(|()| folder.join("history"))
 }
 
-/// The shell works without a history file.
-fn editor(words: Words) -> Option<Editor<Words, FileHistory>> {
+/// Returns a line editor. It works even if the history file cannot be read.
+fn editor(completions: Completions) -> Option<Editor<Completions, FileHistory>> {
     let config = Config::builder()
         .auto_add_history(true)
         .completion_type(CompletionType::List)
         .bracketed_paste(false);
     let mut editor = Editor::with_config(config.build()).ok()?;
-    editor.set_helper(Some(words));
-    let _ = history().map(|path| editor.load_history(&path));
+    editor.set_helper(Some(completions));
+    let _ = history_path().map(|path| editor.load_history(&path));
     Some(editor)
 }
 
-/// Ctrl-C drops the line.
-fn edited(editor: &mut Editor<Words, FileHistory>) -> Option<String> {
+/// Reads a line from the terminal. Ctrl-C discards what has been typed, and gives an empty line.
+fn read_from_editor(editor: &mut Editor<Completions, FileHistory>) -> Option<String> {
     let line = match editor.readline("hil> ") {
         Err(ReadlineError::Interrupted) => String::new(),
         line => line.ok()?,
     };
-    let _ = history().map(|path| editor.append_history(&path));
+    let _ = history_path().map(|path| editor.append_history(&path));
     Some(line)
 }
 
-/// Byte by byte, so that nothing is taken from the next reader.
-fn piped() -> Option<String> {
-    /// More than any scenario may have.
-    const LONGEST: usize = 1 << 20;
+/// Reads a line one byte at a time, so that no input is taken from the next reader.
+fn read_from_pipe() -> Option<String> {
+    /// A line is cut at this length, which is more than a whole scenario may have.
+    const MAX_LINE_BYTES: usize = 1 << 20;
     let mut line = Vec::new();
-    while !line.ends_with(b"\n") && line.len() < LONGEST {
+    while !line.ends_with(b"\n") && line.len() < MAX_LINE_BYTES {
         match os::read_stdin_byte(Duration::from_secs(1)) {
             StdinEvent::Byte(byte) => line.push(byte),
             StdinEvent::NothingYet => {}

@@ -51,7 +51,7 @@ fn edits() -> impl Strategy<Value = Vec<(Index, &'static str)>> {
 /// render.
 fn read(bytes: &[u8], rig: &Rig) {
     let errors = match Source::new("f.yaml", bytes) {
-        Err(complaint) => vec![complaint],
+        Err(error) => vec![error],
         Ok(source) => {
             let as_rig = Rig::read(source.clone()).and_then(job::session).err();
             let scenario = Scenario::read("f".into(), source);
@@ -61,10 +61,10 @@ fn read(bytes: &[u8], rig: &Rig) {
         }
     };
     assert!(!errors.is_empty(), "no file is both a rig and a scenario");
-    for complaint in errors {
+    for error in errors {
         assert!(
-            complaint.snippet.is_some() && complaint.render().contains("f.yaml"),
-            "{complaint}"
+            error.snippet.is_some() && error.render().contains("f.yaml"),
+            "{error}"
         );
     }
 }

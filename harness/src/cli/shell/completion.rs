@@ -1,4 +1,4 @@
-//! What can be typed, for completion and for help. It all comes from the scenario's schema.
+//! Tab completion and the help text, both of which come from the scenario schema.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -12,34 +12,37 @@ use serde_json::Value;
 use crate::results::report::console::print_line;
 use crate::results::verdict::Status;
 
+/// The steps, commands, keys and values that can be typed.
 #[derive(Clone, Default)]
-pub(super) struct Words {
-    /// Each step or command, as it is completed, with what it does.
-    first: Vec<(String, String)>,
-    /// For a step and one of its keys, the words that can follow. The empty key has the keys.
-    later: BTreeMap<(String, String), BTreeSet<String>>,
+pub(super) struct Completions {
+    /// The completion and the description of each step and command.
+    names: Vec<(String, String)>,
+    /// The words that can follow a step and one of its keys. The entry for the empty key has the
+    /// step's keys and its one-word forms.
+    arguments: BTreeMap<(String, String), BTreeSet<String>>,
 }
 
-impl Words {
+impl Completions {
     pub fn new(schema: &Value, commands: &[(&str, &str)]) -> Self {
         let (mut words, definitions) = (Self::default(), &schema["definitions"]);
         let lists = ["Step", "Loop"].map(|list| definitions[list]["oneOf"].as_array());
         for step in lists.into_iter().flatten().flatten() {
             let name = step["required"][0].as_str().unwrap_or_default();
-            let about = step["description"].as_str().unwrap_or_default();
+            let description = step["description"].as_str().unwrap_or_default();
             words
-                .first
-                .push((format!("{name}: "), about.replace('\n', " ")));
+                .names
+                .push((format!("{name}: "), description.replace('\n', " ")));
             words.gather(name, "", &step["properties"][name], definitions);
         }
-        words.first.extend(
+        words.names.extend(
             commands
                 .iter()
-                .map(|(name, about)| ((*name).to_owned(), (*about).to_owned())),
+                .map(|(name, description)| ((*name).to_owned(), (*description).to_owned())),
         );
         words
     }
 
+    /// Adds the keys and values that `schema` allows for `key` of `step`.
     fn gather(&mut self, step: &str, key: &str, schema: &Value, definitions: &Value) {
         let list = |name: &str| schema[name].as_array().into_iter().flatten();
         let values = list("enum")
@@ -52,7 +55,7 @@ impl Words {
             .flatten()
             .filter(|_| key.is_empty());
         let own = self
-            .later
+            .arguments
             .entry((step.to_owned(), key.to_owned()))
             .or_default();
         own.extend(values.chain(keys.clone().map(|(name, _)| format!("{name}: "))));
@@ -71,23 +74,23 @@ impl Words {
         }
     }
 
-    pub fn print(&self) -> Status {
+    pub fn print_help(&self) -> Status {
         print_line(
             "Steps are typed as in a scenario, each on one line: configure: {mux: 1:3, display: on}",
         );
-        for (name, about) in &self.first {
+        for (name, description) in &self.names {
             print_line(format!(
-                "  {:14} {about}",
+                "  {:14} {description}",
                 name.trim_end_matches([':', ' '])
             ));
         }
         Status::Passed
     }
 
-    /// Where the word at the end of `line` starts, and what it could become.
+    /// Returns where the last word of `line` starts, and its possible completions.
     fn candidates(&self, line: &str) -> (usize, Vec<String>) {
         let start = line.rfind(['{', '[', ',', ' ']).map_or(0, |at| at + 1);
-        let (before, begun) = line.split_at(start);
+        let (before, prefix) = line.split_at(start);
         let step = before
             .trim_start()
             .split([':', ' '])
@@ -98,13 +101,13 @@ impl Words {
             .and_then(|item| item.split_once(':'))
             .map_or("", |(key, _)| key.trim());
         let known = self
-            .later
+            .arguments
             .get(&(step.to_owned(), key.to_owned()))
             .into_iter()
             .flatten();
         let all: Vec<String> = match item {
-            _ if step.is_empty() => self.first.iter().map(|(name, _)| name.clone()).collect(),
-            // A key comes only within braces.
+            _ if step.is_empty() => self.names.iter().map(|(name, _)| name.clone()).collect(),
+            // A key is valid only within braces, so complete the opening brace too.
             None => known
                 .map(|word| {
                     if word.ends_with(": ") {
@@ -119,12 +122,12 @@ impl Words {
                 .cloned()
                 .collect(),
         };
-        let fits = |word: &String| word.trim_start_matches('{').starts_with(begun);
+        let fits = |word: &String| word.trim_start_matches('{').starts_with(prefix);
         (start, all.into_iter().filter(fits).collect())
     }
 }
 
-impl Completer for Words {
+impl Completer for Completions {
     type Candidate = String;
 
     fn complete(
@@ -137,10 +140,10 @@ impl Completer for Words {
     }
 }
 
-impl Hinter for Words {
+impl Hinter for Completions {
     type Hint = String;
 }
 
-impl Highlighter for Words {}
-impl Validator for Words {}
-impl Helper for Words {}
+impl Highlighter for Completions {}
+impl Validator for Completions {}
+impl Helper for Completions {}
