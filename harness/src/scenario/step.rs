@@ -1,4 +1,7 @@
-//! The steps as they are typed. The doc comments here are the schema's descriptions.
+//! The syntax of each step. The main type is [`Step`], and `engine::plan` compiles it.
+//!
+//! The doc comments on the types that derive `JsonSchema` are the descriptions in the schema, and
+//! those on [`Step`]'s variants are also the shell's help.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -21,15 +24,15 @@ use crate::chip::part::settings::{
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Step {
-    /// One transfer to the registers, sent as written.
+    /// Writes to the registers in one transfer, exactly as given.
     Write(Write),
-    /// One transfer from the registers.
+    /// Reads from the registers in one transfer.
     Read(Read),
-    /// Compares registers with all that was written: `all`, one address, or a range.
+    /// Checks that registers hold what has been written to them: `all`, one address, or a range.
     Verify(Registers),
     /// Writes each of the 256 values to each of these display registers, and reads it back.
     EveryValue(Registers),
-    /// Does random legal operations, and judges the chip by its registers, CLK and the taps.
+    /// Performs random legal operations, and checks the registers, CLK and the tapped outputs.
     Explore(Explore),
     /// Sets control fields by name. The others keep their values.
     Configure(Configure),
@@ -41,44 +44,44 @@ pub(crate) enum Step {
     Reset(Reset),
     /// Switches the supply, in the data sheet's order.
     Power(Power),
-    /// Sets VDD and VLCD, or has VDD dip, with the display off meanwhile.
+    /// Sets VDD and VLCD, or makes VDD dip. The display is off during the change.
     Supply(Supply),
-    /// Lets time pass.
+    /// Waits for this long.
     Wait(Time),
-    /// A raw I²C transfer. The messages of a list are joined by repeated STARTs.
+    /// Sends a raw I²C transfer. The messages of a list are joined by repeated STARTs.
     I2c(OneOrMany<RawI2c>),
-    /// A raw SPI frame.
+    /// Sends a raw SPI frame.
     Spi(RawSpi),
-    /// The bus clock for the rest of the case.
+    /// Sets the bus clock for the rest of the case.
     BusSpeed(BusSpeed),
-    /// For the rest of the case, one interval of the bus is as short as the data sheet allows.
+    /// Makes one bus interval as short as the data sheet allows, for the rest of the case.
     BusTiming(Corner),
-    /// Drives CLK from the adapter, or lets go of it.
+    /// Drives CLK from the adapter, or releases it.
     DriveClock(ShortOrFull<DriveClock, Pulses>),
     /// Measures CLK.
     MeasureClock(ShortOrFull<ClockWord, MeasureClock>),
     /// Measures the tapped LCD outputs.
     MeasureLcd(ShortOrFull<LcdWord, MeasureLcd>),
-    /// Measures what the chip draws, with the bus idle.
+    /// Measures the current that the chip draws, with the bus idle.
     MeasureCurrent(MeasureCurrent),
     /// Polls the chip for upsets, and recovers it from each.
     Watch(Watch),
-    /// Runs one of the rig's hooks to its end.
+    /// Runs one of the rig's hooks, and waits for it to end.
     Hook(ShortOrFull<String, Hook>),
-    /// Puts a question to the operator. A no fails the case.
+    /// Asks the operator a question. The answer no fails the case.
     Ask(String),
 }
 
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Hook {
-    /// Its name in the rig file.
+    /// The hook's name in the rig file.
     pub name: String,
-    /// They follow the rig file's own arguments, and no shell sees them.
+    /// Arguments to add after those in the rig file. They are not passed through a shell.
     #[serde(default)]
     #[schemars(with = "OneOrMany<serde_json::Value>")]
     pub args: OneOrMany<String>,
-    /// Limits for the measurements that it reports, by name.
+    /// Limits for the measurements that the hook reports, by name.
     #[serde(default)]
     pub expect: BTreeMap<String, HookLimit>,
 }
@@ -92,14 +95,14 @@ pub(crate) struct Write {
     pub data: Option<OneOrMany<Byte>>,
     /// Instead of `data`: a named pattern, or one byte for every register.
     pub pattern: Option<Pattern>,
-    /// How many bytes of the pattern. Default: up to 17h.
+    /// How many bytes of the pattern to write. Default: up to the last register.
     pub length: Option<Count>,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Read {
-    /// The first register. Without it, an I²C read goes on from the pointer.
+    /// The first register. Without it, an I²C read continues from the address pointer.
     pub at: Option<Byte>,
     /// The bytes that must come back.
     pub expect: Option<OneOrMany<Byte>>,
@@ -109,7 +112,7 @@ pub(crate) struct Read {
     pub mask: Option<OneOrMany<Byte>>,
     /// How many bytes to read. With nothing expected, they are recorded.
     pub length: Option<Count>,
-    /// Fail if the start of the display data comes round again after 17h.
+    /// Whether to fail if the read wraps to the start of the display data after the last register.
     pub no_wrap: Option<Flag>,
 }
 
@@ -159,13 +162,14 @@ impl Configure {
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Show {
-    /// What the glass's digits are to show, ending at the last.
+    /// The text for the glass's digits, aligned to the last digit.
     #[schemars(with = "Option<serde_json::Value>")]
     pub text: Option<String>,
     /// The glass's symbols to light.
     #[serde(default)]
     pub symbols: OneOrMany<String>,
-    /// Instead: one of the pictures 0 to 7, which together give each element a code of its own.
+    /// Instead of `text` and `symbols`: one of the pictures 0 to 7, which together give each
+    /// element a unique code.
     pub code: Option<Count>,
 }
 
@@ -183,7 +187,7 @@ pub(crate) struct Load {
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RawI2c {
-    /// Seven bits. Default: the chip's.
+    /// The 7-bit address. Default: the chip's.
     pub address: Option<Byte>,
     /// The bytes to send after the address.
     pub write: Option<OneOrMany<Byte>>,
@@ -215,32 +219,33 @@ pub(crate) struct RawSpi {
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MeasureClock {
-    /// What the frequency must be. It is recorded in any case.
+    /// The limits for the frequency. It is recorded even without them.
     pub frequency: Option<Limit<Hertz>>,
-    /// What the duty cycle must be. It is recorded in any case.
+    /// The limits for the duty cycle. It is recorded even without them.
     pub duty: Option<Limit<Percent>>,
-    /// Instead: CLK must have no edge for this long, at once or after as long again.
+    /// Instead of limits: CLK must have no edge for this long. If it has one, it is watched once
+    /// more for the same time.
     pub stopped: Option<Time>,
-    /// Instead: CLK must not drop a pulse or have a runt for this long, and at least 68 periods.
-    /// From 1 s up it must not drift either.
+    /// Instead of limits: CLK must have no missing or runt pulse for this long, and for at least
+    /// 68 periods. If the time is 1 s or more, CLK must not drift either.
     pub steady: Option<Time>,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Pulses {
-    /// How often a pulse comes.
+    /// The frequency of the pulses.
     pub frequency: DriveClock,
-    /// How long CLK is high each time.
+    /// How long CLK is high in each pulse.
     pub high: Time,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Explore {
-    /// How many operations.
+    /// How many operations to perform.
     pub steps: Count,
-    /// The share of them that measure CLK or the taps, which is slow. Default: 5 %.
+    /// The percentage of the operations that measure CLK or the taps, which is slow. Default: 5 %.
     pub measure: Option<Percent>,
 }
 
@@ -251,8 +256,8 @@ pub(crate) struct MeasureLcd {
     pub rms: Option<Limit<Factor>>,
     /// The mean voltage across each tapped element, as a fraction of VLCD.
     pub dc: Option<Limit<Factor>>,
-    /// The number and the voltages of each tapped backplane's levels. With `scan`, those of every
-    /// output, slot by slot.
+    /// The number and the voltages of each tapped backplane's levels. With `scan`, the levels of
+    /// every output are checked in each time slot.
     pub levels: Option<Datasheet>,
     /// How far the worst output is from its level, at a VLCD of 5 V. It needs `scan`.
     pub accuracy: Option<Datasheet>,
@@ -260,15 +265,15 @@ pub(crate) struct MeasureLcd {
     pub frame: Option<Limit<Hertz>>,
     /// Which of the tapped backplanes carry the same signal.
     pub backplanes: Option<Datasheet>,
-    /// The ratio of each tapped element's RMS voltages when on and off, one of which the last
-    /// `rms` has measured.
+    /// The ratio of each tapped element's RMS voltages when on and off. The previous `rms` must
+    /// have measured each element in the opposite state.
     pub contrast: Option<Datasheet>,
-    /// The blink rate of a lit element. It takes a step of its own.
+    /// The blink rate of a lit element. It must be the only key in its step.
     pub blink: Option<Limit<Hertz>>,
 }
 
 impl MeasureLcd {
-    /// Whether it judges more than a frequency.
+    /// Returns whether the step checks any voltage, and not only a frequency.
     pub fn has_voltages(&self) -> bool {
         self.rms.or(self.dc).is_some()
             || self.levels.or(self.backplanes).or(self.accuracy).is_some()
@@ -278,7 +283,7 @@ impl MeasureLcd {
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Watch {
-    /// How long to watch, and at least until the hook has ended.
+    /// How long to watch. Watching continues at least until the hook has ended.
     #[serde(rename = "for")]
     pub duration: Time,
     /// The pause between polls. Default: 20 ms.
@@ -288,7 +293,7 @@ pub(crate) struct Watch {
     /// The upsets that do not fail the case, if the chip recovers. Default: none.
     #[serde(default)]
     pub tolerate: OneOrMany<Upset>,
-    /// The most that recovering from a tolerated upset may take. Default: power-cycle.
+    /// The strongest remedy that a tolerated upset may need. Default: power-cycle.
     pub recover_by: Option<Remedy>,
 }
 
@@ -306,6 +311,7 @@ pub(crate) enum Power {
     Cycle,
 }
 
+/// The one-word forms of `measure_clock`.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum ClockWord {
     Stopped,
@@ -314,6 +320,7 @@ pub(crate) enum ClockWord {
     Datasheet,
 }
 
+/// The one-word forms of `measure_lcd`.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum LcdWord {
     Off,
@@ -321,11 +328,13 @@ pub(crate) enum LcdWord {
     Datasheet,
 }
 
+/// The value of a key whose only possible limit is `datasheet`.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Datasheet {
     Datasheet,
 }
 
+/// An effect of a disturbance that `watch` can detect.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Upset {
     NoResponse,
@@ -334,7 +343,7 @@ pub(crate) enum Upset {
     ClockStopped,
 }
 
-/// From the gentlest up.
+/// A way to recover a chip from an upset. The variants run from the gentlest to the strongest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Remedy {
     BusClear,
@@ -345,8 +354,17 @@ pub(crate) enum Remedy {
 
 words!(Reset, "a kind of reset", {Software => "software", Pin => "pin", Bus => "bus"});
 words!(Power, "a way to switch power", {On => "on", Off => "off", Cycle => "cycle"});
-words!(ClockWord, "a state of CLK", {Stopped => "stopped", Floating => "floating", StartUp => "start-up", Datasheet => "datasheet"});
-words!(LcdWord, "a state of the outputs", {Off => "off", ByEye => "by-eye", Datasheet => "datasheet"});
+words!(ClockWord, "a state of CLK", {
+    Stopped => "stopped",
+    Floating => "floating",
+    StartUp => "start-up",
+    Datasheet => "datasheet",
+});
+words!(LcdWord, "a state of the outputs", {
+    Off => "off",
+    ByEye => "by-eye",
+    Datasheet => "datasheet",
+});
 words!(Datasheet, "a limit for this measurement", {Datasheet => "datasheet"});
 words!(Upset, "an upset", {
     NoResponse => "no-response",
