@@ -4,6 +4,10 @@
 use std::path::Path;
 use std::{env, fs, io};
 
+#[expect(
+    clippy::disallowed_methods,
+    reason = "the file is in Cargo's own output folder"
+)]
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=scenarios");
     println!("cargo::rerun-if-env-changed=BRIDGE_ELF");

@@ -3,6 +3,11 @@
 //! Run it with `harness/benches/run`, which installs those tools. It prints a Markdown table, and
 //! fails if a target is missed. Rig time is modelled, not measured on hardware.
 
+#![allow(
+    clippy::disallowed_methods,
+    reason = "tests prepare and damage files in scratch folders"
+)]
+
 use std::process::ExitCode;
 
 #[cfg(unix)]

@@ -130,8 +130,13 @@ impl RunPlan {
         let rig_dirs = Vec::from_iter(headers.iter().map(rig_dir));
         let signals = interrupt::Guard::new();
         if !is_joining {
-            clear(&mut dir, &rig_dirs, &headers)?;
+            for dir in rig_dirs.iter().chain([&dir]) {
+                dir.check_names_are_free()?;
+            }
+            // A rerun has left the earlier record in place until now.
+            dir.set_aside()?;
         }
+        let carried_over_vcds = vcds(&rig_dirs, &headers);
         let Self { request, jobs } = self;
         let mut rigs = Vec::new();
         for ((job, mut header), rig_dir) in jobs.into_iter().zip(headers).zip(rig_dirs) {
@@ -153,9 +158,16 @@ impl RunPlan {
             if shared_id.is_some() {
                 // cargo-nextest starts no process for a skipped case, so the first one logs them.
                 runner.share_folder(if is_joining { &[] } else { &others })?;
-                dir.share();
             }
             rigs.push((runner, cases));
+        }
+        // The old files go only now, so that a disk too full for the new journal loses nothing.
+        if !is_joining {
+            dir.delete_set_aside()?;
+            dir.delete_vcds(&carried_over_vcds)?;
+        }
+        if shared_id.is_some() {
+            dir.share();
         }
         Ok(Start::Started(StartedRun {
             rigs,
@@ -243,18 +255,12 @@ fn add_new(known: &mut Vec<Diagnostic>, found: &[Diagnostic]) {
     known.extend(new);
 }
 
-/// Deletes the earlier run's files, unless a file of the user's is in the way of the new reports.
-fn clear(dir: &mut ReportDir, rig_dirs: &[ReportDir], headers: &[Record]) -> Result<(), FileError> {
-    dir.check_names_are_free()?;
-    rig_dirs
-        .iter()
-        .try_for_each(ReportDir::check_names_are_free)?;
-    // The failures that a rerun has carried over keep their VCDs.
-    let mut carried_over = Vec::new();
-    for (rig_dir, header) in rig_dirs.iter().zip(headers) {
-        let vcds = header.cases.iter().filter_map(|case| case.vcd.as_ref());
-        carried_over.extend(vcds.map(|vcd| rig_dir.path().join(vcd)));
+/// Returns the paths of the VCDs that the records refer to.
+fn vcds(rig_dirs: &[ReportDir], records: &[Record]) -> Vec<PathBuf> {
+    let mut paths = Vec::new();
+    for (dir, record) in rig_dirs.iter().zip(records) {
+        let names = record.cases.iter().filter_map(|case| case.vcd.as_ref());
+        paths.extend(names.map(|name| dir.path().join(name)));
     }
-    dir.clear()?;
-    dir.remove_vcds(&carried_over)
+    paths
 }

@@ -1,7 +1,5 @@
 //! A parsed scenario file, together with the shared files that it uses.
 
-use std::path::{Path, PathBuf};
-
 use super::file::ScenarioFile;
 use super::header;
 use super::shared::{Origin, SharedFiles};
@@ -11,8 +9,6 @@ use crate::base::input::{Diagnostic, Entry, Node, Position, Source, SpannedError
 pub(crate) struct FoundFile {
     /// The id that the file has as a scenario.
     pub id: String,
-    /// The real path. [`Source::name`] is only for display, and loses bytes that are not UTF-8.
-    pub path: PathBuf,
     pub source: Source,
 }
 
@@ -31,21 +27,15 @@ pub(crate) struct Scenario {
 }
 
 impl Scenario {
-    /// Parses `source`, and loads its shared files from the folder that its name gives.
+    /// Parses `source`, and loads its shared files from disk.
     pub fn read(id: String, source: Source) -> Result<Self, Diagnostic> {
-        let path = Path::new(&*source.name).to_owned();
-        Self::read_file(FoundFile { id, path, source })
-    }
-
-    /// Parses a file from disk, and loads its shared files.
-    pub fn read_file(file: FoundFile) -> Result<Self, Diagnostic> {
-        Self::read_from(Origin::Disk, file)
+        Self::read_from(Origin::Disk, FoundFile { id, source })
     }
 
     pub(super) fn read_from(origin: Origin, file: FoundFile) -> Result<Self, Diagnostic> {
-        let FoundFile { id, path, source } = file;
+        let FoundFile { id, source } = file;
         let (header, root) = header::parse(&source, 0).map_err(|flaw| source.diagnose(flaw))?;
-        let shared_files = SharedFiles::load(origin, &path, &source, &root)?;
+        let shared_files = SharedFiles::load(origin, &source, &root)?;
         Ok(Self {
             id,
             source,

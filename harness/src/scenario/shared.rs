@@ -56,15 +56,10 @@ impl Origin {
 }
 
 impl SharedFiles {
-    /// Loads the files used by the scenario that was read from `path`.
-    pub fn load(
-        origin: Origin,
-        path: &Path,
-        source: &Source,
-        root: &Node,
-    ) -> Result<Self, Diagnostic> {
+    /// Loads the files used by a scenario.
+    pub fn load(origin: Origin, source: &Source, root: &Node) -> Result<Self, Diagnostic> {
         let mut files = Self::default();
-        files.load_used_files(origin, path, source, root, &mut Vec::new())?;
+        files.load_used_files(origin, source, root, &mut Vec::new())?;
         Ok(files)
     }
 
@@ -75,12 +70,11 @@ impl SharedFiles {
             .map(|index| &self.files[*index])
     }
 
-    /// Loads the files that the file at `user_path` uses, recursively. `chain` holds the canonical
+    /// Loads the files that `source` uses, recursively. `chain` holds the canonical
     /// path and the name of each file that has led to this one, to detect cycles.
     fn load_used_files(
         &mut self,
         origin: Origin,
-        user_path: &Path,
         source: &Source,
         root: &Node,
         chain: &mut Vec<(PathBuf, String)>,
@@ -89,7 +83,7 @@ impl SharedFiles {
         if steps.is_empty() {
             return Ok(());
         }
-        chain.push((origin.canonical_path(user_path), source.name.to_string()));
+        chain.push((origin.canonical_path(&source.path), source.name.to_string()));
         for step in steps {
             let (ShortOrFull::Short(name) | ShortOrFull::Full(Use { file: name, .. })) = step
                 .node
@@ -101,7 +95,7 @@ impl SharedFiles {
                     "a shared file's name cannot be a variable".to_owned(),
                 ));
             }
-            let path = user_path.with_file_name("").join(name.replace('\\', "/"));
+            let path = source.path.with_file_name("").join(name.replace('\\', "/"));
             let canonical_path = origin.canonical_path(&path);
             if let Some(start) = chain.iter().position(|(known, _)| *known == canonical_path) {
                 let names = chain[start..]
@@ -143,7 +137,7 @@ impl SharedFiles {
                 root: root.clone(),
                 canonical_path,
             });
-            self.load_used_files(origin, &path, &used, &root, chain)?;
+            self.load_used_files(origin, &used, &root, chain)?;
         }
         chain.pop();
         Ok(())

@@ -38,7 +38,7 @@ fn built_in() -> Vec<FindResult> {
         let id = to_slash_path(&path.with_extension(""));
         let path = Path::new(ROOT_FOLDER).join(path);
         let source = Source::new(&to_slash_path(&path), contents)?;
-        Ok(FoundFile { id, path, source })
+        Ok(FoundFile { id, source })
     };
     built_in_files().into_iter().map(read).collect()
 }
@@ -76,7 +76,7 @@ pub(crate) fn find(paths: &[PathBuf]) -> Vec<FindResult> {
     }
     let read = |(given, path): (&Path, PathBuf)| {
         let (id, source) = (scenario_id(given, &path), Source::read(&path)?);
-        Ok(FoundFile { id, path, source })
+        Ok(FoundFile { id, source })
     };
     found
         .into_iter()

@@ -3,7 +3,7 @@
 //! Neither leaves a partly written file behind after an error. `clippy.toml` forbids the standard
 //! library's own functions elsewhere, because they overwrite in place.
 
-#![allow(
+#![expect(
     clippy::disallowed_methods,
     reason = "these functions are the replacements"
 )]

@@ -12,7 +12,7 @@ use super::decode::Event;
 use super::rules::{Rule, RuleResults};
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, Message, MessageEnd, SPI_READ};
-use crate::chip::device::{ShadowState, Violation, words};
+use crate::chip::device::{ShadowState, Violation, describe};
 use crate::chip::part::register_map::{RESET_CODE, SOFTWARE_RESET};
 use crate::trace::capture::{MICRO, Picos};
 
@@ -311,11 +311,11 @@ impl Checker {
                 .filter_map(|(register, byte)| Some(((*register)?, *byte))),
         );
         let description = match (pointer, self.shadow.registers()) {
-            (Some(control), None) => words::of_cascade(part, control, &written[1..]),
+            (Some(control), None) => describe::of_cascade(part, control, &written[1..]),
             _ if !prediction.writes.is_empty() => {
-                words::of_registers(part, '←', &prediction.writes)
+                describe::of_registers(part, '←', &prediction.writes)
             }
-            _ if !known_reads.is_empty() => words::of_registers(part, '→', &known_reads),
+            _ if !known_reads.is_empty() => describe::of_registers(part, '→', &known_reads),
             _ if !read.is_empty() => "a read that cannot be followed".to_owned(),
             (Some(pointer), _) => format!("pointer ← {pointer:02X}h"),
             (None, _) => "the address alone".to_owned(),

@@ -7,11 +7,11 @@ use super::checker::{Annotation, Checker};
 use super::decode::{DecodeSummary, Event};
 use super::rules::{RuleInfo, RuleResult};
 use super::timing::format_duration;
-use crate::chip::device::{ShadowState, words};
+use crate::chip::device::{ShadowState, describe};
 use crate::chip::part::Part;
 use crate::results::record::{
     CaptureRecord, CaseRecord, ChipSnapshot, ElementState, Picture, Record, ScenarioRecord,
-    SkipKind, Warning,
+    SkipKind, Warning, WarningName,
 };
 use crate::results::verdict::{Attempt, Outcome};
 use crate::trace::capture::{MILLI, NANO, Picos, format_seconds};
@@ -124,7 +124,7 @@ impl CaptureRecorder {
         }
         for (name, text) in &summary.warnings {
             record.warn(Warning {
-                name: (*name).to_owned(),
+                name: WarningName::Other((*name).to_owned()),
                 message: format!("{text} ({name})"),
                 place: None,
             });
@@ -197,7 +197,7 @@ fn snapshot(at: Picos, shadow: &ShadowState, part: &Part) -> ChipSnapshot {
     let label = match control {
         None => format!("MUX {}", mode.mux),
         Some(None) => "The display data, with the mode unknown".to_owned(),
-        Some(Some(byte)) => words::meaning(part, part.map.de.register, byte),
+        Some(Some(byte)) => describe::meaning(part, part.map.de.register, byte),
     };
     let element_state = |com, seg| match mode.row(com) {
         _ if control.flatten().is_some() && !mode.display => ElementState::Off,

@@ -162,6 +162,15 @@ mod unix {
         assert!(files.is_empty(), "{files:?}");
     }
 
+    #[test]
+    fn a_full_disk_does_not_lose_the_failures_of_a_rerun() {
+        let project = project();
+        project.hil("run bad.yaml").exits(1);
+        let line = "trap '' XFSZ; ulimit -f 0; $0 run bad.yaml --rerun-failed >/dev/null 2>&1";
+        shell(&project, line).exits(2);
+        project.hil("report hil-report/previous.jsonl").exits(1);
+    }
+
     #[cfg(target_os = "linux")]
     #[rstest]
     #[case("schema scenario", 2)]

@@ -4,6 +4,11 @@
 //! many combinations, `cargo test` runs one or two of them. The others are ignored, and
 //! `cargo test --test cli -- --ignored` runs them.
 
+#![allow(
+    clippy::disallowed_methods,
+    reason = "tests prepare and damage files in scratch folders"
+)]
+
 mod api;
 mod authoring;
 mod boards;

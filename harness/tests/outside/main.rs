@@ -6,6 +6,10 @@
 //! in its stages `outside`, `windows` and `public-files`.
 
 #![cfg(unix)]
+#![allow(
+    clippy::disallowed_methods,
+    reason = "tests prepare and damage files in scratch folders"
+)]
 
 mod ftdi;
 mod host;

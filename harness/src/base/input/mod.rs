@@ -20,5 +20,5 @@ mod typed;
 
 pub(crate) use diagnostic::{Diagnostic, Position, SpannedError};
 pub(crate) use node::{Entry, Node, Value};
-pub(crate) use parse::{parse, parse_with_file_index};
-pub(crate) use source::Source;
+pub(crate) use parse::{MAX_VALUES, parse, parse_with_file_index};
+pub(crate) use source::{MAX_BYTES, Source};

@@ -9,7 +9,7 @@ use super::node::{Entry, Node, Value, text_size};
 
 const MAX_DEPTH: usize = 32;
 /// The most values in a file once its aliases are expanded.
-const MAX_VALUES: usize = 100_000;
+pub(crate) const MAX_VALUES: usize = 100_000;
 const MERGE_KEY: &str = "<<";
 
 /// Parses the one YAML document in `text`.

@@ -11,7 +11,7 @@ use encoding_rs::{BIG5, EUC_JP, EUC_KR, Encoding, UTF_8, UTF_16BE, UTF_16LE, WIN
 use super::diagnostic::{Diagnostic, Position, SpannedError};
 use crate::base::text::sha256;
 
-const MAX_BYTES: usize = 256 * 1024;
+pub(crate) const MAX_BYTES: usize = 256 * 1024;
 
 /// The text of an input file.
 #[derive(Debug, Clone)]

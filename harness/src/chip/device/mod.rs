@@ -7,11 +7,11 @@
 
 mod cascade;
 mod chip;
+pub(crate) mod describe;
 mod permit;
 mod register_file;
 mod shadow_state;
 mod violation;
-pub(crate) mod words;
 mod written_span;
 
 pub(crate) use cascade::{REGISTERS as CASCADE_REGISTERS, SUBADDRESSES, subaddress_of};

@@ -1,7 +1,6 @@
 //! The ways of strapping a part's pins that its data sheet promises will work. A rig cannot sense
 //! them, so its rig file declares them.
 
-use super::table::{Family, Part};
 use crate::base::parse::words;
 
 /// A way in which a configuration pin is connected.
@@ -38,16 +37,3 @@ pub(crate) enum Level {
 }
 
 words!(Level, "a level", {High => "high", Low => "low"});
-
-impl Part {
-    /// Returns the straps that apply to this part.
-    pub fn straps(&self) -> &'static [Strap] {
-        use Strap::*;
-        match (self.family, self.name) {
-            (Family::Cascade, _) => &[Follower],
-            (_, "PCF8551A") => &[PoreOpen, PoreResistor, T1Open, T1Vss],
-            _ if self.buses.len() > 1 => &[PoreOpen, PoreResistor, A0Open, A1Open, IfsOpen],
-            _ => &[PoreOpen, PoreResistor],
-        }
-    }
-}

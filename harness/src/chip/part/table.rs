@@ -7,6 +7,7 @@ use super::drive::Mode;
 use super::package::{self, Package};
 use super::register_map::{self, RegisterMap, frame_field};
 use super::settings::{Bias, Mux};
+use super::straps::Strap::{self, *};
 use crate::base::parse::{Scalar, match_word, scalar};
 use crate::base::text::join;
 use crate::base::units::{Bounds, Hertz, Rails};
@@ -48,6 +49,8 @@ pub(crate) struct Part {
     pub map: &'static RegisterMap,
     /// The nominal frame frequency in the default setting, and its limits in hertz.
     pub frame: (Hertz, Bounds),
+    /// The ways to connect its strap pins that the data sheet allows.
+    pub straps: &'static [Strap],
     pub has_reset_pin: bool,
     /// Whether the host must send nine clocks after power-on, before its first transfer.
     pub needs_nine_clocks: bool,
@@ -79,6 +82,7 @@ pub(super) const PCF8551A: Part = Part {
             max: 86.0,
         },
     ),
+    straps: &[PoreOpen, PoreResistor, T1Open, T1Vss],
     has_reset_pin: false,
     needs_nine_clocks: false,
     reset_reads_zero: true,
@@ -88,11 +92,13 @@ static PARTS: [Part; 6] = [
     PCF8551A,
     Part {
         name: "PCF8551B",
+        straps: &[PoreOpen, PoreResistor],
         buses: &[Bus::Spi],
         ..PCF8551A
     },
     Part {
         name: "PCA8551A",
+        straps: &[PoreOpen, PoreResistor],
         sheet: "PCA8551",
         most_current: Rails {
             vdd: 3.0,
@@ -104,6 +110,7 @@ static PARTS: [Part; 6] = [
     },
     Part {
         name: "PCA8551B",
+        straps: &[PoreOpen, PoreResistor],
         sheet: "PCA8551",
         most_current: Rails {
             vdd: 3.0,
@@ -115,6 +122,7 @@ static PARTS: [Part; 6] = [
     },
     Part {
         name: "PCF8553",
+        straps: &[PoreOpen, PoreResistor, A0Open, A1Open, IfsOpen],
         sheet: "PCF8553",
         package: package::TSSOP56,
         buses: &[Bus::I2c, Bus::Spi],
@@ -127,6 +135,7 @@ static PARTS: [Part; 6] = [
     },
     Part {
         name: "PCF8577C",
+        straps: &[Follower],
         sheet: "PCF8577C",
         family: Family::Cascade,
         package: package::VSO40,

@@ -49,7 +49,8 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
             Ok(root) if scenario::is_rig_file(&root) => Rig::read(file.source)
                 .and_then(job::session)
                 .map(|session| diagnostics.extend(session.rig.warnings.clone())),
-            _ => scenario::Scenario::read_file(file).map(|scenario| scenarios.push(scenario)),
+            _ => scenario::Scenario::read(file.id, file.source)
+                .map(|scenario| scenarios.push(scenario)),
         });
         diagnostics.extend(read.err().filter(|mistake| !diagnostics.contains(mistake)));
     }

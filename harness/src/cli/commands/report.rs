@@ -48,8 +48,7 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
         dir.check_names_are_free()?;
     }
     if !is_input {
-        dir.clear()?;
-        dir.remove_vcds(&[])?;
+        dir.delete_vcds(&[])?;
     } else if !paths.iter().all(|path| dir.is_current_record(path)) {
         // The old journal would otherwise be read in place of the new record.
         dir.set_aside()?;
@@ -74,6 +73,9 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
     }
     if is_several {
         dir.write_combined_reports(&records)?;
+    }
+    if !is_input {
+        dir.delete_set_aside()?;
     }
     Ok(Record::status(&records))
 }

@@ -112,9 +112,9 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
         .iter()
         .for_each(|case| console.finished("", case));
     drop(console);
-    // This keeps the VCD files, because they are captures that the user may check next.
-    dir.clear()?;
     dir.write_reports(&record)?;
+    // This keeps the VCD files, because they are captures that the user may check next.
+    dir.delete_set_aside()?;
     console::summary(&record, &arguments.out);
     Ok(Record::status(&[record]))
 }

@@ -120,7 +120,7 @@ impl Shell {
         if let Some(skip) = case.skip {
             return Ok(refuse(skip.reason));
         }
-        let record = self.executor.step(&case, 0)?;
+        let record = self.executor.step(&case)?;
         let has_shown_read = matches!(&case.actions[..], [only] if self.show_read(only));
         if record.verdict() != Verdict::Pass {
             self.planner.comment_on_last("this did not pass");

@@ -8,7 +8,7 @@ use super::compiler::Compiler;
 use super::file_diagnostics::FileDiagnostics;
 use super::history::CheckHistory;
 use super::{all_values, steps};
-use crate::base::input::{Diagnostic, Source, SpannedError};
+use crate::base::input::{self, Diagnostic, Source, SpannedError};
 use crate::engine::explore;
 use crate::rig::config::Rig;
 use crate::scenario::{Scenario, TreeSize};
@@ -16,10 +16,6 @@ use crate::scenario::{Scenario, TreeSize};
 /// The name that messages give the scenario's file.
 const FILE_NAME: &str = "shell";
 const SCENARIO_NAME: &str = "Typed in the shell";
-/// `base::input` accepts any file within these limits. Past either, it is given the whole text to
-/// judge, so that a step is refused if the saved scenario could not be read.
-const READABLE_BYTES: usize = 256 * 1024;
-const READABLE_VALUES: usize = 100_000;
 
 /// The steps that have been accepted so far, and the state from which the next one is planned.
 ///
@@ -107,9 +103,11 @@ impl IncrementalPlanner {
             Scenario::read(String::new(), Source::new(FILE_NAME, text.as_bytes())?)
         };
         let new = [step.to_owned()];
+        // Near a size limit the whole text is read, so that a step is refused if the saved scenario
+        // could not be read.
         if let Ok(alone) = read(&new)
-            && self.state.bytes + alone.source.text.len() <= READABLE_BYTES
-            && self.state.values + value_bound(&alone) <= READABLE_VALUES
+            && self.state.bytes + alone.source.text.len() <= input::MAX_BYTES
+            && self.state.values + value_bound(&alone) <= input::MAX_VALUES
         {
             return Ok(alone.with_line_offset(self.steps.len() as u32));
         }

@@ -92,9 +92,9 @@ impl Executor {
         self.session.fresh().map(drop)
     }
 
-    /// Performs the actions of `case` from `first` on, with the chip as the earlier ones left it.
-    pub fn step(&mut self, case: &Case, first: usize) -> Result<CaseRecord, RigError> {
-        let (mut record, actions) = (CaseRun::new(case).record, &case.actions[first..]);
+    /// Performs the actions of `case`, with the chip as the earlier steps left it.
+    pub fn step(&mut self, case: &Case) -> Result<CaseRecord, RigError> {
+        let (mut record, actions) = (CaseRun::new(case).record, &case.actions);
         let progress = &mut Progress::default();
         let outcome = match catch_panic(|| self.perform(case, actions, &mut record, progress)) {
             Ok(()) => Outcome::Passed,

@@ -6,13 +6,10 @@ use std::path::Path;
 use super::case::Executor;
 use super::evidence::EvidenceBudget;
 use super::options::{ExploreOptions, RunOptions, SaveVcd};
-use crate::base::input::Diagnostic;
 use crate::engine::plan::{Case, Skip};
 use crate::equipment::adapter::AdapterIdentity;
 use crate::results::folder::{FileError, Journal};
-use crate::results::record::{
-    CaseRecord, Event, Record, SkipKind, UNEXPECTED_PASS, Verdict, Warning,
-};
+use crate::results::record::{CaseRecord, Event, Record, SkipKind, Verdict, Warning};
 use crate::results::verdict::{Attempt, Outcome, Retries};
 use crate::rig::session::{RigError, Session};
 use crate::system::interrupt;
@@ -127,10 +124,7 @@ impl Runner {
         self.save_evidence(retries.shown(), has_signals)?;
         let record = retries.finish();
         if let (Some(reason), Verdict::Pass) = (&case.known_failure, record.verdict()) {
-            let id = &case.id;
-            let message = format!("{id} passed, although it is a known failure: {reason}");
-            let warning = Diagnostic::for_file(&case.scenario.file, message);
-            let warning = Warning::from(&warning.into_warning(UNEXPECTED_PASS));
+            let warning = Warning::unexpected_pass(&case.scenario.file, &case.id, reason);
             self.journal.log(Event::Warning(warning))?;
         }
         self.log_identity()?;

@@ -5,8 +5,8 @@
 //! 1. [`ReportDir::lock`] waits until no other command uses the folder.
 //! 2. [`ReportDir::set_aside`] renames the old reports, so that they cannot pass for new ones. If
 //!    the command is refused after this, nothing has been deleted.
-//! 3. [`ReportDir::clear`] deletes them, once the command is sure to go ahead.
-//! 4. [`ReportDir::start_journal`] and [`ReportDir::write_reports`] write the new files.
+//! 3. [`ReportDir::start_journal`] and [`ReportDir::write_reports`] write the new files.
+//! 4. [`ReportDir::delete_set_aside`] deletes the old ones, once the new record is on disk.
 //!
 //! A file is moved, replaced or deleted only if its contents show that `hil` wrote it. [`read`]
 //! opens the records of a folder, and needs no lock.

@@ -69,11 +69,11 @@ impl ReportFile {
         }
     }
 
-    /// Returns the kind of file that has this name, now or once it is set aside.
-    pub fn named(name: &str) -> Option<Self> {
+    /// Returns the kind of file that has this name once it is set aside.
+    pub fn from_aside_name(name: &str) -> Option<Self> {
         let number = name.trim_matches(|c: char| !c.is_ascii_digit()).parse();
         let number = number.unwrap_or(1);
-        Self::all().find(|kind| kind.name() == name || kind.aside_name(number) == name)
+        Self::all().find(|kind| kind.aside_name(number) == name)
     }
 
     /// Returns whether the file at `path` is one of this kind that any release of `hil` wrote.

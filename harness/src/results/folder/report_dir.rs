@@ -1,6 +1,6 @@
 //! Locks a report folder, and moves or deletes what earlier commands left in it.
 
-#![allow(
+#![expect(
     clippy::disallowed_methods,
     reason = "this is the one place that moves and deletes reports"
 )]
@@ -148,12 +148,12 @@ impl ReportDir {
         }
     }
 
-    /// Deletes our reports and records, including those that were set aside. VCDs stay.
-    pub fn clear(&mut self) -> Result<(), FileError> {
+    /// Deletes the files that this command or an earlier one has set aside.
+    pub fn delete_set_aside(&mut self) -> Result<(), FileError> {
         self.set_aside.clear();
         let is_ours = |path: &PathBuf| {
             let name = path.file_name().and_then(|name| name.to_str());
-            name.and_then(ReportFile::named)
+            name.and_then(ReportFile::from_aside_name)
                 .is_some_and(|kind| kind.is_ours(path))
         };
         let files = self.folders().flat_map(|folder| children(&folder));
@@ -161,7 +161,7 @@ impl ReportDir {
     }
 
     /// Deletes our VCDs, except those at the paths in `keep`.
-    pub fn remove_vcds(&self, keep: &[PathBuf]) -> Result<(), FileError> {
+    pub fn delete_vcds(&self, keep: &[PathBuf]) -> Result<(), FileError> {
         let folders = self.folders().map(|folder| folder.join(VCDS));
         let vcds =
             folders.flat_map(|folder| Vec::from_iter(children_ending_in(&folder, VCD_ENDING)));

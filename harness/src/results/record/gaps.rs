@@ -57,7 +57,7 @@ pub(super) fn gap(
         Pause => by_adapter(pause_gap),
         Straps => {
             let (tried, untried): (Vec<&Strap>, _) =
-                part.straps().iter().partition(|strap| has_strap(strap));
+                part.straps.iter().partition(|strap| has_strap(strap));
             let with = if tried.is_empty() {
                 "the rig file names no `straps`".to_owned()
             } else {

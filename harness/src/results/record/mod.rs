@@ -34,4 +34,4 @@ pub(crate) use measurement::Measurement;
 pub(crate) use picture::{ElementState, Picture};
 pub(crate) use rig::{ANALYSER, RigRecord};
 pub(crate) use run::{FORMAT, Record};
-pub(crate) use warning::{UNEXPECTED_PASS, Warning};
+pub(crate) use warning::{Warning, WarningName};

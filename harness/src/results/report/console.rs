@@ -12,9 +12,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::base::input::Diagnostic;
 use crate::base::text::{join, join_truncated, printable};
 use crate::results::record::coverage::{self, CoverageStatus};
-use crate::results::record::{
-    CaseRecord, FailureGroup, Record, SkipKind, UNEXPECTED_PASS, Verdict,
-};
+use crate::results::record::{CaseRecord, FailureGroup, Record, SkipKind, Verdict, WarningName};
 use crate::results::verdict;
 use crate::system::stdio;
 
@@ -179,7 +177,7 @@ pub(crate) fn summary(record: &Record, folder: &Path) {
     let unexpected_passes = record
         .warnings
         .iter()
-        .filter(|warning| warning.name == UNEXPECTED_PASS);
+        .filter(|warning| warning.name == WarningName::UnexpectedPass);
     lines.extend(
         unexpected_passes
             .take(LISTED)

@@ -80,7 +80,7 @@ pub(super) fn idle_pins(
 
 /// Refuses a strap that the part lacks, or that contradicts the rest of the file.
 pub(super) fn straps(file: &RigFile, chip: &Chip, node: &Node) -> Result<(), SpannedError> {
-    let (listed, offered) = (&file.straps.0, chip.part.straps());
+    let (listed, offered) = (&file.straps.0, chip.part.straps);
     for (index, strap) in listed.iter().enumerate() {
         let (agrees, with) = match strap {
             _ if !offered.contains(strap) => (

@@ -66,6 +66,7 @@ fn a_trace_records_the_final_levels_of_each_instant_including_the_last() {
     "04 A5 84 A5"
 )]
 #[ignore = "needs sigrok-cli"]
+#[expect(clippy::disallowed_methods, reason = "the file is in a scratch folder")]
 fn sigrok_decodes_a_trace(
     #[case] part: &str,
     #[case] decoder: &str,

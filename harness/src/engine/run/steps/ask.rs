@@ -1,6 +1,6 @@
 //! The steps that ask the operator a question.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -11,6 +11,7 @@ use crate::chip::device::ShadowState;
 use crate::engine::run::checks::picture;
 use crate::engine::run::stop::{StepResult, Stop};
 use crate::system::os::{self, StdinEvent};
+use crate::system::stdio;
 
 /// How long to wait if no person can be typing. An answer in a pipe is available at once.
 const UNATTENDED: Duration = Duration::from_secs(1);
@@ -47,18 +48,15 @@ pub(super) fn ask(env: &mut StepEnv, sketch: &str, question: &str) -> StepResult
         UNATTENDED
     };
     for line in sketch.lines() {
-        let _ = write!(io::stderr(), "\n    {}", printable(line));
+        stdio::stderr(format!("\n    {}", printable(line)));
     }
     let started = Instant::now();
     let prompt = format!("{} on {}: {question}", env.record.id, env.rig.name);
     loop {
-        let _ = write!(
-            io::stderr(),
-            "\n{} [yes or no, and any remark] ",
-            printable(&prompt)
-        );
+        let prompt = printable(&prompt);
+        stdio::stderr(format!("\n{prompt} [yes or no, and any remark] "));
         let answer = read_line(env, || started.elapsed() > timeout)?;
-        let _ = writeln!(io::stderr());
+        stdio::stderr("\n".to_owned());
         let Some(answer) = answer else {
             return Err(Stop::Skip(format!(
                 "no operator answered within {timeout:?}: {question}"

@@ -53,6 +53,7 @@ impl Log {
         self.events.push(event);
     }
 
+    #[expect(clippy::disallowed_methods, reason = "the file is in a scratch folder")]
     fn collect_hooks(&mut self) {
         if let Ok(names) = fs::read_to_string(&self.hook_log) {
             self.events.extend(names.lines().map(|name| match name {

@@ -14,8 +14,9 @@ fn data_comes_back_within_the_timing_limits(
     #[values(1e3, 100e3, 101e3, 400e3, 50e6)] hertz: f64,
     #[values(None, Some("slow-output"))] quirk: Option<&str>,
 ) {
-    let plan = Plan::new(bus).with(|plan| plan.setup.quirks.extend(quirk.map(Into::into)));
-    let mut rig = plan.start();
+    let builder =
+        RigBuilder::new(bus).with(|builder| builder.setup.quirks.extend(quirk.map(Into::into)));
+    let mut rig = builder.start();
     rig.run(Op::Speed(Hertz(hertz)));
     assert_eq!(rig.read(0x00, 4), [0x00, 0x04, 0x00, 0x00]);
     rig.write(RAM, &PATTERN);
@@ -27,12 +28,12 @@ fn data_comes_back_within_the_timing_limits(
 
 #[test]
 fn standard_mode_suits_the_pcf8577c() {
-    let plan = Plan::new(Bus::I2c).with(|plan| {
-        plan.setup.part = "PCF8577C".into();
-        plan.setup.address = 0x3A;
-        plan.wiring.speed = Hertz(100e3);
+    let builder = RigBuilder::new(Bus::I2c).with(|builder| {
+        builder.setup.part = "PCF8577C".into();
+        builder.setup.address = 0x3A;
+        builder.wiring.speed = Hertz(100e3);
     });
-    let mut rig = plan.start();
+    let mut rig = builder.start();
     let message = Direction::Write(vec![0x00, 0xFF]);
     let transfer = i2c(0x3A, [message.clone(), message]);
     for reply in rig.adapter.execute(&[transfer.clone(), transfer]).unwrap() {
@@ -53,7 +54,7 @@ fn the_clock_is_near_what_is_asked_and_no_faster_than_the_firmware_has_it(
     #[case] asked: f64,
     #[case] expected: std::ops::Range<f64>,
 ) {
-    let mut rig = Plan::new(bus).start();
+    let mut rig = RigBuilder::new(bus).start();
     rig.run(Op::Speed(Hertz(asked)));
     let more = rig.time(read(bus, RAM, 101)) - rig.time(read(bus, RAM, 1));
     let seen = 100.0 * f64::from(clocks_per_byte) / more.as_secs_f64();
@@ -62,7 +63,7 @@ fn the_clock_is_near_what_is_asked_and_no_faster_than_the_firmware_has_it(
 
 #[test]
 fn each_byte_has_its_own_acknowledge() {
-    let mut rig = Plan::new(Bus::I2c).start();
+    let mut rig = RigBuilder::new(Bus::I2c).start();
     let message = I2cMessage::new;
     let messages = vec![
         message(ADDRESS + 1, Direction::Write(vec![1, 2])),
@@ -80,7 +81,7 @@ fn each_byte_has_its_own_acknowledge() {
 
 #[rstest]
 fn a_cut_byte_is_not_stored(#[values(Bus::I2c, Bus::Spi)] bus: Bus, #[values(1, 4, 7)] bits: u8) {
-    let mut rig = Plan::new(bus).start();
+    let mut rig = RigBuilder::new(bus).start();
     let mut op = write(bus, RAM, &[0x5A, 0xFF]);
     match &mut op {
         Op::I2c(messages) => messages[0].cut = Some(bits),
@@ -95,8 +96,9 @@ fn a_cut_byte_is_not_stored(#[values(Bus::I2c, Bus::Spi)] bus: Bus, #[values(1, 
 
 #[test]
 fn a_chip_that_sends_on_after_the_nack_is_clocked_free() {
-    let plan = Plan::new(Bus::I2c).with(|plan| plan.setup.quirks.push("sends-after-nack".into()));
-    let mut rig = plan.start();
+    let builder = RigBuilder::new(Bus::I2c)
+        .with(|builder| builder.setup.quirks.push("sends-after-nack".into()));
+    let mut rig = builder.start();
     for next in 0..=u8::MAX {
         rig.write(RAM, &[0x77, next]);
         assert_eq!(rig.read(RAM, 1), [0x77]);
@@ -112,7 +114,7 @@ fn a_chip_that_sends_on_after_the_nack_is_clocked_free() {
 
 #[rstest]
 fn many_ops_take_one_round_trip(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
-    let mut rig = Plan::new(bus).start();
+    let mut rig = RigBuilder::new(bus).start();
     let pair = |value| [write(bus, RAM, &[value]), read(bus, RAM, 1)];
     let ops: Vec<_> = (0..100).flat_map(pair).collect();
     let before = rig.adapter.usage().round_trips;
@@ -124,7 +126,7 @@ fn many_ops_take_one_round_trip(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
 
 #[rstest]
 fn ops_beyond_the_buffers_are_split(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
-    let mut rig = Plan::new(bus).start();
+    let mut rig = RigBuilder::new(bus).start();
     let longest = MAX_TRANSFER - 1;
     let writes = (0..20).map(|value| write(bus, RAM, &vec![value; longest]));
     let reads = (0..60).map(|_| read(bus, RAM, longest));
@@ -154,8 +156,9 @@ fn checking_the_lines_names_the_fault(
     #[case] fault: Option<&str>,
     #[case] expected: Option<LineFault>,
 ) {
-    let plan = Plan::new(bus).with(|plan| plan.setup.wiring_faults.extend(fault.map(Into::into)));
-    let mut rig = plan.start();
+    let builder = RigBuilder::new(bus)
+        .with(|builder| builder.setup.wiring_faults.extend(fault.map(Into::into)));
+    let mut rig = builder.start();
     assert_eq!(rig.adapter.check_lines(), Ok(expected));
     if fault.is_none() {
         assert_eq!(rig.read(0x01, 1), [0x04]);
@@ -167,11 +170,11 @@ fn checking_the_lines_names_the_fault(
 #[case(None, false)]
 #[case(Some("sda-scl-swapped"), true)]
 fn only_crossed_wires_answer_crossed(#[case] fault: Option<&str>, #[case] expected: bool) {
-    let plan = Plan::new(Bus::I2c).with(|plan| {
-        plan.setup.wiring_faults.extend(fault.map(Into::into));
-        plan.setup.quirks.push("first-access-nacked".into());
+    let builder = RigBuilder::new(Bus::I2c).with(|builder| {
+        builder.setup.wiring_faults.extend(fault.map(Into::into));
+        builder.setup.quirks.push("first-access-nacked".into());
     });
-    let mut rig = plan.start();
+    let mut rig = builder.start();
     assert_eq!(rig.adapter.answers_crossed(ADDRESS), Ok(expected));
     assert_eq!(rig.adapter.answers_crossed(ADDRESS + 1), Ok(false));
     rig.assert_no_violation();
@@ -179,8 +182,8 @@ fn only_crossed_wires_answer_crossed(#[case] fault: Option<&str>, #[case] expect
 
 #[test]
 fn a_held_clock_is_a_rig_error_and_the_power_still_goes_off() {
-    let stuck = |plan: &mut Plan| plan.setup.wiring_faults.push("scl-stuck-low".into());
-    let mut rig = Plan::new(Bus::I2c).with(stuck).start();
+    let stuck = |builder: &mut RigBuilder| builder.setup.wiring_faults.push("scl-stuck-low".into());
+    let mut rig = RigBuilder::new(Bus::I2c).with(stuck).start();
     let error = AdapterError::Lines(LineFault::StuckLow { line: "SCL" });
     assert_eq!(rig.try_run(read(Bus::I2c, 0, 1)), Err(error));
     rig.adapter.park().unwrap();
@@ -198,6 +201,6 @@ fn a_held_clock_is_a_rig_error_and_the_power_still_goes_off() {
 #[case(Op::SampleTaps { interval: Duration::ZERO, count: 1 }, "limits")]
 #[case(spi(vec![0], 0), "not wired")]
 fn an_impossible_op_is_refused(#[case] op: Op, #[case] reason: &str) {
-    let error = Plan::new(Bus::I2c).start().try_run(op).unwrap_err();
+    let error = RigBuilder::new(Bus::I2c).start().try_run(op).unwrap_err();
     assert!(error.to_string().contains(reason), "{error}");
 }

@@ -39,8 +39,9 @@ fn a_lost_or_damaged_round_trip_is_retried_and_done_once(
     fault: UsbFault,
 ) {
     for at in 0..ROUND_TRIPS {
-        let plan = Plan::new(Bus::I2c).with(|plan| plan.usb.fault = Some((at, fault)));
-        let mut adapter = plan.locate().1.open().unwrap();
+        let builder =
+            RigBuilder::new(Bus::I2c).with(|builder| builder.usb.fault = Some((at, fault)));
+        let mut adapter = builder.locate().1.open().unwrap();
         assert_eq!(read_on(&mut *adapter), Ok(PATTERN.into()), "at {at}");
         let retries = u64::from(at >= 2 && fault != UsbFault::Noise);
         assert_eq!(adapter.usage().round_trips, ROUND_TRIPS - 2 + retries);
@@ -52,8 +53,9 @@ fn an_unplugged_bridge_is_lost_until_it_returns(
     #[values(UsbFault::Replug, UsbFault::Unplug)] fault: UsbFault,
 ) {
     for at in 0..ROUND_TRIPS {
-        let plan = Plan::new(Bus::I2c).with(|plan| plan.usb.fault = Some((at, fault)));
-        let (bench, mut located) = plan.locate();
+        let builder =
+            RigBuilder::new(Bus::I2c).with(|builder| builder.usb.fault = Some((at, fault)));
+        let (bench, mut located) = builder.locate();
         let mut attempt = || read_on(&mut *located.open()?);
         assert!(matches!(attempt(), Err(AdapterError::Lost(_))), "at {at}");
         assert!(!bench.lock().unwrap().level(Net::Power));
@@ -68,8 +70,8 @@ fn an_unplugged_bridge_is_lost_until_it_returns(
 #[case(OpenFailure::NoPermission, "udev rules")]
 #[case(OpenFailure::Busy, "another process")]
 fn an_obstacle_is_named(#[case] obstacle: OpenFailure, #[case] words: &str) {
-    let plan = Plan::new(Bus::I2c).with(|plan| plan.usb.obstacle = Some(obstacle));
-    match plan.locate().1.open().err() {
+    let builder = RigBuilder::new(Bus::I2c).with(|builder| builder.usb.obstacle = Some(obstacle));
+    match builder.locate().1.open().err() {
         Some(AdapterError::Unavailable(why)) => assert!(why.contains(words), "{why}"),
         other => panic!("{other:?}"),
     }
@@ -169,8 +171,12 @@ impl Stream for BadLink {
     }
 }
 
-fn device(plan: &Plan) -> Device {
-    Device::new(&plan.bench(), &pinout(&plan.wiring, 1.0), &plan.usb)
+fn device(builder: &RigBuilder) -> Device {
+    Device::new(
+        &builder.bench(),
+        &pinout(&builder.wiring, 1.0),
+        &builder.usb,
+    )
 }
 
 fn over_bad_link(
@@ -178,16 +184,16 @@ fn over_bad_link(
     up: Vec<Mishap>,
     piece: usize,
 ) -> Result<Vec<u8>, AdapterError> {
-    let plan = Plan::new(Bus::I2c);
+    let builder = RigBuilder::new(Bus::I2c);
     let stream = BadLink {
-        connection: device(&plan).connect().unwrap(),
+        connection: device(&builder).connect().unwrap(),
         down: Lane::new(down),
         up: Lane::new(up),
         piece,
         arrived: VecDeque::new(),
     };
     let link = Link::greet(Box::new(stream), "the port")?;
-    read_on(&mut Pico::open(link, &plan.wiring)?)
+    read_on(&mut Pico::open(link, &builder.wiring)?)
 }
 
 proptest! {
@@ -229,11 +235,11 @@ proptest! {
             1..8,
         ),
     ) {
-        let plan = Plan::new(bus).unswitched();
-        let device = device(&plan);
+        let builder = RigBuilder::new(bus).unswitched();
+        let device = device(&builder);
         let mut connection = device.connect().unwrap();
         let tag = |sequence| Tag { session: 1, sequence };
-        let config = crate::equipment::adapter::pico::firmware_config(&plan.wiring).unwrap();
+        let config = crate::equipment::adapter::pico::firmware_config(&builder.wiring).unwrap();
         let open = (tag(0), pcf8551_hil_protocol::Request::Open(config));
         connection.write(&frame(&open, &[])).unwrap();
         for (sequence, ops) in (1..).zip(&requests) {
@@ -284,15 +290,15 @@ impl Stream for Stalling {
 #[case(3000, true)]
 #[case(7000, false)]
 fn the_host_waits_while_the_bridge_shows_life(#[case] gap_millis: u64, #[case] waits: bool) {
-    let plan = Plan::new(Bus::I2c);
+    let builder = RigBuilder::new(Bus::I2c);
     let stream = Stalling {
-        connection: device(&plan).connect().unwrap(),
+        connection: device(&builder).connect().unwrap(),
         gap: Duration::from_millis(gap_millis),
         requests: 0,
         stalled: Duration::ZERO,
     };
     let link = Link::greet(Box::new(stream), "the port").unwrap();
-    match read_on(&mut Pico::open(link, &plan.wiring).unwrap()) {
+    match read_on(&mut Pico::open(link, &builder.wiring).unwrap()) {
         Ok(data) => assert!(waits && data == PATTERN),
         Err(error) => assert!(!waits && error.to_string().contains("no answer in 5.0 s")),
     }

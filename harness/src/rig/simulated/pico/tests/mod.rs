@@ -25,13 +25,13 @@ const SILENCE: Duration = Duration::from_secs(10);
 const DISPLAY_ON: [u8; 2] = [0x05, 0x01];
 
 /// A switched chip on a fully wired Pico, to be changed before it is started.
-struct Plan {
+struct RigBuilder {
     setup: Setup,
     wiring: Wiring,
     usb: UsbConfig,
 }
 
-impl Plan {
+impl RigBuilder {
     fn new(bus: Bus) -> Self {
         let (part, sim_bus) = match bus {
             Bus::I2c => ("PCF8551A", sim::Bus::I2c),
@@ -89,11 +89,11 @@ impl Plan {
     }
 
     /// Opens the rig and powers it.
-    fn start(&self) -> Rig {
+    fn start(&self) -> TestRig {
         let (bench, mut located) = self.locate();
         let mut adapter = located.open().unwrap();
         adapter.execute(&[Op::Power(true)]).unwrap();
-        Rig {
+        TestRig {
             bus: self.wiring.bus,
             bench,
             located,
@@ -102,14 +102,14 @@ impl Plan {
     }
 }
 
-struct Rig {
+struct TestRig {
     bus: Bus,
     bench: SharedBench,
     located: Box<dyn LocatedAdapter>,
     adapter: Box<dyn Adapter>,
 }
 
-impl Rig {
+impl TestRig {
     fn try_run(&mut self, op: Op) -> Result<Reply, AdapterError> {
         Ok(self.adapter.execute(&[op])?.remove(0))
     }

@@ -5,7 +5,7 @@ use rstest::rstest;
 use super::*;
 use crate::base::wire::{ClockCapture, MAX_TAP_SAMPLES};
 
-fn edges(rig: &mut Rig, window: Duration, edges: usize) -> (bool, Vec<Duration>) {
+fn edges(rig: &mut TestRig, window: Duration, edges: usize) -> (bool, Vec<Duration>) {
     match rig.run(Op::WatchClock { window, edges }) {
         Reply::Clock(ClockCapture::Edges { starts_high, edges }) => (starts_high, edges),
         other => panic!("{other:?} has no edges"),
@@ -17,11 +17,11 @@ fn a_power_cycle_resets_the_chip(
     #[values(Bus::I2c, Bus::Spi)] bus: Bus,
     #[values(false, true)] active_low: bool,
 ) {
-    let plan = Plan::new(bus).with(|plan| {
-        plan.setup.power_active_low = active_low;
-        plan.wiring.power_active_low = active_low;
+    let builder = RigBuilder::new(bus).with(|builder| {
+        builder.setup.power_active_low = active_low;
+        builder.wiring.power_active_low = active_low;
     });
-    let mut rig = plan.start();
+    let mut rig = builder.start();
     rig.write(RAM, &[0xA5]);
     rig.run(Op::Power(true));
     assert_eq!(rig.read(RAM, 1), [0xA5]);
@@ -38,16 +38,17 @@ fn a_power_cycle_resets_the_chip(
 
 #[rstest]
 fn a_switch_that_does_not_cut_is_sensed(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
-    let stuck = |plan: &mut Plan| plan.setup.wiring_faults.push("power-stuck-on".into());
-    let mut rig = Plan::new(bus).with(stuck).start();
+    let stuck =
+        |builder: &mut RigBuilder| builder.setup.wiring_faults.push("power-stuck-on".into());
+    let mut rig = RigBuilder::new(bus).with(stuck).start();
     rig.run(Op::Power(false));
     assert_eq!(rig.run(Op::SenseRail), Reply::Level(true));
 }
 
 #[test]
 fn the_reset_pin_resets_the_chip() {
-    let plan = Plan::new(Bus::I2c).with(|plan| plan.setup.part = "PCA8551A".into());
-    let mut rig = plan.start();
+    let builder = RigBuilder::new(Bus::I2c).with(|builder| builder.setup.part = "PCA8551A".into());
+    let mut rig = builder.start();
     rig.write(RAM, &[0xA5]);
     assert_eq!(rig.read(RAM, 1), [0xA5]);
     rig.run(Op::PulseReset(Duration::from_micros(10)));
@@ -57,8 +58,8 @@ fn the_reset_pin_resets_the_chip() {
 
 #[rstest]
 fn eight_periods_give_clk_within_a_thousandth(#[values(0.09, 0.67, 1.0, 1.33, 10.7)] ratio: f64) {
-    let plan = Plan::new(Bus::I2c).with(|plan| plan.setup.oscillator = ratio);
-    let mut rig = plan.start();
+    let builder = RigBuilder::new(Bus::I2c).with(|builder| builder.setup.oscillator = ratio);
+    let mut rig = builder.start();
     rig.write(0x01, &DISPLAY_ON);
     let (_, times) = edges(&mut rig, Duration::from_secs(1), 17);
     let measured = 8.0 / (times[16] - times[0]).as_secs_f64();
@@ -70,7 +71,7 @@ fn eight_periods_give_clk_within_a_thousandth(#[values(0.09, 0.67, 1.0, 1.33, 10
 
 #[test]
 fn a_clk_that_nothing_drives_reads_high() {
-    let mut rig = Plan::new(Bus::I2c).start();
+    let mut rig = RigBuilder::new(Bus::I2c).start();
     assert_eq!(
         edges(&mut rig, Duration::from_millis(50), 8),
         (true, vec![])
@@ -79,7 +80,7 @@ fn a_clk_that_nothing_drives_reads_high() {
 
 #[rstest]
 fn clk_is_driven_at_the_frequency_that_is_reported(#[values(100.0, 512.0, 8000.0)] hertz: f64) {
-    let mut rig = Plan::new(Bus::I2c).start();
+    let mut rig = RigBuilder::new(Bus::I2c).start();
     let Reply::Frequency(real) = rig.run(Op::DriveClock(Some(Hertz(hertz)))) else {
         panic!("no frequency");
     };
@@ -102,7 +103,7 @@ fn clk_is_driven_at_the_frequency_that_is_reported(#[values(100.0, 512.0, 8000.0
 #[case(0x01, 0.577)]
 #[case(0x00, 0.333)]
 fn the_taps_give_the_rms_of_table_12(#[case] data: u8, #[case] expected: f64) {
-    let mut rig = Plan::new(Bus::I2c).start();
+    let mut rig = RigBuilder::new(Bus::I2c).start();
     rig.write(RAM, &[data]);
     rig.write(0x01, &DISPLAY_ON);
     // Two frames.
@@ -120,8 +121,8 @@ fn the_taps_give_the_rms_of_table_12(#[case] data: u8, #[case] expected: f64) {
 }
 
 /// A rig whose display is on and runs from the bridge's clock: the worst state to be left in.
-fn on_external_clock(plan: &Plan) -> Rig {
-    let mut rig = plan.start();
+fn on_external_clock(builder: &RigBuilder) -> TestRig {
+    let mut rig = builder.start();
     rig.run(Op::DriveClock(Some(Hertz(512.0))));
     rig.write(0x01, &[0x06, 0x01]);
     rig
@@ -132,8 +133,12 @@ fn a_silent_host_finds_the_chip_safe_and_is_told(
     #[values(Bus::I2c, Bus::Spi)] bus: Bus,
     #[values(true, false)] switched: bool,
 ) {
-    let plan = Plan::new(bus);
-    let mut rig = on_external_clock(&if switched { plan } else { plan.unswitched() });
+    let builder = RigBuilder::new(bus);
+    let mut rig = on_external_clock(&if switched {
+        builder
+    } else {
+        builder.unswitched()
+    });
     let silence = SILENCE.as_nanos() as u64;
     rig.bench.lock().unwrap().advance(silence);
 
@@ -153,7 +158,7 @@ fn a_silent_host_finds_the_chip_safe_and_is_told(
 
 #[test]
 fn neither_a_long_wait_nor_a_short_pause_is_silence() {
-    let mut rig = on_external_clock(&Plan::new(Bus::I2c));
+    let mut rig = on_external_clock(&RigBuilder::new(Bus::I2c));
     let waits = vec![Op::Wait(Duration::from_secs(5)); 9];
     rig.adapter.execute(&waits).unwrap();
     assert!(rig.adapter.usage().elapsed > Duration::from_secs(45));
@@ -163,7 +168,7 @@ fn neither_a_long_wait_nor_a_short_pause_is_silence() {
 
 #[rstest]
 fn dropping_parks_the_rig(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
-    let Rig { adapter, bench, .. } = on_external_clock(&Plan::new(bus));
+    let TestRig { adapter, bench, .. } = on_external_clock(&RigBuilder::new(bus));
     drop(adapter);
     let mut bench = bench.lock().unwrap();
     bench.advance(1_000_000_000);
@@ -173,7 +178,7 @@ fn dropping_parks_the_rig(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
 
 #[rstest]
 fn opening_parks_what_a_killed_host_left(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
-    let mut rig = on_external_clock(&Plan::new(bus));
+    let mut rig = on_external_clock(&RigBuilder::new(bus));
     let mut killed = std::mem::replace(&mut rig.adapter, rig.located.open().unwrap());
     assert!(!rig.level(Net::Power));
     rig.assert_no_violation();
@@ -189,7 +194,7 @@ fn opening_parks_what_a_killed_host_left(#[values(Bus::I2c, Bus::Spi)] bus: Bus)
 #[case(Pin::Gp(200))]
 #[case(Pin::Ad(4))]
 fn a_pin_that_cannot_do_its_job_is_named(#[case] pin: Pin) {
-    let plan = Plan::new(Bus::I2c).with(|plan| plan.wiring.reset = Some(pin));
-    let error = plan.locate().1.open().err().unwrap();
+    let builder = RigBuilder::new(Bus::I2c).with(|builder| builder.wiring.reset = Some(pin));
+    let error = builder.locate().1.open().err().unwrap();
     assert!(error.to_string().contains(&pin.to_string()), "{error}");
 }
