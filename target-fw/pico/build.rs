@@ -16,10 +16,6 @@ const SOURCES: [&str; 9] = [
 ];
 static CRC: crc::Crc<u64> = crc::Crc::<u64>::new(&crc::CRC_64_XZ);
 
-#[expect(
-    clippy::disallowed_methods,
-    reason = "the files are in Cargo's own output folder"
-)]
 fn main() -> io::Result<()> {
     let mut digest = CRC.digest();
     for source in SOURCES {

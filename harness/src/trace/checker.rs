@@ -311,11 +311,11 @@ impl Checker {
                 .filter_map(|(register, byte)| Some(((*register)?, *byte))),
         );
         let description = match (pointer, self.shadow.registers()) {
-            (Some(control), None) => describe::of_cascade(part, control, &written[1..]),
+            (Some(control), None) => describe::describe_cascade(part, control, &written[1..]),
             _ if !prediction.writes.is_empty() => {
-                describe::of_registers(part, '←', &prediction.writes)
+                describe::describe_registers(part, '←', &prediction.writes)
             }
-            _ if !known_reads.is_empty() => describe::of_registers(part, '→', &known_reads),
+            _ if !known_reads.is_empty() => describe::describe_registers(part, '→', &known_reads),
             _ if !read.is_empty() => "a read that cannot be followed".to_owned(),
             (Some(pointer), _) => format!("pointer ← {pointer:02X}h"),
             (None, _) => "the address alone".to_owned(),
@@ -340,7 +340,7 @@ impl Checker {
         };
         let (mask, expected) = (part.defined_bits(register), file.value(register));
         // Adopt the value that was read, so that one corrupted register gives only one finding.
-        file.learn(register, byte);
+        file.set_value(register, byte);
         match expected.filter(|_| mask != 0) {
             Some(expected) if (expected ^ byte) & mask != 0 => {
                 let finding = format!(

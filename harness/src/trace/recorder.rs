@@ -197,7 +197,7 @@ fn snapshot(at: Picos, shadow: &ShadowState, part: &Part) -> ChipSnapshot {
     let label = match control {
         None => format!("MUX {}", mode.mux),
         Some(None) => "The display data, with the mode unknown".to_owned(),
-        Some(Some(byte)) => describe::meaning(part, part.map.de.register, byte),
+        Some(Some(byte)) => describe::describe_control(part, part.map.de.register, byte),
     };
     let element_state = |com, seg| match mode.row(com) {
         _ if control.flatten().is_some() && !mode.display => ElementState::Off,

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::cascade::{self, Control};
-use super::written_span::Written;
+use super::written_span::WrittenSpan;
 use crate::base::wire::{Bus, Direction, I2cMessage, Op, SPI_READ, SpiFrame};
 use crate::chip::part::register_map::{RESET_CODE, SOFTWARE_RESET};
 use crate::chip::part::{Family, Part};
@@ -62,8 +62,7 @@ impl Chip {
     }
 
     /// Returns an I²C read that starts at the present position of the address pointer.
-    // RENAME: read_at_pointer
-    pub fn read_on(&self, length: usize) -> Op {
+    pub fn read_at_pointer(&self, length: usize) -> Op {
         i2c(self.address, [Direction::Read(length)])
     }
 
@@ -107,8 +106,7 @@ impl Chip {
     ///
     /// This also clears a chip whose reset is faulty. Such a chip then fails the cases that test
     /// its reset, instead of whichever case comes next.
-    // RENAME: restore_defaults
-    pub fn wipe(&self, written: Written) -> Vec<Op> {
+    pub fn restore_defaults(&self, written: WrittenSpan) -> Vec<Op> {
         let map = self.part.map;
         let span = written.in_map(map);
         let needs_writing = self.part.family == Family::Registers && !span.is_empty();

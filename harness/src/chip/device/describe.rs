@@ -9,8 +9,7 @@ use crate::chip::part::settings::{Bias, Blink, Inversion, Mux};
 
 /// Describes `bytes`, each paired with its register, as in `Display_ctrl_1 ← 0Dh: static, ⅓ bias,
 /// display on`.
-// RENAME: describe_registers
-pub(crate) fn of_registers(part: &Part, arrow: char, bytes: &[(u8, u8)]) -> String {
+pub(crate) fn describe_registers(part: &Part, arrow: char, bytes: &[(u8, u8)]) -> String {
     let map = part.map;
     let row = |register: u8| map.element(register, 0).map(|(com, _)| com);
     let run = |run: &[(u8, u8)]| {
@@ -19,7 +18,7 @@ pub(crate) fn of_registers(part: &Part, arrow: char, bytes: &[(u8, u8)]) -> Stri
             hex(&Vec::from_iter(run.iter().map(|(_, byte)| *byte))),
         );
         match map.control_name(first) {
-            Some(name) => match meaning(part, first, byte) {
+            Some(name) => match describe_control(part, first, byte) {
                 meaning if meaning.is_empty() => format!("{name} {arrow} {byte:02X}h"),
                 meaning => format!("{name} {arrow} {byte:02X}h: {meaning}"),
             },
@@ -36,11 +35,10 @@ pub(crate) fn of_registers(part: &Part, arrow: char, bytes: &[(u8, u8)]) -> Stri
 }
 
 /// Describes a byte in a control register. The text is empty if the byte has no effect.
-// RENAME: describe_control
-pub(crate) fn meaning(part: &Part, register: u8, byte: u8) -> String {
+pub(crate) fn describe_control(part: &Part, register: u8, byte: u8) -> String {
     let map = part.map;
     let mut file = RegisterFile::after_reset(map);
-    file.learn(register, byte);
+    file.set_value(register, byte);
     let mode = file.mode();
     let either = |is_first, first, second| if is_first { first } else { second };
     match register {
@@ -72,8 +70,7 @@ pub(crate) fn meaning(part: &Part, register: u8, byte: u8) -> String {
 }
 
 /// Describes a PCF8577C's control byte and the data after it.
-// RENAME: describe_cascade
-pub(crate) fn of_cascade(part: &Part, control: u8, data: &[u8]) -> String {
+pub(crate) fn describe_cascade(part: &Part, control: u8, data: &[u8]) -> String {
     let mut cascade = Cascade::default();
     cascade.write(&[control], &[]);
     let mode = match (cascade.mode(part).mux, cascade.control.bank_b) {

@@ -20,7 +20,7 @@ pub(crate) use permit::Permit;
 pub(crate) use register_file::RegisterFile;
 pub(crate) use shadow_state::{Prediction, ShadowState, Unsupported};
 pub(crate) use violation::Violation;
-pub(crate) use written_span::Written;
+pub(crate) use written_span::WrittenSpan;
 
 #[cfg(test)]
 mod tests;

@@ -13,8 +13,7 @@ pub(crate) enum Permit {
 
 impl Permit {
     /// Describes what a case that needs this permit does, as a phrase that follows "it".
-    // RENAME: risk
-    pub fn harm(self) -> &'static str {
+    pub fn risk(self) -> &'static str {
         match self {
             Self::All => "could do harm",
             Self::UndocumentedCodes => "writes codes that the data sheet does not define",

@@ -62,8 +62,7 @@ impl RegisterFile {
 
     /// Records that `register` holds `byte`, without moving the pointer. The reset register and
     /// addresses past the end are ignored.
-    // RENAME: set_value
-    pub fn learn(&mut self, register: u8, byte: u8) {
+    pub fn set_value(&mut self, register: u8, byte: u8) {
         if (SOFTWARE_RESET + 1..self.map.end()).contains(&register) {
             self.bytes[usize::from(register)] = byte;
             self.undefined &= !(1 << register);
@@ -92,7 +91,7 @@ impl RegisterFile {
         let at = self.advance()?;
         match at {
             SOFTWARE_RESET if byte == RESET_CODE => *self = Self::after_reset(self.map),
-            _ => self.learn(at, byte),
+            _ => self.set_value(at, byte),
         }
         Some(at)
     }

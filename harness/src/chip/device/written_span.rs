@@ -7,13 +7,12 @@ use crate::chip::part::register_map::{RegisterMap, SOFTWARE_RESET};
 
 /// The smallest span of registers that covers every write since the chip was last cleared.
 #[derive(Debug, Clone, Copy)]
-// RENAME: WrittenSpan
-pub(crate) struct Written {
+pub(crate) struct WrittenSpan {
     first: u8,
     end: u8,
 }
 
-impl Written {
+impl WrittenSpan {
     pub const NONE: Self = Self {
         first: u8::MAX,
         end: 0,
@@ -25,8 +24,7 @@ impl Written {
 
     /// Returns the span, widened to cover what `op` writes. Switching the power can change every
     /// register.
-    // RENAME: including
-    pub fn and(self, op: &Op) -> Self {
+    pub fn including(self, op: &Op) -> Self {
         match op {
             Op::I2c(messages) => messages.iter().fold(self, |written, message| {
                 written.including_bytes(message.whole_bytes().0)

@@ -37,8 +37,7 @@ impl Glass {
 
     /// Returns the elements that show `text`, aligned to the right. A decimal point belongs to the
     /// digit before it.
-    // RENAME: elements_for_text
-    pub fn spell(&self, text: &str) -> Result<Vec<Element>, String> {
+    pub fn elements_for_text(&self, text: &str) -> Result<Vec<Element>, String> {
         let mut places: Vec<(char, bool)> = Vec::new();
         for letter in text.chars() {
             match (letter, places.last_mut()) {

@@ -37,8 +37,7 @@ impl Glass {
     }
 
     /// Draws the lit segments as text, followed by a line that names the lit symbols.
-    // RENAME: draw_as_text
-    pub fn sketch(&self, is_lit: impl Fn(Element) -> bool) -> String {
+    pub fn draw_as_text(&self, is_lit: impl Fn(Element) -> bool) -> String {
         let mut rows = vec![vec![' '; self.digits.len() * PITCH]; ROWS];
         for (_, [(x1, y1), (x2, y2)], mark) in
             self.strokes().filter(|(element, ..)| is_lit(*element))

@@ -42,8 +42,7 @@ const SEARCHES: usize = 3;
 
 /// The largest overhead that a paced sample may have. It is twice the time of the slowest known pin
 /// command.
-// RENAME: MAX_SAMPLE_COST
-pub(crate) const DEAREST_SAMPLE: Duration = Duration::from_micros(2);
+pub(crate) const MAX_SAMPLE_COST: Duration = Duration::from_micros(2);
 /// An adapter is too slow if it needs this long for a capture that should take under 10 ms.
 const MAX_CAPTURE_TIME: Duration = Duration::from_millis(150);
 /// The number of captures from which jitter is estimated.
@@ -51,8 +50,7 @@ pub(crate) const JITTER_CAPTURES: usize = 16;
 
 /// The number of periods that one call of [`inspect`] captures. The FT232H then takes 15 samples in
 /// each period.
-// RENAME: INSPECTED_PERIODS
-pub(crate) const STRETCH: usize = 68;
+pub(crate) const INSPECTED_PERIODS: usize = 68;
 
 /// What CLK is doing.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -132,7 +130,7 @@ pub(crate) fn inspect<W: ClockWatcher + ?Sized>(
     adapter: &mut W,
     frequency: Hertz,
 ) -> Result<Result<Hertz, ClockAnomaly>, W::Error> {
-    Ok(watch(adapter, frequency.periods(STRETCH as f64))?.inspect())
+    Ok(watch(adapter, frequency.periods(INSPECTED_PERIODS as f64))?.inspect())
 }
 
 /// Returns the overhead of each paced sample, if it is more than [`measure`] allows for. It needs a
@@ -146,7 +144,7 @@ pub(crate) fn excess_sample_cost<W: ClockWatcher + ?Sized>(
         let coarse = watch(adapter, frequency.periods(periods))?;
         Ok::<_, W::Error>(wave::sample_cost(&coarse, &fine))
     };
-    let max_cost = DEAREST_SAMPLE.as_secs_f64();
+    let max_cost = MAX_SAMPLE_COST.as_secs_f64();
     let first = cost_beside(9.0)?;
     if first.is_some_and(|cost| cost.abs() <= max_cost) {
         return Ok(None);
@@ -157,7 +155,7 @@ pub(crate) fn excess_sample_cost<W: ClockWatcher + ?Sized>(
     {
         return Ok(Duration::try_from_secs_f64(second)
             .ok()
-            .filter(|cost| *cost > DEAREST_SAMPLE));
+            .filter(|cost| *cost > MAX_SAMPLE_COST));
     }
     // An adapter can be too slow to follow the clock at all. Even the host's clock can show that.
     for _ in 0..2 {

@@ -18,19 +18,17 @@ const WIDEST_GAP: f64 = 0.5;
 const EDGE_MARGIN: f64 = 0.12;
 /// The number of samples that represent a slot in the rebuilt waves. With fewer, the spike filter
 /// could remove the slot.
-// RENAME: SAMPLES_PER_SLOT
-pub(crate) const PER_SLOT: usize = 4;
+pub(crate) const SAMPLES_PER_SLOT: usize = 4;
 
 /// One capture of the taps and the multiplexers. `common` holds the samples of the multiplexers'
 /// common pin, which cycles through `outputs`.
-// RENAME: ScanCapture
-pub(crate) struct Sweep {
+pub(crate) struct ScanCapture {
     pub taps: Waves,
     pub outputs: Vec<Output>,
     pub common: Vec<f64>,
 }
 
-impl Sweep {
+impl ScanCapture {
     /// Returns the index, the output and the level of each sample from the multiplexers.
     pub fn samples(&self) -> impl Iterator<Item = (usize, Output, f64)> {
         let outputs = self.outputs.iter().cycle();
@@ -97,14 +95,13 @@ pub(crate) fn schedule(period: f64, slots: usize, channels: usize) -> (Duration,
 }
 
 /// Accumulates the mean level of each output in each time slot. In slot 0, COM0 is at VLCD.
-// RENAME: SlotLevels
-pub(crate) struct Slots {
+pub(crate) struct SlotLevels {
     count: usize,
     /// For each output, the sum and the number of its samples in each slot. The taps come first.
     sums: Vec<(Output, Vec<(f64, f64)>)>,
 }
 
-impl Slots {
+impl SlotLevels {
     pub fn new(count: usize) -> Self {
         Self {
             count,
@@ -113,7 +110,7 @@ impl Slots {
     }
 
     /// Adds the samples of a capture. A capture in which COM0 is not periodic is ignored.
-    pub fn add(&mut self, sweep: &Sweep) {
+    pub fn add(&mut self, sweep: &ScanCapture) {
         let Some(found) = lcd::periods(sweep.taps.trace(Output::Com(0))) else {
             return;
         };
@@ -151,14 +148,14 @@ impl Slots {
                 *output,
                 slots
                     .iter()
-                    .flat_map(|(sum, count)| [sum / count; PER_SLOT])
+                    .flat_map(|(sum, count)| [sum / count; SAMPLES_PER_SLOT])
                     .collect(),
             )
         };
         let mut traces = Vec::from_iter(self.sums.iter().map(trace));
         traces.sort_by_key(|(output, _): &(Output, Vec<f64>)| *output);
         Some(Waves {
-            interval: period / (self.count * PER_SLOT) as f64,
+            interval: period / (self.count * SAMPLES_PER_SLOT) as f64,
             traces,
         })
     }

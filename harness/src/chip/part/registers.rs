@@ -27,8 +27,7 @@ impl Part {
     }
 
     /// Describes `byte` in `register`: the value of each field, or the segments that are lit.
-    // RENAME: describe_byte
-    pub fn spell(&self, register: u8, byte: u8) -> String {
+    pub fn describe_byte(&self, register: u8, byte: u8) -> String {
         if self.map.is_control(register) {
             let field = |field: Field| format!("{} {}", field.name, field.meaning(byte));
             return join(self.map.fields(register).map(field), ", ");

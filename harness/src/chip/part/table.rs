@@ -38,8 +38,7 @@ pub(crate) struct Part {
     pub supply: Bounds,
     /// The maximum current that one device may draw from VDD and from VLCD, in microamperes. It
     /// applies at 64 Hz, with an idle bus and no load.
-    // RENAME: max_current
-    pub most_current: Rails<f64>,
+    pub max_current: Rails<f64>,
     pub segments: u8,
     pub muxes: &'static [Mux],
     pub biases: &'static [Bias],
@@ -67,7 +66,7 @@ pub(super) const PCF8551A: Part = Part {
     addresses: 0x38..=0x38,
     fastest_i2c: Hertz(400e3),
     supply: Bounds { min: 1.8, max: 5.5 },
-    most_current: Rails {
+    max_current: Rails {
         vdd: 2.7,
         vlcd: 4.5,
     },
@@ -100,7 +99,7 @@ static PARTS: [Part; 6] = [
         name: "PCA8551A",
         straps: &[PoreOpen, PoreResistor],
         sheet: "PCA8551",
-        most_current: Rails {
+        max_current: Rails {
             vdd: 3.0,
             vlcd: 4.7,
         },
@@ -112,7 +111,7 @@ static PARTS: [Part; 6] = [
         name: "PCA8551B",
         straps: &[PoreOpen, PoreResistor],
         sheet: "PCA8551",
-        most_current: Rails {
+        max_current: Rails {
             vdd: 3.0,
             vlcd: 4.7,
         },
@@ -142,7 +141,7 @@ static PARTS: [Part; 6] = [
         addresses: 0x3A..=0x3A,
         fastest_i2c: Hertz(100e3),
         supply: Bounds { min: 2.5, max: 6.0 },
-        most_current: Rails {
+        max_current: Rails {
             vdd: 75.0,
             vlcd: 0.0,
         },
@@ -237,8 +236,7 @@ impl Part {
 
     /// Returns an error message if `address` is one of the part's addresses with the R/W bit
     /// attached.
-    // RENAME: eight_bit_address_error
-    pub fn eight_bit_form(&self, address: u8) -> Option<String> {
+    pub fn eight_bit_address_error(&self, address: u8) -> Option<String> {
         let seven = address >> 1;
         self.addresses.contains(&seven).then(|| {
             format!("{address:#04X} is the 8-bit form of {seven:#04X}: write the 7-bit address")

@@ -9,7 +9,7 @@ use clap::Args;
 use super::{CommandError, CommandResult};
 use crate::base::text::{join, printable};
 use crate::cli::options::RigArgs;
-use crate::engine::characterise::Character;
+use crate::engine::characterise::Characterisation;
 use crate::engine::job;
 use crate::equipment::adapter::{self, AttachedDevice};
 use crate::equipment::instrument::InstrumentConfig;
@@ -133,8 +133,8 @@ fn print_wire_list(rig: &Rig) {
 /// Measures the chip and saves its twin. Only the twin is printed to standard output, so that the
 /// output is a valid rig file too.
 fn characterise(session: &mut Session, folder: &Path) -> CommandResult {
-    let character = Character::of(session)?;
-    let twin = character.twin(
+    let character = Characterisation::measure(session)?;
+    let twin = character.twin_rig_file(
         &session.rig,
         &session.identity().cloned().unwrap_or_default(),
     );

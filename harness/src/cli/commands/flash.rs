@@ -8,7 +8,7 @@ use clap::Args;
 use super::{CommandError, CommandResult};
 use crate::cli::options::RigArgs;
 use crate::engine::job;
-use crate::equipment::adapter::flash::{self, Firmware, Flashed};
+use crate::equipment::adapter::flash::{self, FirmwareConfig, Flashed};
 use crate::results::folder::FileError;
 use crate::results::report::console::print_line;
 use crate::results::verdict::Status;
@@ -37,7 +37,7 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
     let rig = session.rig.clone();
     let named = rig.adapter.driver().firmware().cloned().unwrap_or_default();
     let elf = arguments.elf.clone().or(named.elf);
-    if elf.is_none() && flash::BUILT_IN.is_empty() {
+    if elf.is_none() && flash::BUILT_IN_ELF.is_empty() {
         return Err(CommandError::Input("name the firmware's ELF, or a rig that has `firmware`; only a release's `hil` has it built in".to_owned()));
     }
     if let Some(path) = &arguments.uf2 {
@@ -54,7 +54,7 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
     {
         return Err(held.into());
     }
-    let firmware = Firmware {
+    let firmware = FirmwareConfig {
         elf,
         probe: arguments.probe.clone().or(named.probe),
     };

@@ -92,7 +92,7 @@ fn requirements(rig: &Rig, cases: &[&Case]) {
         let covering = cases.iter().filter(|case| {
             case.skip.is_none()
                 && case.scenario.covers.contains(&requirement)
-                && case.judges(requirement)
+                && case.can_verify(requirement)
         });
         let mut scenarios: Vec<_> = covering.map(|case| printable(&case.scenario.id)).collect();
         scenarios.dedup();

@@ -73,7 +73,7 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
         ));
     }
     selftest::print(&outcome, arguments.verbose);
-    Ok(if outcome.is_good() {
+    Ok(if outcome.has_passed() {
         Status::Passed
     } else {
         Status::Failed

@@ -19,7 +19,7 @@ use crate::base::text::printable;
 use crate::base::wire::{Op, Reply};
 use crate::chip::part::Family;
 use crate::engine::plan::IncrementalPlanner;
-use crate::engine::plan::action::{Action, Kind};
+use crate::engine::plan::action::{Action, ActionKind};
 use crate::engine::run::Executor;
 use crate::results::record::{CaseRecord, Verdict};
 use crate::results::report::console::{self, GREEN, RED, YELLOW, print_line};
@@ -137,7 +137,8 @@ impl Shell {
             .session
             .link()
             .and_then(|link| link.traffic.back());
-        let (Kind::Op(checked), Some((_, Reply::Exchange(seen)))) = (&action.kind, last) else {
+        let (ActionKind::Op(checked), Some((_, Reply::Exchange(seen)))) = (&action.kind, last)
+        else {
             return false;
         };
         let is_shown = !seen.acks.contains(&false)
@@ -151,7 +152,7 @@ impl Shell {
                 format!(
                     "  {:24} {byte:02X}  {}",
                     part.map.name(at),
-                    part.spell(at, byte)
+                    part.describe_byte(at, byte)
                 )
                 .trim_end(),
             );

@@ -3,7 +3,7 @@
 use super::observation::{Observation, ProbeResult};
 use crate::base::text::hex;
 use crate::base::wire::{Bus, Exchange, Op, Reply};
-use crate::chip::device::{Chip, Written};
+use crate::chip::device::{Chip, WrittenSpan};
 use crate::chip::part::Part;
 use crate::chip::part::register_map::SOFTWARE_RESET;
 use crate::chip::part::straps::Level;
@@ -71,7 +71,7 @@ pub(super) fn reset_register(link: &mut Link, rig: &Rig) -> ProbeResult {
 fn stores(link: &mut Link, chip: &Chip, at: u8, bits: u8) -> Result<bool, RigError> {
     let ops = [
         vec![chip.write(at, &[bits]), chip.read(at, 1)],
-        chip.wipe(Written::ALL),
+        chip.restore_defaults(WrittenSpan::ALL),
     ];
     let answers = link.transfers(ops.concat())?;
     Ok(answers
@@ -97,7 +97,7 @@ pub(super) fn after_nack(link: &mut Link, rig: &Rig) -> ProbeResult {
 }
 
 pub(super) fn read_address(link: &mut Link, rig: &Rig) -> ProbeResult {
-    let acks = link.transfer(vec![rig.chip.read_on(1)])?.acks;
+    let acks = link.transfer(vec![rig.chip.read_at_pointer(1)])?.acks;
     Ok(Observation::either(
         acks == [true],
         ["acknowledged", "refused"],

@@ -6,19 +6,17 @@ use super::points::all_points;
 use crate::rig::session::{RigError, Session};
 
 /// The oscillator's speed, and the chip's behaviour at each point that its data sheet leaves open.
-// RENAME: Characterisation
-pub(crate) struct Character {
+pub(crate) struct Characterisation {
     pub(super) speed: clock::Speed,
     /// The name of each point that applies to the part, with what was observed or else what the rig
     /// lacks to observe it.
     pub(super) points: Vec<(String, Result<Observation, &'static str>)>,
 }
 
-impl Character {
+impl Characterisation {
     /// Measures the oscillator, and runs every probe that applies to the chip and that the rig can
     /// do.
-    // RENAME: measure
-    pub fn of(session: &mut Session) -> Result<Self, RigError> {
+    pub fn measure(session: &mut Session) -> Result<Self, RigError> {
         let rig = session.rig.clone();
         let speed = clock::speed(session, &rig)?;
         let mut points = Vec::new();

@@ -14,4 +14,4 @@ mod points;
 mod setup;
 mod twin;
 
-pub(crate) use characterisation::Character;
+pub(crate) use characterisation::Characterisation;

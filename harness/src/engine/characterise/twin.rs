@@ -1,7 +1,7 @@
 //! Writes a characterisation as the rig file of a "twin": the same rig, with a simulated chip that
 //! behaves like the measured one. The observations become comments in the file.
 
-use super::characterisation::Character;
+use super::characterisation::Characterisation;
 use super::clock::{Speed, nominal};
 use crate::base::text::{join, printable};
 use crate::base::units::{Hertz, rounded};
@@ -35,10 +35,9 @@ impl Speed {
     }
 }
 
-impl Character {
+impl Characterisation {
     /// Returns the text of the twin's rig file.
-    // RENAME: twin_rig_file
-    pub fn twin(&self, rig: &Rig, adapter: &AdapterIdentity) -> String {
+    pub fn twin_rig_file(&self, rig: &Rig, adapter: &AdapterIdentity) -> String {
         let factor = self.speed.clock_factor();
         let by_clk = self
             .speed

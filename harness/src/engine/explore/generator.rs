@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::random_step::Move;
+use super::random_step::RandomStep;
 use crate::base::text::join;
 use crate::base::wire::Output;
 use crate::chip::device::{CASCADE_REGISTERS, SUBADDRESSES, ShadowState};
@@ -21,22 +21,20 @@ const CLOCK_ON: [Setting; 3] = [
 ];
 
 /// Generates one episode of random steps, starting from a reset chip.
-// RENAME: EpisodeGenerator
-pub(crate) struct Walk<'a> {
+pub(crate) struct EpisodeGenerator<'a> {
     rig: &'a Rig,
     rng: &'a mut Rng,
     /// The predicted state of the chip. Only its control fields are kept up to date.
     shadow: ShadowState,
     /// Whether the rig is driving CLK.
     is_driving: bool,
-    moves: Vec<Move>,
+    moves: Vec<RandomStep>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> EpisodeGenerator<'a> {
     /// Generates `count` operations and the steps that check them. The fraction `measure` of the
     /// operations measure CLK or the taps.
-    // RENAME: generate
-    pub fn draw(rig: &'a Rig, rng: &'a mut Rng, count: usize, measure: f64) -> Vec<Move> {
+    pub fn generate(rig: &'a Rig, rng: &'a mut Rng, count: usize, measure: f64) -> Vec<RandomStep> {
         let mut generator = Self {
             shadow: ShadowState::after_reset(rig.chip.part),
             is_driving: false,
@@ -73,7 +71,7 @@ impl<'a> Walk<'a> {
             996.. => {
                 self.check_everything();
                 let by_pin = self.rig.wiring.reset.is_some() && self.rng.bool();
-                self.push(Move::Reset(if by_pin {
+                self.push(RandomStep::Reset(if by_pin {
                     "reset: pin"
                 } else {
                     "reset: software"
@@ -159,7 +157,7 @@ impl<'a> Walk<'a> {
                 choices
             }
         };
-        let next = Move::Configure(vec![self.pick(&choices)]);
+        let next = RandomStep::Configure(vec![self.pick(&choices)]);
         let mut after = self.shadow;
         next.apply(&mut after, self.rig);
         let mode = after.mode(part);
@@ -213,7 +211,7 @@ impl<'a> Walk<'a> {
                 Setting::Blink(Blink::Off),
                 Setting::Display(true),
             ]);
-            self.push(Move::Measure(match has_seg {
+            self.push(RandomStep::Measure(match has_seg {
                 true => "measure_lcd: {frame: datasheet, rms: datasheet, dc: datasheet}",
                 false => "measure_lcd: {frame: datasheet}",
             }));
@@ -222,10 +220,10 @@ impl<'a> Walk<'a> {
             // The data sheet does not say what CLK does when both OSC and COE are set.
             let is_silent = !(mode.display && mode.clock_out);
             if is_silent && self.rng.u8(..8) == 0 {
-                return self.push(Move::Measure("measure_clock: {stopped: 20 ms}"));
+                return self.push(RandomStep::Measure("measure_clock: {stopped: 20 ms}"));
             }
             self.set(&CLOCK_ON);
-            self.push(Move::Measure("measure_clock: datasheet"));
+            self.push(RandomStep::Measure("measure_clock: datasheet"));
         }
     }
 
@@ -250,8 +248,8 @@ impl<'a> Walk<'a> {
                 ]
                 .concat(),
             );
-            self.push(Move::Measure("measure_clock: datasheet"));
-            self.push(Move::Measure("measure_clock: {steady: 50 ms}"));
+            self.push(RandomStep::Measure("measure_clock: datasheet"));
+            self.push(RandomStep::Measure("measure_clock: {steady: 50 ms}"));
         }
     }
 
@@ -268,7 +266,7 @@ impl<'a> Walk<'a> {
                 .filter(|setting| !present.contains(setting)),
         );
         if !changes.is_empty() {
-            self.push(Move::Configure(changes));
+            self.push(RandomStep::Configure(changes));
         }
     }
 
@@ -291,10 +289,10 @@ impl<'a> Walk<'a> {
     }
 
     fn push_text(&mut self, step: String) {
-        self.push(Move::Other(step));
+        self.push(RandomStep::Other(step));
     }
 
-    fn push(&mut self, next: Move) {
+    fn push(&mut self, next: RandomStep) {
         next.apply(&mut self.shadow, self.rig);
         self.moves.push(next);
     }

@@ -9,8 +9,8 @@ mod generator;
 mod random_step;
 mod shrink;
 
-pub(crate) use generator::Walk;
-pub(crate) use random_step::Move;
+pub(crate) use generator::EpisodeGenerator;
+pub(crate) use random_step::RandomStep;
 pub(crate) use shrink::shrink;
 
 use crate::base::text::join;
@@ -24,7 +24,7 @@ const SLOWEST_FRAME: f64 = 1.55;
 
 /// Returns the scenario step for each of `moves`, starting from a reset chip. A wait is inserted
 /// before any measurement of a clock that has just changed.
-pub(crate) fn steps(moves: &[Move], rig: &Rig) -> Vec<String> {
+pub(crate) fn steps(moves: &[RandomStep], rig: &Rig) -> Vec<String> {
     let part = rig.chip.part;
     let mut shadow = ShadowState::after_reset(part);
     let (mut steps, mut settling) = (Vec::new(), 0.0_f64);
@@ -37,19 +37,19 @@ pub(crate) fn steps(moves: &[Move], rig: &Rig) -> Vec<String> {
         if before.display && clock_settings(&before) != clock_settings(&after) {
             settling = settling.max(SLOWEST_FRAME / before.frame.0);
         }
-        if matches!(next, Move::Measure(_)) && settling > 0.0 {
+        if matches!(next, RandomStep::Measure(_)) && settling > 0.0 {
             steps.push(format!(
                 "wait: {:.0} ms",
                 (std::mem::take(&mut settling) * 1e3).ceil()
             ));
         }
         steps.push(match next {
-            Move::Configure(settings) => format!(
+            RandomStep::Configure(settings) => format!(
                 "configure: {{{}}}",
                 join(settings.iter().map(|setting| setting.to_yaml()), ", ")
             ),
-            Move::Reset(step) | Move::Measure(step) => (*step).to_owned(),
-            Move::Other(step) => step.clone(),
+            RandomStep::Reset(step) | RandomStep::Measure(step) => (*step).to_owned(),
+            RandomStep::Other(step) => step.clone(),
         });
     }
     steps

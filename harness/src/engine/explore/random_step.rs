@@ -6,8 +6,7 @@ use crate::rig::config::Rig;
 
 /// One generated step, which acts on the chip or checks it.
 #[derive(Debug, Clone, PartialEq)]
-// RENAME: RandomStep
-pub(crate) enum Move {
+pub(crate) enum RandomStep {
     /// Changes control fields.
     Configure(Vec<Setting>),
     /// Resets the chip. The text is the step as it is written in a scenario.
@@ -18,7 +17,7 @@ pub(crate) enum Move {
     Other(String),
 }
 
-impl Move {
+impl RandomStep {
     /// Applies the step's effect on the control fields to `shadow`.
     pub(super) fn apply(&self, shadow: &mut ShadowState, rig: &Rig) {
         match self {

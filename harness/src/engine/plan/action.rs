@@ -18,15 +18,13 @@ use crate::scenario::step::{Hook, MeasureLcd, Remedy, Upset};
 
 /// How long CLK must have no edge to count as stopped. This is long enough for an oscillator to
 /// start, and then for the slowest legal clock to tick.
-// RENAME: STOPPED_CLOCK_WINDOW
-pub(crate) const SILENCE: Duration = Duration::from_millis(100);
+pub(crate) const STOPPED_CLOCK_WINDOW: Duration = Duration::from_millis(100);
 
 /// A steady clock that is watched for this long is also checked for drift.
 pub(crate) const DRIFT_TIME: Duration = Duration::from_secs(1);
 
 /// How many bytes from the start of the display data [`Checked::no_wrap`] looks for.
-// RENAME: WRAP_CHECK_BYTES
-pub(crate) const WRAP_MARK: usize = 4;
+pub(crate) const WRAP_CHECK_BYTES: usize = 4;
 
 /// One thing for the runner to do, with the place in the scenario that it comes from.
 #[derive(Debug)]
@@ -34,7 +32,7 @@ pub(crate) struct Action {
     /// The line of the step that the action belongs to.
     pub line: u32,
     pub context: Arc<StepContext>,
-    pub kind: Kind,
+    pub kind: ActionKind,
     /// What the chip should hold after the action. It is `None` while the power is off, and for
     /// `explore`.
     pub memory: Option<ShadowState>,
@@ -42,9 +40,8 @@ pub(crate) struct Action {
 
 /// What an action does.
 #[derive(Debug)]
-// RENAME: ActionKind
-pub(crate) enum Kind {
-    Op(Checked),
+pub(crate) enum ActionKind {
+    Op(CheckedOp),
     Wait(Duration),
     ClockStopped(Duration),
     ClockFloating,
@@ -61,14 +58,14 @@ pub(crate) enum Kind {
     Supply(RailVoltages),
     /// Lowers VDD to this many volts, and raises it again over this time.
     Dip(f64, Duration),
-    Current(Role, Current),
+    Current(Role, ExpectedCurrent),
     Explore(Explore),
     Watch(Box<Watch>),
     Hook(Box<Hook>),
     Ask(String),
 }
 
-impl Kind {
+impl ActionKind {
     /// Returns whether the action compares `evidence` with a limit, and so can fail a chip on it.
     pub fn checks(&self, evidence: Evidence) -> bool {
         use Evidence as E;
@@ -101,17 +98,15 @@ impl Kind {
 
 /// An adapter operation with its expected results. It may share a round trip with its neighbours.
 #[derive(Debug)]
-// RENAME: CheckedOp
-pub(crate) struct Checked {
+pub(crate) struct CheckedOp {
     pub op: Op,
     /// Whether the operation must wait until all earlier ones are known to have passed. That holds
     /// if it resets the chip, changes a supply or CLK, starts the display, or writes to an address
     /// that has just been probed.
-    // RENAME: is_barrier
-    pub is_drastic: bool,
+    pub is_barrier: bool,
     pub acks: Vec<Ack>,
     /// What is expected of each byte that is read.
-    pub cells: Vec<Cell>,
+    pub cells: Vec<ExpectedByte>,
     /// Whether to look for the start of the display data past the last register.
     pub no_wrap: bool,
 }
@@ -134,15 +129,14 @@ impl From<bool> for Ack {
 
 /// What is expected of one byte read.
 #[derive(Debug, Clone, Copy)]
-// RENAME: ExpectedByte
-pub(crate) struct Cell {
+pub(crate) struct ExpectedByte {
     /// The register that the byte comes from, if the data sheet says.
     pub register: Option<u8>,
     pub value: u8,
     pub mask: u8,
 }
 
-impl Cell {
+impl ExpectedByte {
     /// Expects the defined bits of `register` to be as they are in `image`.
     pub fn of(part: &Part, image: &[u8], register: u8) -> Self {
         let value = image[usize::from(register)];
@@ -156,8 +150,7 @@ impl Cell {
 
 /// What is expected of a current.
 #[derive(Debug, Clone, Copy)]
-// RENAME: ExpectedCurrent
-pub(crate) enum Current {
+pub(crate) enum ExpectedCurrent {
     /// Within these bounds, in microamperes.
     Within(Bounds),
     /// Higher than the last measurement on the same rail.

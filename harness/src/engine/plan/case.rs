@@ -71,8 +71,7 @@ impl Case {
     }
 
     /// Returns whether the case checks any of the evidence that `requirement` asks for.
-    // RENAME: can_verify
-    pub fn judges(&self, requirement: &Requirement) -> bool {
+    pub fn can_verify(&self, requirement: &Requirement) -> bool {
         let is_checked = |evidence: &_| {
             self.actions
                 .iter()

@@ -1,6 +1,6 @@
 //! Collects the actions of one case, and keeps the chip's predicted state in step with them.
 
-use super::action::{Ack, Action, Checked, Kind};
+use super::action::{Ack, Action, ActionKind, CheckedOp};
 use super::case::Skip;
 use super::chip_state::ChipState;
 use super::diagnostics::CaseDiagnostics;
@@ -102,8 +102,8 @@ impl<'a> Compiler<'a> {
     }
 
     /// Adds an action of the current step.
-    pub fn push(&mut self, kind: Kind) {
-        let is_known = self.chip.is_powered() && !matches!(kind, Kind::Explore(_));
+    pub fn push(&mut self, kind: ActionKind) {
+        let is_known = self.chip.is_powered() && !matches!(kind, ActionKind::Explore(_));
         self.actions.push(Action {
             line: self.scenario.line_of(self.diagnostics.position()),
             context: self.diagnostics.context(),
@@ -115,12 +115,12 @@ impl<'a> Compiler<'a> {
     /// Adds an operation that is expected to go as the data sheet says.
     pub fn send(&mut self, op: Op) {
         let (checked, _) = self.predict(op);
-        self.push(Kind::Op(checked));
+        self.push(ActionKind::Op(checked));
     }
 
     /// Applies an operation to the predicted state, and returns it with the expected acknowledges.
     /// The caller can add other expectations before it calls [`Compiler::push`].
-    pub fn predict(&mut self, op: Op) -> (Checked, Prediction) {
+    pub fn predict(&mut self, op: Op) -> (CheckedOp, Prediction) {
         let was_on = self.chip.mode().display;
         let prediction = self.chip.apply(&self.rig.chip, &op);
         for (violation, message) in prediction.violations(self.rig.chip.part) {
@@ -136,9 +136,9 @@ impl<'a> Compiler<'a> {
                     | Op::DrivePulses(..)
                     | Op::ClearBus
             );
-        let checked = Checked {
+        let checked = CheckedOp {
             op,
-            is_drastic,
+            is_barrier: is_drastic,
             acks: prediction.acks.iter().copied().map(Ack::from).collect(),
             cells: Vec::new(),
             no_wrap: false,
@@ -152,9 +152,9 @@ impl<'a> Compiler<'a> {
         let first = self.actions.len() - count;
         let mut has_barrier = false;
         for (index, action) in self.actions[first..].iter_mut().enumerate().rev() {
-            if let Kind::Op(checked) = &mut action.kind {
-                has_barrier |= checked.is_drastic;
-                checked.is_drastic = has_barrier && index == 0;
+            if let ActionKind::Op(checked) = &mut action.kind {
+                has_barrier |= checked.is_barrier;
+                checked.is_barrier = has_barrier && index == 0;
             }
         }
     }

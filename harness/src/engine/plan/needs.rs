@@ -64,7 +64,7 @@ impl Needs {
             (SkipKind::RigLacks, format!("the rig lacks {missing}"))
         } else {
             let permit = self.missing_permit?;
-            let harm = permit.harm();
+            let harm = permit.risk();
             let reason = format!("it {harm}, so a real rig runs it only with `permit: [{permit}]`");
             (SkipKind::RigLacks, reason)
         };

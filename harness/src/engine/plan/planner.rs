@@ -23,8 +23,7 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// Plans a scenario that is not in a file, such as a generated one. Messages call it `name`.
-    // RENAME: from_text
-    pub fn of_text(name: &str, text: &str, rig: &Rig) -> Self {
+    pub fn from_text(name: &str, text: &str, rig: &Rig) -> Self {
         match Source::new(name, text.as_bytes())
             .and_then(|source| Scenario::read(String::new(), source))
         {

@@ -3,7 +3,7 @@
 use rstest::rstest;
 
 use super::Plan;
-use super::action::{Checked, Kind};
+use super::action::{ActionKind, CheckedOp};
 use crate::base::wire::Op;
 use crate::chip::part::test_part::TEST_PART;
 use crate::rig::config::Rig;
@@ -16,15 +16,15 @@ fn rig() -> Rig {
 
 /// Plans a scenario whose steps are on line 2 of its file.
 fn plan(steps: &str) -> Plan {
-    Plan::of_text("s.yaml", &format!("name: s\nsteps: [{steps}]"), &rig())
+    Plan::from_text("s.yaml", &format!("name: s\nsteps: [{steps}]"), &rig())
 }
 
-fn transfers(plan: &Plan) -> Vec<&Checked> {
+fn transfers(plan: &Plan) -> Vec<&CheckedOp> {
     assert_eq!(plan.diagnostics, []);
     let actions = plan.cases[0].actions.iter();
     actions
         .filter_map(|action| match &action.kind {
-            Kind::Op(checked) => Some(checked),
+            ActionKind::Op(checked) => Some(checked),
             _ => None,
         })
         .collect()
@@ -90,7 +90,7 @@ fn addresses_are_checked_against_the_map(#[case] step: &str, #[case] column: Opt
 #[case("0x18", 1)]
 fn a_case_for_another_part_may_use_any_parts_addresses(#[case] at: &str, #[case] errors: usize) {
     let text = format!("name: s\nonly: {{parts: [PCF8553]}}\nsteps: [verify: {at}]");
-    let plan = Plan::of_text("s.yaml", &text, &rig());
+    let plan = Plan::from_text("s.yaml", &text, &rig());
     assert_eq!(plan.diagnostics.len(), errors);
 }
 

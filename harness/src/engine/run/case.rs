@@ -10,7 +10,7 @@ use super::steps::StepEnv;
 use super::steps::sequence::{Progress, perform_all};
 use super::stop::{StepResult, Stop};
 use crate::engine::plan::Case;
-use crate::engine::plan::action::{Action, Kind};
+use crate::engine::plan::action::{Action, ActionKind};
 use crate::results::record::{CaseRecord, SkipKind};
 use crate::results::verdict::{Attempt, Outcome, RigCheck};
 use crate::rig::session::{RigError, Session};
@@ -157,7 +157,7 @@ impl Executor {
         let Some(failure) = failure else { return };
         record.cause.get_or_insert(failure);
         run.has_failed_in_watch =
-            action.is_some_and(|action| matches!(action.kind, Kind::Watch(_)));
+            action.is_some_and(|action| matches!(action.kind, ActionKind::Watch(_)));
         if let Some(link) = link.filter(|_| !record.registers_at_upset && run.error.is_none()) {
             match evidence::read_registers(link, progress.sent.and_then(|action| action.memory)) {
                 Ok(registers) => record.registers = registers,

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::steps::explore::EPISODE;
 use crate::base::wire::Op;
 use crate::engine::plan::Case;
-use crate::engine::plan::action::{Action, Checked, Kind};
+use crate::engine::plan::action::{Action, ActionKind, CheckedOp};
 use crate::rig::config::Rig;
 
 /// The time that a step may spend with instruments. Each of their answers has its own deadline too.
@@ -23,27 +23,27 @@ pub(super) fn time_limit(case: &Case, actions: &[Action], rig: &Rig) -> Duration
 fn planned_time(action: &Action, rig: &Rig) -> Duration {
     let hook = rig.timeouts.hook;
     match &action.kind {
-        Kind::Op(Checked {
+        ActionKind::Op(CheckedOp {
             op: Op::Power(true),
             ..
         }) => rig.wiring.power_on_time,
-        Kind::Op(Checked {
+        ActionKind::Op(CheckedOp {
             op: Op::Power(false),
             ..
         }) => rig.wiring.power_off_time,
-        Kind::Wait(time)
-        | Kind::Op(Checked {
+        ActionKind::Wait(time)
+        | ActionKind::Op(CheckedOp {
             op: Op::Wait(time), ..
         }) => time.mul_f64(1.1),
-        Kind::Watch(watch) => watch.duration + watch.every + hook,
-        Kind::Hook(_) => hook,
-        Kind::Dip(_, rise) => rise.mul_f64(1.1) + INSTRUMENT_TIME,
-        Kind::Supply(_) | Kind::Current(..) => INSTRUMENT_TIME,
+        ActionKind::Watch(watch) => watch.duration + watch.every + hook,
+        ActionKind::Hook(_) => hook,
+        ActionKind::Dip(_, rise) => rise.mul_f64(1.1) + INSTRUMENT_TIME,
+        ActionKind::Supply(_) | ActionKind::Current(..) => INSTRUMENT_TIME,
         // The operator may have to answer the questions of other rigs first.
-        Kind::Ask(_) | Kind::LcdByEye => rig.timeouts.ask.saturating_mul(16),
-        Kind::ClockSteady(time) => time.mul_f64(1.5),
+        ActionKind::Ask(_) | ActionKind::LcdByEye => rig.timeouts.ask.saturating_mul(16),
+        ActionKind::ClockSteady(time) => time.mul_f64(1.5),
         // Each episode gets as much time as a whole case.
-        Kind::Explore(explore) => {
+        ActionKind::Explore(explore) => {
             let episodes = u32::try_from(explore.steps.div_ceil(EPISODE));
             rig.timeouts
                 .case

@@ -7,7 +7,7 @@ use super::stop::{StepResult, Stop};
 use crate::chip::device::ShadowState;
 use crate::chip::part::Part;
 use crate::engine::plan::Case;
-use crate::engine::plan::action::{Action, Kind};
+use crate::engine::plan::action::{Action, ActionKind};
 use crate::results::record::CaseRecord;
 use crate::results::verdict::Outcome;
 use crate::rig::session::RigError;
@@ -51,7 +51,7 @@ impl Executor {
                 result = again.and(result);
             }
             if is_unpredictable
-                && !matches!(action.kind, Kind::Hook(_) | Kind::Ask(_))
+                && !matches!(action.kind, ActionKind::Hook(_) | ActionKind::Ask(_))
                 && let Err(Stop::Fail(failure)) = &result
             {
                 let reason = format!("not judged, as it depends on skipped steps: {failure}");
@@ -88,7 +88,7 @@ impl Executor {
         record: &mut CaseRecord,
         has_left_out: &mut bool,
     ) -> StepResult {
-        let Kind::Hook(call) = &action.kind else {
+        let ActionKind::Hook(call) = &action.kind else {
             *has_left_out = true;
             return Ok(());
         };

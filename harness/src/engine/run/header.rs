@@ -6,7 +6,7 @@ use crate::base::wire::Op;
 use crate::chip::part::Family;
 use crate::chip::part::requirements::{Condition, Requirement};
 use crate::engine::plan::Case;
-use crate::engine::plan::action::{Checked, Kind};
+use crate::engine::plan::action::{ActionKind, CheckedOp};
 use crate::equipment::instrument::Role;
 use crate::results::record::{Record, RigRecord, RunRecord, ScenarioRecord};
 use crate::rig::config::Rig;
@@ -21,7 +21,7 @@ pub(crate) fn header(session: &Session, all: &[Case], run: RunRecord) -> Record 
         let is_unjudged = |requirement: &&&Requirement| {
             cases
                 .iter()
-                .any(|case| case.skip.is_none() && !case.judges(requirement))
+                .any(|case| case.skip.is_none() && !case.can_verify(requirement))
         };
         ScenarioRecord {
             id: about.id.clone(),
@@ -48,10 +48,12 @@ pub(crate) fn header(session: &Session, all: &[Case], run: RunRecord) -> Record 
                     .flat_map(|action| conditions(&action.kind, rig))
                     .map(|condition| condition.to_string()),
             )),
-            uses_taps: cases
-                .iter()
-                .flat_map(|case| &case.actions)
-                .any(|action| matches!(action.kind, Kind::LcdOff | Kind::Lcd(_) | Kind::Blink(_))),
+            uses_taps: cases.iter().flat_map(|case| &case.actions).any(|action| {
+                matches!(
+                    action.kind,
+                    ActionKind::LcdOff | ActionKind::Lcd(_) | ActionKind::Blink(_)
+                )
+            }),
         }
     };
     let limits = rig.capabilities.limits(rig.chip.bus);
@@ -93,9 +95,9 @@ pub(crate) fn header(session: &Session, all: &[Case], run: RunRecord) -> Record 
 }
 
 /// Returns the conditions that an action creates, of those that requirements ask for.
-fn conditions(kind: &Kind, rig: &Rig) -> Vec<Condition> {
+fn conditions(kind: &ActionKind, rig: &Rig) -> Vec<Condition> {
     let condition = match kind {
-        Kind::Supply(levels) => {
+        ActionKind::Supply(levels) => {
             let range = rig.chip.part.supply;
             let ends = [
                 (levels.vdd <= range.min, Condition::VddLowest),
@@ -106,19 +108,19 @@ fn conditions(kind: &Kind, rig: &Rig) -> Vec<Condition> {
             let reached = ends.into_iter().filter(|(is_reached, _)| *is_reached);
             return reached.map(|(_, end)| end).collect();
         }
-        Kind::Op(Checked {
+        ActionKind::Op(CheckedOp {
             op: Op::Timing(timing),
             ..
         }) => Condition::Timing(timing.corner),
-        Kind::Op(Checked {
+        ActionKind::Op(CheckedOp {
             op: Op::Power(false),
             ..
         }) if rig.lab.switched.vlcd => Condition::RailsTogether,
-        Kind::Dip(_, rise) if !rise.is_zero() => Condition::Ramp,
-        Kind::Dip(..) if rig.lab.has(Role::Vlcd) => Condition::RailsInTurn,
-        Kind::Current(Role::Idd, _) => Condition::Idd,
-        Kind::Current(Role::Ilcd, _) => Condition::Ilcd,
-        Kind::Lcd(check) if check.accuracy.is_some() => Condition::Accuracy,
+        ActionKind::Dip(_, rise) if !rise.is_zero() => Condition::Ramp,
+        ActionKind::Dip(..) if rig.lab.has(Role::Vlcd) => Condition::RailsInTurn,
+        ActionKind::Current(Role::Idd, _) => Condition::Idd,
+        ActionKind::Current(Role::Ilcd, _) => Condition::Ilcd,
+        ActionKind::Lcd(check) if check.accuracy.is_some() => Condition::Accuracy,
         _ => return Vec::new(),
     };
     vec![condition]

@@ -13,7 +13,7 @@ use crate::chip::device::ShadowState;
 use crate::chip::measure::clock::{self, Clock};
 use crate::chip::part::Family;
 use crate::chip::part::settings::Setting;
-use crate::engine::plan::action::{Action, Kind};
+use crate::engine::plan::action::{Action, ActionKind};
 use crate::rig::session::{Link, RigError, Session};
 
 /// An RC oscillator drifts with temperature, so a reference is measured again after this long.
@@ -55,15 +55,15 @@ impl References {
             };
             let asked = |limit: Option<Limit<Hertz>>| limit == Some(Limit::DATASHEET) && by_ratio();
             match &action.kind {
-                Kind::Clock(check) => by_clock |= asked(check.frequency),
-                Kind::Lcd(check) => by_frame |= asked(check.frame),
+                ActionKind::Clock(check) => by_clock |= asked(check.frequency),
+                ActionKind::Lcd(check) => by_frame |= asked(check.frame),
                 // The limits of the blink rate follow the chip's speed in the default setting too.
-                Kind::Blink(_) => {
+                ActionKind::Blink(_) => {
                     by_frame |= action
                         .memory
                         .is_some_and(|memory| !memory.mode(part).external_clock)
                 }
-                Kind::Explore(_) => (by_clock, by_frame) = (true, true),
+                ActionKind::Explore(_) => (by_clock, by_frame) = (true, true),
                 _ => {}
             }
         }

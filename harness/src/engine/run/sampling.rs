@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::base::units::Hertz;
 use crate::base::wire::{MAX_TAP_SAMPLES, Op, Output, Reply, SHORTEST_SCAN_INTERVAL};
 use crate::chip::measure::lcd::{self, Waves};
-use crate::chip::measure::scan::{self, Slots, Sweep};
+use crate::chip::measure::scan::{self, ScanCapture, SlotLevels};
 use crate::chip::part::drive::Mode;
 use crate::equipment::adapter::AdapterError;
 use crate::rig::session::{Link, RigError};
@@ -83,7 +83,7 @@ fn slots(mode: &Mode) -> usize {
 fn sweep(
     link: &mut Link,
     schedule: impl FnOnce(usize) -> (Duration, usize),
-) -> Result<Sweep, RigError> {
+) -> Result<ScanCapture, RigError> {
     let rig = link.rig.clone();
     let no_samples = || AdapterError::Link("it sent no samples".to_owned());
     let scan = rig.wiring.scan.as_ref().ok_or_else(no_samples)?;
@@ -95,7 +95,7 @@ fn sweep(
     else {
         return Err(no_samples().into());
     };
-    Ok(Sweep {
+    Ok(ScanCapture {
         taps: Waves::new(&capture, &Vec::from_iter(rig.taps()), link.full_scale()),
         common: lcd::fractions(
             capture.codes.last().ok_or_else(no_samples)?,
@@ -112,7 +112,11 @@ pub(super) fn quick_scan(link: &mut Link, time: Duration) -> Result<Waves, RigEr
 }
 
 /// Takes one capture through the multiplexers, timed for waveforms that repeat after `period`.
-pub(super) fn sweep_slots(link: &mut Link, mode: &Mode, period: f64) -> Result<Sweep, RigError> {
+pub(super) fn sweep_slots(
+    link: &mut Link,
+    mode: &Mode,
+    period: f64,
+) -> Result<ScanCapture, RigError> {
     sweep(link, |channels| {
         scan::schedule(period, slots(mode), channels)
     })
@@ -124,7 +128,7 @@ pub(crate) fn every_output(
     mode: &Mode,
     period: f64,
 ) -> Result<Option<Waves>, RigError> {
-    let mut seen = Slots::new(slots(mode));
+    let mut seen = SlotLevels::new(slots(mode));
     for _ in 0..MOST_SWEEPS {
         seen.add(&sweep_slots(link, mode, period)?);
         if let Some(waves) = seen.waves(period) {

@@ -38,7 +38,7 @@ pub(crate) fn print(result: &SelftestResult, is_verbose: bool) {
         .iter()
         .filter(|(_, failures)| !failures.is_empty())
         .count();
-    let style = if result.is_good() { GREEN } else { RED };
+    let style = if result.has_passed() { GREEN } else { RED };
     print_line(format!(
         "\n{style}{heading}: {} faulty chips caught, {} survived, {} not observable on this \
          rig; {} conforming chips: {rejected} rejected{style:#} (all simulated)",

@@ -33,8 +33,7 @@ const MIN_GENERATED_CAUGHT: f64 = 0.99;
 
 impl SelftestResult {
     /// Returns whether every conforming chip passed, and enough faulty chips were caught.
-    // RENAME: has_passed
-    pub fn is_good(&self) -> bool {
+    pub fn has_passed(&self) -> bool {
         self.conforming
             .iter()
             .all(|(_, failures)| failures.is_empty())

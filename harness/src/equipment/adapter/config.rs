@@ -24,8 +24,8 @@ impl AdapterConfig {
     /// Returns the same configuration, no longer tied to one device by its serial number.
     pub fn without_serial(mut self) -> Self {
         match &mut self {
-            Self::Ftdi(config) => config.choice.serial = None,
-            Self::Pico(config) => config.port = pico::Port::Any,
+            Self::Ftdi(config) => config.selector.serial = None,
+            Self::Pico(config) => config.port = pico::PortSelector::Any,
         }
         self
     }
@@ -38,7 +38,7 @@ pub(crate) fn attached_devices(
     config: Option<&AdapterConfig>,
 ) -> Vec<(&'static str, Vec<AttachedDevice>)> {
     let custom_id = match config {
-        Some(AdapterConfig::Ftdi(config)) => config.choice.id,
+        Some(AdapterConfig::Ftdi(config)) => config.selector.id,
         _ => None,
     };
     vec![

@@ -2,7 +2,7 @@
 
 use super::capabilities::AdapterCapabilities;
 use super::error::AdapterError;
-use super::flash::Firmware;
+use super::flash::FirmwareConfig;
 use super::interface::LocatedAdapter;
 use super::pin::Pin;
 use super::wiring::Wiring;
@@ -25,7 +25,7 @@ pub(crate) trait AdapterDriver {
     fn serial(&self) -> Option<&str>;
 
     /// Returns the firmware that the rig file wants the adapter to run.
-    fn firmware(&self) -> Option<&Firmware> {
+    fn firmware(&self) -> Option<&FirmwareConfig> {
         None
     }
 

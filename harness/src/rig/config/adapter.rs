@@ -7,9 +7,9 @@ use std::path::Path;
 use super::file::RigFile;
 use crate::base::input::{Node, SpannedError};
 use crate::equipment::adapter::board::Board;
-use crate::equipment::adapter::flash::Firmware;
-use crate::equipment::adapter::ftdi::{Choice, FtdiConfig};
-use crate::equipment::adapter::pico::{PicoConfig, Port};
+use crate::equipment::adapter::flash::FirmwareConfig;
+use crate::equipment::adapter::ftdi::{DeviceSelector, FtdiConfig};
+use crate::equipment::adapter::pico::{PicoConfig, PortSelector};
 use crate::equipment::adapter::{AdapterCapabilities, AdapterConfig, AdapterModel, Channel};
 use crate::system::os;
 
@@ -68,7 +68,7 @@ pub(super) fn check(
             model,
             board,
             channel,
-            choice: Choice {
+            selector: DeviceSelector {
                 serial: file.serial.clone(),
                 id: file.usb_id,
                 position: file.usb_position.clone(),
@@ -123,15 +123,15 @@ fn pico(file: &RigFile, root: &Node, folder: &Path) -> Result<PicoConfig, Spanne
                 .get_or_self("port")
                 .error("give `port` or `serial`, not both"));
         }
-        (Some(path), None) => Port::Path(os::port_path(folder, path.as_ref())),
-        (None, Some(serial)) => Port::Serial(serial.clone()),
-        (None, None) => Port::Any,
+        (Some(path), None) => PortSelector::Path(os::port_path(folder, path.as_ref())),
+        (None, Some(serial)) => PortSelector::Serial(serial.clone()),
+        (None, None) => PortSelector::Any,
     };
     if file.probe.is_some() && file.firmware.is_none() {
         let message = "`probe` has nothing to flash without `firmware`";
         return Err(root.get_or_self("probe").error(message));
     }
-    let firmware = file.firmware.as_ref().map(|elf| Firmware {
+    let firmware = file.firmware.as_ref().map(|elf| FirmwareConfig {
         elf: Some(folder.join(elf)),
         probe: file.probe.clone(),
     });

@@ -177,7 +177,7 @@ fn chip(file: &RigFile, root: &Node) -> Result<Chip, SpannedError> {
     let address = file.address.map_or(*part.addresses.start(), |byte| byte.0);
     if !part.addresses.contains(&address) {
         let choices = join(part.addresses.clone().map(|a| format!("{a:#04X}")), ", ");
-        let cause = part.eight_bit_form(address).unwrap_or_else(|| {
+        let cause = part.eight_bit_address_error(address).unwrap_or_else(|| {
             format!("the {part} cannot have the address {address:#04X}; it has {choices}")
         });
         return Err(root.get_or_self("address").error(cause));

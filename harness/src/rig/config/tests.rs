@@ -6,8 +6,8 @@ use rstest::rstest;
 
 use super::Rig;
 use crate::base::input::{Diagnostic, Source};
-use crate::equipment::adapter::ftdi::{Choice, UsbId};
-use crate::equipment::adapter::pico::Port;
+use crate::equipment::adapter::ftdi::{DeviceSelector, UsbId};
+use crate::equipment::adapter::pico::PortSelector;
 use crate::equipment::adapter::{AdapterConfig, Channel};
 
 /// Reads a rig file in the folder `lab`. Its first line names the part, and `keys` follow.
@@ -37,12 +37,12 @@ fn the_ftdi_keys_choose_a_device() {
     let AdapterConfig::Ftdi(config) = rig.adapter else {
         panic!("{:?}", rig.adapter);
     };
-    let choice = Choice {
+    let choice = DeviceSelector {
         serial: Some("FT1".to_owned()),
         id: Some(UsbId(0x1209, 0x0001)),
         position: None,
     };
-    assert_eq!((config.channel, config.choice), (Channel::B, choice));
+    assert_eq!((config.channel, config.selector), (Channel::B, choice));
 }
 
 #[test]
@@ -51,7 +51,7 @@ fn the_pico_keys_choose_a_bridge_and_its_firmware() {
     let AdapterConfig::Pico(config) = rig.adapter else {
         panic!("{:?}", rig.adapter);
     };
-    assert_eq!(config.port, Port::Serial("E66".to_owned()));
+    assert_eq!(config.port, PortSelector::Serial("E66".to_owned()));
     let firmware = config.firmware.unwrap();
     assert_eq!(firmware.elf, Some(Path::new("lab").join("a.elf")));
     assert_eq!(firmware.probe.as_deref(), Some("2e8a:000c"));

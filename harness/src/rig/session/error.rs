@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::base::units::Hertz;
-use crate::chip::measure::clock::DEAREST_SAMPLE;
+use crate::chip::measure::clock::MAX_SAMPLE_COST;
 use crate::equipment::adapter::{AdapterError, LineFault};
 use crate::equipment::instrument::InstrumentError;
 use crate::system::lock::LockError;
@@ -49,7 +49,7 @@ pub(crate) enum RigError {
     TooFast { speed: Hertz, slow: Hertz },
     #[error(
         "the FT232H adapter takes {0:.1?} for each sample of CLK, and the measurement holds only up \
-         to {DEAREST_SAMPLE:?}: plug it in without a hub, use an FT2232H or a Pico, or take `clk` \
+         to {MAX_SAMPLE_COST:?}: plug it in without a hub, use an FT2232H or a Pico, or take `clk` \
          out of `wired`"
     )]
     SlowSampling(Duration),

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::error::RigError;
 use crate::base::units::Hertz;
 use crate::base::wire::{Exchange, Op, Reply, SHORTEST_SCAN_INTERVAL};
-use crate::chip::device::Written;
+use crate::chip::device::WrittenSpan;
 use crate::chip::measure::lcd;
 use crate::equipment::adapter::Adapter;
 use crate::equipment::adapter::scan::ScanWiring;
@@ -34,7 +34,7 @@ pub(crate) struct Link {
     /// Whether the bus runs at a corner of its timing instead of at `speed`.
     is_at_timing_corner: bool,
     /// The registers that have been written since the last reset.
-    pub(super) written: Written,
+    pub(super) written: WrittenSpan,
     pub traffic: VecDeque<(Op, Reply)>,
     deadline: Option<Deadline>,
 }
@@ -52,7 +52,7 @@ impl Link {
             driven_clock: None,
             speed: rig.wiring.speed,
             is_at_timing_corner: false,
-            written: Written::ALL,
+            written: WrittenSpan::ALL,
             traffic: VecDeque::new(),
             deadline: None,
             rig,
@@ -120,7 +120,7 @@ impl Link {
     }
 
     pub(super) fn perform(&mut self, ops: Vec<Op>) -> Result<Vec<Reply>, RigError> {
-        self.written = ops.iter().fold(self.written, Written::and);
+        self.written = ops.iter().fold(self.written, WrittenSpan::including);
         let replies = self.adapter()?.execute(&ops)?;
         for (op, reply) in ops.into_iter().zip(&replies) {
             match (&op, reply) {
@@ -202,10 +202,10 @@ impl Link {
     /// Returns the ops that reset the chip and only then stop any clock that it may be running
     /// from.
     pub fn reset_ops(&self) -> Vec<Op> {
-        let mut ops = self.rig.chip.wipe(if self.powered {
+        let mut ops = self.rig.chip.restore_defaults(if self.powered {
             self.written
         } else {
-            Written::ALL
+            WrittenSpan::ALL
         });
         ops.extend(self.driven_clock.map(|_| Op::DriveClock(None)));
         ops

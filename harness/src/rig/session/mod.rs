@@ -39,7 +39,7 @@ use hardware::RECONNECT_POLL;
 use labgrid::Place;
 use run_hooks::RunHooks;
 
-use crate::chip::device::{Violation, Written};
+use crate::chip::device::{Violation, WrittenSpan};
 use crate::equipment::adapter::{AdapterIdentity, AdapterUsage, LocatedAdapter};
 use crate::equipment::instrument::{Connector, Instruments};
 use crate::rig::config::Rig;
@@ -120,7 +120,7 @@ impl Session {
         let link = self.link.insert(link);
         if !self.is_checked {
             link.set_deadline(None);
-            link.written = Written::ALL;
+            link.written = WrittenSpan::ALL;
             preflight::run(link, passed)?;
             self.is_checked = true;
         }
@@ -346,7 +346,7 @@ fn reset(link: &mut Link) -> Result<bool, RigError> {
     }
     ops.extend(link.reset_ops());
     let acknowledged = link.transfer(ops)?.acks.first() != Some(&false);
-    link.written = Written::NONE;
+    link.written = WrittenSpan::NONE;
     link.traffic.clear();
     Ok(acknowledged)
 }

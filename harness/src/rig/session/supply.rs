@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::error::RigError;
 use super::link::Link;
 use crate::base::wire::{Op, Reply};
-use crate::chip::device::Written;
+use crate::chip::device::WrittenSpan;
 use crate::equipment::instrument::{CurrentReading, MIN_POWERED_VOLTS, RailVoltages, Role};
 
 /// The size of each step of a ramp.
@@ -87,7 +87,7 @@ impl Link {
     pub fn dip_vdd(&mut self, floor: f64, rise: Duration) -> Result<(), RigError> {
         let levels = self.instruments.voltages;
         self.adapter()?;
-        self.written = Written::ALL;
+        self.written = WrittenSpan::ALL;
         self.instruments.turn_off(Role::Vlcd)?;
         self.instruments.set_voltage(Role::Vdd, floor)?;
         self.instruments.settle(Role::Vdd)?;

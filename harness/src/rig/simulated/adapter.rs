@@ -21,7 +21,7 @@ pub(crate) fn locate(
     unit: FtdiOptions,
 ) -> Box<dyn LocatedAdapter> {
     let ftdi = |model| {
-        ftdi::located(
+        ftdi::adapter_from_device(
             SimulatedDevice::new(model, bench, wiring, usb, unit),
             wiring,
         )

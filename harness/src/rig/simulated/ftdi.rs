@@ -10,7 +10,7 @@ use pcf8551_hil_sim::ftdi::{
 };
 use pcf8551_hil_sim::usb::{OpenFailure, UsbConfig};
 
-use crate::equipment::adapter::ftdi::port::{Device, Port, UsbError};
+use crate::equipment::adapter::ftdi::port::{FtdiDevice, Port, UsbError};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{Channel, Pin};
 use crate::rig::config::simulate::{AfterShift, AppliedFirst, Mpsse};
@@ -73,7 +73,7 @@ impl SimulatedDevice {
     }
 }
 
-impl Device for SimulatedDevice {
+impl FtdiDevice for SimulatedDevice {
     fn serial(&self) -> Option<String> {
         Some(self.name())
     }

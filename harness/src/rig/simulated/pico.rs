@@ -9,7 +9,7 @@ use pcf8551_hil_sim::usb::UsbConfig;
 use pcf8551_hil_sim::{ScanChannel, ScannerWiring, SharedBench};
 
 use crate::base::wire::Output;
-use crate::equipment::adapter::pico::{Link, Pico, open_error};
+use crate::equipment::adapter::pico::{BridgeLink, PicoAdapter, open_error};
 use crate::equipment::adapter::scan::{COMMON, MultiplexerInput, ScanWiring};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{Adapter, AdapterError, LocatedAdapter, Pin};
@@ -52,8 +52,8 @@ impl LocatedAdapter for SimulatedPico {
     fn open(&mut self) -> Result<Box<dyn Adapter>, AdapterError> {
         let connection = self.device.connect();
         let connection = connection.map_err(|error| open_error(NAME, &error))?;
-        let link = Link::greet(Box::new(connection), NAME)?;
-        Ok(Box::new(Pico::open(link, &self.wiring)?))
+        let link = BridgeLink::handshake(Box::new(connection), NAME)?;
+        Ok(Box::new(PicoAdapter::open(link, &self.wiring)?))
     }
 }
 

@@ -66,7 +66,6 @@ fn a_trace_records_the_final_levels_of_each_instant_including_the_last() {
     "04 A5 84 A5"
 )]
 #[ignore = "needs sigrok-cli"]
-#[expect(clippy::disallowed_methods, reason = "the file is in a scratch folder")]
 fn sigrok_decodes_a_trace(
     #[case] part: &str,
     #[case] decoder: &str,
@@ -78,6 +77,7 @@ fn sigrok_decodes_a_trace(
     master.write(&[0x04, 0xA5]);
     master.read(0x04, 1);
     let path = format!("{}/{part}.vcd", env!("CARGO_TARGET_TMPDIR"));
+    #[expect(clippy::disallowed_methods, reason = "the file is in a scratch folder")]
     std::fs::write(&path, vcd(&mut master.bench)).unwrap();
     let output = Command::new("sigrok-cli")
         .args(["-I", "vcd", "-i", &path, "-P", decoder, "-A", rows])

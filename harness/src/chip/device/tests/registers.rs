@@ -4,7 +4,7 @@ use rstest::rstest;
 
 use super::{lit_elements, reset_chip};
 use crate::base::wire::{Bus, Direction, I2cMessage, Op, SpiFrame};
-use crate::chip::device::{Chip, ShadowState, Unsupported, Written};
+use crate::chip::device::{Chip, ShadowState, Unsupported, WrittenSpan};
 use crate::chip::part::settings::Setting::{self, ClockOut, Display};
 use crate::chip::part::settings::{Bank, Bias, Blink, FrameFrequency, Inversion, Mux, Oscillator};
 
@@ -28,7 +28,7 @@ fn defaults_with(changes: &[(u8, u8)]) -> Vec<Option<u8>> {
 /// Returns the position of the address pointer, which is where an I²C read starts (§11.1.4.2).
 fn pointer(mut shadow: ShadowState) -> Option<u8> {
     let (chip, _) = pcf8551(Bus::I2c);
-    shadow.apply(&chip, &chip.read_on(1)).reads[0]
+    shadow.apply(&chip, &chip.read_at_pointer(1)).reads[0]
 }
 
 /// Returns a transfer of `bytes` that ends after four bits of the last one.
@@ -272,10 +272,10 @@ fn written_registers_get_their_defaults_before_the_reset(
     #[case] restoring: &[u8],
 ) {
     let (chip, _) = pcf8551(Bus::I2c);
-    let span = Written::NONE.and(&chip.send(written.to_vec()));
+    let span = WrittenSpan::NONE.including(&chip.send(written.to_vec()));
     let writes = [restoring, &[0x00, 0x2C]].into_iter();
     let expected = writes
         .filter(|bytes| !bytes.is_empty())
         .map(|bytes| chip.send(bytes.to_vec()));
-    assert_eq!(chip.wipe(span), Vec::from_iter(expected));
+    assert_eq!(chip.restore_defaults(span), Vec::from_iter(expected));
 }

@@ -6,7 +6,7 @@ use rstest::rstest;
 use super::*;
 use crate::base::wire::{Bus, ClockCapture};
 use crate::equipment::adapter::AdapterModel;
-use crate::equipment::adapter::ftdi::tests::{Plan, Rig};
+use crate::equipment::adapter::ftdi::tests::{RigBuilder, TestRig};
 
 /// The frequency of CLK after a reset: 2 · 64 Hz · 4 backplanes.
 const NOMINAL: f64 = 512.0;
@@ -14,11 +14,11 @@ const NOMINAL: f64 = 512.0;
 const CLOCK_OUT: [u8; 2] = [0x05, 0x01];
 
 /// Returns a rig whose chip has just been told to output a clock of `hz`.
-fn chip(model: AdapterModel, pin_command: u64, quirks: &[&str], hz: f64) -> Rig {
-    let mut plan = Plan::new(model, Bus::I2c).pin_command(pin_command);
+fn chip(model: AdapterModel, pin_command: u64, quirks: &[&str], hz: f64) -> TestRig {
+    let mut plan = RigBuilder::new(model, Bus::I2c).pin_command(pin_command);
     plan = quirks.iter().fold(plan, |plan, quirk| plan.quirk(quirk));
     plan.setup.oscillator = hz / NOMINAL;
-    plan.unit.clock_gap = 1.0;
+    plan.ftdi_options.clock_gap = 1.0;
     let mut rig = plan.start();
     rig.write(0x01, &CLOCK_OUT);
     rig
@@ -26,7 +26,7 @@ fn chip(model: AdapterModel, pin_command: u64, quirks: &[&str], hz: f64) -> Rig 
 
 /// Measures CLK, and returns the relative error of the frequency and the duty cycle.
 #[track_caller]
-fn error_and_duty(rig: &mut Rig, hz: f64, expected: f64) -> (f64, f64) {
+fn error_and_duty(rig: &mut TestRig, hz: f64, expected: f64) -> (f64, f64) {
     match measure(&mut *rig.adapter, Hertz(expected), 8).unwrap() {
         Clock::Running {
             frequency,
@@ -176,7 +176,7 @@ fn edges_that_are_no_clock_are_irregular(#[case] times: Vec<u64>, #[case] edges:
 fn slopes_that_bounce_are_one_edge_each(
     #[values(AdapterModel::Ft232h, AdapterModel::Ft2232h, AdapterModel::Pico)] model: AdapterModel,
 ) {
-    let mut plan = Plan::new(model, Bus::I2c);
+    let mut plan = RigBuilder::new(model, Bus::I2c);
     plan.setup.wiring_faults.push("clk-bounces".to_owned());
     let mut rig = plan.start();
     rig.write(0x01, &CLOCK_OUT);

@@ -30,7 +30,7 @@ fn refused_lines(lines: &[&str]) -> Vec<usize> {
             [] => format!("name: \"Typed in the shell\"\nsteps:\n  - {line}\n"),
             _ => format!("{}  - {line}\n", planner.text()),
         };
-        let mut whole = Plan::of_text(FILE_NAME, &text, &rig);
+        let mut whole = Plan::from_text(FILE_NAME, &text, &rig);
         let number = text.lines().count() as u32;
         whole
             .diagnostics

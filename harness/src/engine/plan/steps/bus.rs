@@ -12,7 +12,7 @@ use crate::base::wire::{Bus, MAX_TRANSFER, Op, SPI_READ};
 use crate::chip::device::{CASCADE_REGISTERS, SUBADDRESSES, ShadowState, Unsupported};
 use crate::chip::part::register_map::MAX_REGISTERS;
 use crate::chip::part::settings::{Mux, Setting};
-use crate::engine::plan::action::{Cell, Kind, WRAP_MARK};
+use crate::engine::plan::action::{ActionKind, ExpectedByte, WRAP_CHECK_BYTES};
 use crate::engine::plan::compiler::{Compiler, StepError, StepResult};
 
 use crate::scenario::step::{BusSpeed, Load, Read, Write};
@@ -83,7 +83,7 @@ pub(super) fn read(compiler: &mut Compiler, step: &Read, node: &Node) -> StepRes
         Some(at) => compiler.rig.chip.read(at, length),
         None => compiler
             .require_bus(Bus::I2c)
-            .map(|()| compiler.rig.chip.read_on(length))?,
+            .map(|()| compiler.rig.chip.read_at_pointer(length))?,
     };
     let before = *compiler.chip.memory();
     let (mut checked, prediction) = compiler.predict(op);
@@ -111,25 +111,30 @@ pub(super) fn read(compiler: &mut Compiler, step: &Read, node: &Node) -> StepRes
     if checked.no_wrap {
         check_no_wrap(compiler, &checked.cells, node.get_or_self("no_wrap"))?;
     }
-    compiler.push(Kind::Op(checked));
+    compiler.push(ActionKind::Op(checked));
     Ok(())
 }
 
 /// Refuses a `no_wrap` that could not fail.
-fn check_no_wrap(compiler: &mut Compiler, cells: &[Cell], node: &Node) -> StepResult {
+fn check_no_wrap(compiler: &mut Compiler, cells: &[ExpectedByte], node: &Node) -> StepResult {
     let (file, map) = (
         compiler.require_registers("readable registers")?,
         compiler.map(),
     );
     let start = usize::from(map.ram().start);
-    let mark: HashSet<_> = file.image().iter().skip(start).take(WRAP_MARK).collect();
-    if mark.len() < WRAP_MARK {
-        let last = start + WRAP_MARK - 1;
+    let mark: HashSet<_> = file
+        .image()
+        .iter()
+        .skip(start)
+        .take(WRAP_CHECK_BYTES)
+        .collect();
+    if mark.len() < WRAP_CHECK_BYTES {
+        let last = start + WRAP_CHECK_BYTES - 1;
         let message = format!("first write four different bytes to {start:02X}h..{last:02X}h");
         return Err(node.error(message).into());
     }
     // A five-bit pointer that wrapped would have read those four bytes again after this many.
-    let needed = MAX_REGISTERS - usize::from(map.end()) + start + WRAP_MARK;
+    let needed = MAX_REGISTERS - usize::from(map.end()) + start + WRAP_CHECK_BYTES;
     let past_end = cells.iter().filter(|cell| cell.register == Some(map.end()));
     if past_end.count() < needed {
         let message = format!("read at least {needed} bytes past {:02X}h", map.last());
@@ -145,12 +150,12 @@ pub(super) fn verify(compiler: &mut Compiler, range: RangeInclusive<u8>) -> Step
     compiler.needs.require_defined(defined);
     let (mut checked, _) = compiler.predict(compiler.rig.chip.read(*range.start(), range.len()));
     checked.cells = range
-        .map(|at| Cell::of(compiler.rig.chip.part, file.image(), at))
+        .map(|at| ExpectedByte::of(compiler.rig.chip.part, file.image(), at))
         .collect();
     if checked.cells.iter().any(|cell| cell.mask != 0) {
         compiler.history.record_check();
     }
-    compiler.push(Kind::Op(checked));
+    compiler.push(ActionKind::Op(checked));
     Ok(())
 }
 

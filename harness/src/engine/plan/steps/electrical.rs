@@ -10,7 +10,7 @@ use crate::base::units::Bounds;
 use crate::base::wire::Op;
 use crate::chip::device::ShadowState;
 use crate::chip::part::settings::Setting;
-use crate::engine::plan::action::{Current, Kind};
+use crate::engine::plan::action::{ActionKind, ExpectedCurrent};
 use crate::engine::plan::compiler::{Compiler, StepResult};
 use crate::equipment::instrument::{MIN_POWERED_VOLTS, Role};
 use crate::rig::config::ADAPTER_SAFE_VDD;
@@ -57,7 +57,7 @@ pub(super) fn supply(compiler: &mut Compiler, step: &Supply, node: &Node) -> Ste
     if compiler.chip.is_powered() {
         turn_display_off(compiler);
     }
-    compiler.push(Kind::Supply(compiler.chip.voltages()));
+    compiler.push(ActionKind::Supply(compiler.chip.voltages()));
     if was_on {
         configure(compiler, &[Setting::Display(true)], node)?;
     }
@@ -154,7 +154,7 @@ fn dip(compiler: &mut Compiler, step: &Supply, node: &Node) -> StepResult {
     if compiler.chip.driven_clock().is_some() {
         compiler.send(Op::DriveClock(None));
     }
-    compiler.push(Kind::Dip(floor, rise));
+    compiler.push(ActionKind::Dip(floor, rise));
     power_on(compiler);
     // The data sheet promises a reset only after a fast rise from 0 V (§16.1).
     if floor > 0.0 || !rise.is_zero() {
@@ -183,21 +183,21 @@ pub(super) fn measure_current(
             Draw::Within(Limit {
                 bounds: Some(bounds),
                 ..
-            }) => Current::Within(bounds),
-            Draw::Within(_) => Current::Within(datasheet_current(compiler, role, node)?),
+            }) => ExpectedCurrent::Within(bounds),
+            Draw::Within(_) => ExpectedCurrent::Within(datasheet_current(compiler, role, node)?),
             _ if is_first => {
                 return Err(node
                     .error(format!("no step before this has measured `{role}`"))
                     .into());
             }
-            Draw::Higher => Current::Higher,
-            Draw::Lower => Current::Lower,
+            Draw::Higher => ExpectedCurrent::Higher,
+            Draw::Lower => ExpectedCurrent::Lower,
         };
         compiler
             .needs
             .require(compiler.rig.lab.has(role), &format!("`{role}`"));
         compiler.history.record_check();
-        compiler.push(Kind::Current(role, expected));
+        compiler.push(ActionKind::Current(role, expected));
     }
     Ok(())
 }
@@ -237,6 +237,6 @@ fn datasheet_current(compiler: &mut Compiler, role: Role, node: &Node) -> StepRe
     };
     Ok(Bounds {
         min: 0.0,
-        max: rig.chip.part.most_current[role] * devices as f64,
+        max: rig.chip.part.max_current[role] * devices as f64,
     })
 }

@@ -2,7 +2,7 @@
 
 use crate::base::input::Node;
 use crate::chip::device::{ShadowState, Violation};
-use crate::engine::plan::action::Cell;
+use crate::engine::plan::action::ExpectedByte;
 use crate::engine::plan::compiler::{Compiler, StepResult};
 use crate::scenario::file::Lint;
 
@@ -14,7 +14,7 @@ pub(super) fn expected_cells(
     expected: &[Option<u8>],
     masks: Option<&[u8]>,
     node: &Node,
-) -> StepResult<Vec<Cell>> {
+) -> StepResult<Vec<ExpectedByte>> {
     if !expected.is_empty() && expected.len() != registers.len() {
         let message = format!("{} bytes are read, so list as many", registers.len());
         return Err(node.get_or_self("expect").error(message).into());
@@ -28,7 +28,7 @@ pub(super) fn expected_cells(
     }
     let mut cells: Vec<_> = registers
         .iter()
-        .map(|&register| Cell {
+        .map(|&register| ExpectedByte {
             register,
             value: 0,
             mask: 0,
@@ -71,7 +71,7 @@ pub(super) fn expected_cells(
 /// before or after it reads, so that byte may be in `before` or in the present memory.
 pub(super) fn warn_of_unchecked_bits(
     compiler: &mut Compiler,
-    cells: &[Cell],
+    cells: &[ExpectedByte],
     before: &ShadowState,
 ) {
     let (part, after) = (compiler.rig.chip.part, *compiler.chip.memory());

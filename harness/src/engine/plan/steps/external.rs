@@ -2,14 +2,14 @@
 
 use crate::base::input::shape::ShortOrFull;
 use crate::base::text::{nearest, suggest};
-use crate::engine::plan::action::Kind;
+use crate::engine::plan::action::ActionKind;
 use crate::engine::plan::compiler::{Compiler, StepResult};
 use crate::scenario::file::Lint;
 use crate::scenario::step::Hook;
 
 pub(super) fn hook(compiler: &mut Compiler, typed: ShortOrFull<String, Hook>) -> StepResult {
     let hook = resolve_hook(compiler, typed);
-    compiler.push(Kind::Hook(Box::new(hook)));
+    compiler.push(ActionKind::Hook(Box::new(hook)));
     Ok(())
 }
 
@@ -19,7 +19,7 @@ pub(super) fn ask(compiler: &mut Compiler, question: String) -> StepResult {
         .require(compiler.rig.has_operator, "`operator: true`");
     compiler.history.record_check();
     compiler.chip.allow_outside_change();
-    compiler.push(Kind::Ask(question));
+    compiler.push(ActionKind::Ask(question));
     Ok(())
 }
 

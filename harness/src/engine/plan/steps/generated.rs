@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::bus::verify;
 use crate::base::input::Node;
 use crate::chip::part::Family;
-use crate::engine::plan::action::{self, Kind};
+use crate::engine::plan::action::{self, ActionKind};
 use crate::engine::plan::compiler::{Compiler, StepResult};
 use crate::scenario::step::Explore;
 
@@ -65,6 +65,6 @@ pub(super) fn explore(compiler: &mut Compiler, step: &Explore, node: &Node) -> S
     compiler.chip.reset();
     compiler.chip.release_clock();
     compiler.history.record_check();
-    compiler.push(Kind::Explore(action::Explore { steps, measure }));
+    compiler.push(ActionKind::Explore(action::Explore { steps, measure }));
     Ok(())
 }

@@ -12,7 +12,7 @@ use crate::base::units::Hertz;
 use crate::base::wire::Output;
 use crate::chip::measure::lcd::elements;
 use crate::chip::part::settings::{Blink, Inversion, Mux, Setting};
-use crate::engine::plan::action::{self, ClockCheck, Kind, SILENCE};
+use crate::engine::plan::action::{self, ActionKind, ClockCheck, STOPPED_CLOCK_WINDOW};
 use crate::engine::plan::compiler::{Compiler, StepResult};
 use crate::scenario::step::{
     ClockWord, Datasheet, LcdWord, MeasureClock, MeasureLcd, Remedy, Watch,
@@ -39,17 +39,17 @@ pub(super) fn measure_clock(
         return Err(compiler.error("the rig drives CLK here, so this would measure the rig"));
     }
     let kind = match step {
-        ShortOrFull::Short(ClockWord::Stopped) => Kind::ClockStopped(SILENCE),
+        ShortOrFull::Short(ClockWord::Stopped) => ActionKind::ClockStopped(STOPPED_CLOCK_WINDOW),
         ShortOrFull::Short(ClockWord::Floating) => {
             if compiler.rig.wiring.clk_drive.is_none() {
                 compiler.needs.add_gap(
                     "without `clk_drive`, a CLK that is driven high would pass for floating",
                 );
             }
-            Kind::ClockFloating
+            ActionKind::ClockFloating
         }
         ShortOrFull::Short(ClockWord::StartUp) => start_up(compiler)?,
-        ShortOrFull::Short(ClockWord::Datasheet) => Kind::Clock(ClockCheck {
+        ShortOrFull::Short(ClockWord::Datasheet) => ActionKind::Clock(ClockCheck {
             frequency: Some(Limit::DATASHEET),
             duty: Some(Limit::DATASHEET),
         }),
@@ -58,13 +58,13 @@ pub(super) fn measure_clock(
             duty: None,
             stopped: Some(Time(window)),
             steady: None,
-        }) if WATCH_WINDOWS.contains(&window) => Kind::ClockStopped(window),
+        }) if WATCH_WINDOWS.contains(&window) => ActionKind::ClockStopped(window),
         ShortOrFull::Full(MeasureClock {
             frequency: None,
             duty: None,
             stopped: None,
             steady: Some(Time(time)),
-        }) => Kind::ClockSteady(time),
+        }) => ActionKind::ClockSteady(time),
         ShortOrFull::Full(MeasureClock {
             steady: Some(_), ..
         }) => return Err(compiler.error("`steady` stands alone")),
@@ -75,21 +75,20 @@ pub(super) fn measure_clock(
         }
         ShortOrFull::Full(MeasureClock {
             frequency, duty, ..
-        }) => Kind::Clock(ClockCheck { frequency, duty }),
+        }) => ActionKind::Clock(ClockCheck { frequency, duty }),
     };
     let mode = compiler.chip.mode();
     // A good chip would fail these, unless a hook has changed its state.
     let contradiction = match &kind {
-        Kind::Clock(_) | Kind::ClockSteady(_) if !mode.drives_clock() => {
-            let by_datasheet =
-                matches!(&kind, Kind::Clock(check) if check.frequency == Some(Limit::DATASHEET));
+        ActionKind::Clock(_) | ActionKind::ClockSteady(_) if !mode.drives_clock() => {
+            let by_datasheet = matches!(&kind, ActionKind::Clock(check) if check.frequency == Some(Limit::DATASHEET));
             // The data sheet does not say what CLK does with both OSC and COE set.
             let is_unspecified = mode.display && mode.clock_out;
             (by_datasheet || !(compiler.chip.may_differ() || is_unspecified)).then_some(
                 "is stopped here: it needs `clock_out`, `display` and the internal oscillator",
             )
         }
-        Kind::ClockStopped(_) | Kind::ClockFloating
+        ActionKind::ClockStopped(_) | ActionKind::ClockFloating
             if mode.drives_clock() && !compiler.chip.may_differ() =>
         {
             Some("runs here: first turn `clock_out` or `display` off")
@@ -104,7 +103,7 @@ pub(super) fn measure_clock(
     Ok(())
 }
 
-fn start_up(compiler: &mut Compiler) -> StepResult<Kind> {
+fn start_up(compiler: &mut Compiler) -> StepResult<ActionKind> {
     let mode = compiler.chip.mode();
     if mode.display || !mode.clock_out || mode.external_clock {
         return Err(compiler.error(
@@ -117,7 +116,7 @@ fn start_up(compiler: &mut Compiler) -> StepResult<Kind> {
         .memory()
         .configure(&compiler.rig.chip, &[Setting::Display(true)])
         .unwrap_or_default();
-    Ok(Kind::StartUp(
+    Ok(ActionKind::StartUp(
         ops.into_iter()
             .map(|op| compiler.predict(op).0.op)
             .collect(),
@@ -142,7 +141,7 @@ pub(super) fn measure_lcd(
                 return Err(compiler
                     .error("the display is on here, so its outputs move: first turn it off"));
             }
-            compiler.push(Kind::LcdOff);
+            compiler.push(ActionKind::LcdOff);
             return Ok(());
         }
         ShortOrFull::Short(LcdWord::ByEye) if !mode.display => {
@@ -152,7 +151,7 @@ pub(super) fn measure_lcd(
             compiler
                 .needs
                 .require(compiler.rig.has_operator, "`operator: true`");
-            compiler.push(Kind::LcdByEye);
+            compiler.push(ActionKind::LcdByEye);
             return Ok(());
         }
         ShortOrFull::Short(LcdWord::Datasheet) => MeasureLcd {
@@ -215,7 +214,7 @@ pub(super) fn measure_lcd(
             if check.rms.is_some() {
                 compiler.history.record_rms(*compiler.chip.memory());
             }
-            compiler.push(Kind::Lcd(Box::new(check)));
+            compiler.push(ActionKind::Lcd(Box::new(check)));
             Ok(())
         }
     }
@@ -288,7 +287,7 @@ fn measure_blink(compiler: &mut Compiler, limit: Limit<Hertz>) -> StepResult {
              `frame`, a faster `blink` or static drive",
         ));
     }
-    compiler.push(Kind::Blink((!is_unspecified).then_some(limit)));
+    compiler.push(ActionKind::Blink((!is_unspecified).then_some(limit)));
     Ok(())
 }
 
@@ -319,6 +318,6 @@ pub(super) fn watch(compiler: &mut Compiler, step: Watch, node: &Node) -> StepRe
     compiler.history.record_check();
     // Each poll reads up to the end, and leaves the pointer there.
     compiler.predict(compiler.rig.chip.read_all());
-    compiler.push(Kind::Watch(Box::new(watch)));
+    compiler.push(ActionKind::Watch(Box::new(watch)));
     Ok(())
 }

@@ -18,7 +18,7 @@ mod show;
 
 use std::time::Duration;
 
-use super::action::{Action, Kind};
+use super::action::{Action, ActionKind};
 use super::compiler::{Compiler, StepResult};
 use super::file_diagnostics::FileDiagnostics;
 use crate::base::input::shape::ShortOrFull;
@@ -102,7 +102,7 @@ fn dispatch(compiler: &mut Compiler, step: Step, node: &Node) -> StepResult {
 fn wait(compiler: &mut Compiler, time: Duration) -> StepResult {
     match time <= MAX_BATCHED_WAIT {
         true => compiler.send(Op::Wait(time)),
-        false => compiler.push(Kind::Wait(time)),
+        false => compiler.push(ActionKind::Wait(time)),
     }
     Ok(())
 }
@@ -122,11 +122,11 @@ fn check_power(compiler: &Compiler, step: &Step) -> StepResult {
 /// Refuses the actions from `first` on if the bridge cannot perform them at a timing corner.
 fn check_timing_corner(compiler: &Compiler, first: usize) -> StepResult {
     let is_unsupported = |action: &Action| match &action.kind {
-        Kind::Op(checked) => {
+        ActionKind::Op(checked) => {
             let (bytes, _, is_cut) = checked.op.transfer_size();
             is_cut || bytes > MAX_TIMED_TRANSFER
         }
-        Kind::Explore(_) => true,
+        ActionKind::Explore(_) => true,
         _ => false,
     };
     if compiler.chip.is_at_timing_corner() && compiler.actions()[first..].iter().any(is_unsupported)

@@ -7,7 +7,7 @@ use crate::base::input::shape::ShortOrFull;
 use crate::base::parse::quantity::Time;
 use crate::base::wire::Op;
 use crate::chip::device::{Chip, Permit};
-use crate::engine::plan::action::{Ack, Kind};
+use crate::engine::plan::action::{Ack, ActionKind};
 use crate::engine::plan::compiler::{Compiler, StepResult};
 use crate::scenario::file::Lint;
 use crate::scenario::step::{DriveClock, Power, Pulses, Reset};
@@ -81,7 +81,7 @@ pub(super) fn power_on(compiler: &mut Compiler) {
         if !checked.acks.is_empty() && std::mem::take(&mut first) {
             checked.acks = vec![Ack::First];
         }
-        compiler.push(Kind::Op(checked));
+        compiler.push(ActionKind::Op(checked));
     }
 }
 

@@ -6,7 +6,7 @@ use crate::base::input::shape::OneOrMany;
 use crate::base::input::{Node, SpannedError};
 use crate::base::parse::{Byte, Count, Flag};
 use crate::base::wire::{Bus, Direction, I2cMessage, MAX_MESSAGES, Op, SPI_READ, SpiFrame};
-use crate::engine::plan::action::{Ack, Kind};
+use crate::engine::plan::action::{Ack, ActionKind};
 use crate::engine::plan::compiler::{Compiler, StepResult};
 use crate::scenario::step::{RawI2c, RawSpi};
 
@@ -69,7 +69,7 @@ pub(super) fn raw_i2c(compiler: &mut Compiler, steps: &[RawI2c], node: &Node) ->
     let (mut checked, prediction) = compiler.predict(Op::I2c(messages));
     checked.acks = acks;
     // Wait for the result of the probe, so that a device that did answer never gets the data.
-    checked.is_drastic |= writes_to_absent_device && compiler.history.take_probe();
+    checked.is_barrier |= writes_to_absent_device && compiler.history.take_probe();
     let mut registers = prediction.reads.as_slice();
     for (length, expected, node) in reads {
         let (own, rest) = registers.split_at(length);
@@ -80,7 +80,7 @@ pub(super) fn raw_i2c(compiler: &mut Compiler, steps: &[RawI2c], node: &Node) ->
     }
     warn_of_unchecked_bits(compiler, &checked.cells, &before);
     compiler.history.record_check();
-    compiler.push(Kind::Op(checked));
+    compiler.push(ActionKind::Op(checked));
     Ok(())
 }
 
@@ -93,7 +93,7 @@ fn i2c_address(compiler: &Compiler, step: &RawI2c, node: &Node) -> Result<u8, Sp
         .as_ref()
         .is_some_and(|ack| ack.0.first() == Some(&Flag(false)));
     let is_intended = refusal_expected || compiler.rig.other_devices.contains(&address);
-    match compiler.rig.chip.part.eight_bit_form(address) {
+    match compiler.rig.chip.part.eight_bit_address_error(address) {
         Some(message) if !is_intended => Err(node.get_or_self("address").error(message)),
         _ if address > 0x7F => Err(node
             .get_or_self("address")
@@ -136,7 +136,7 @@ pub(super) fn raw_spi(compiler: &mut Compiler, step: &RawSpi, node: &Node) -> St
     let expected = expected_bytes(step.expect.as_ref());
     checked.cells = expected_cells(compiler, &prediction.reads, &expected, None, node)?;
     warn_of_unchecked_bits(compiler, &checked.cells, &before);
-    compiler.push(Kind::Op(checked));
+    compiler.push(ActionKind::Op(checked));
     Ok(())
 }
 

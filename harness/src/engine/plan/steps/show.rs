@@ -46,7 +46,7 @@ pub(super) fn show_picture(compiler: &mut Compiler, step: &Show, node: &Node) ->
         }
         (None, _, Some(glass)) => {
             let mut lit = glass
-                .spell(step.text.as_deref().unwrap_or_default())
+                .elements_for_text(step.text.as_deref().unwrap_or_default())
                 .map_err(|cause| node.get_or_self("text").error(cause))?;
             for (index, name) in step.symbols.0.iter().enumerate() {
                 lit.push(glass.symbol(name).map_err(|cause| {

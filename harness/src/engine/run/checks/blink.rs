@@ -5,7 +5,7 @@ use crate::base::units::Bounds;
 use crate::base::wire::Output::{Com, Seg};
 use crate::chip::device::ShadowState;
 use crate::chip::measure::lcd::{self, Waves};
-use crate::chip::measure::scan::Sweep;
+use crate::chip::measure::scan::ScanCapture;
 use crate::results::record::Measurement;
 use crate::rig::config::Rig;
 
@@ -65,7 +65,7 @@ pub(crate) fn is_explained_by_frame(rate: f64, expected: f64, frame_ratio: f64, 
 }
 
 /// Checks that each segment with the same data as SEG0 has the same voltage as SEG0.
-pub(crate) fn together(sweep: &Sweep, memory: &ShadowState, rig: &Rig) -> Findings {
+pub(crate) fn together(sweep: &ScanCapture, memory: &ShadowState, rig: &Rig) -> Findings {
     let (part, mode) = (rig.chip.part, memory.mode(rig.chip.part));
     // Each of the two outputs may be off by the limit.
     let margin = 2.0 * rig.limits.lcd_voltage;

@@ -3,7 +3,7 @@
 use super::findings::Findings;
 use crate::base::units::{Bounds, Rails, rounded};
 use crate::chip::part::drive::Mode;
-use crate::engine::plan::action::Current;
+use crate::engine::plan::action::ExpectedCurrent;
 use crate::engine::run::stop::Stop;
 use crate::equipment::instrument::{CurrentReading, InstrumentError, Role};
 use crate::results::record::Measurement;
@@ -20,7 +20,7 @@ pub(crate) fn current(
     role: Role,
     CurrentReading { value, error }: CurrentReading,
     previous: CurrentReading,
-    expected: Current,
+    expected: ExpectedCurrent,
     mode: &Mode,
 ) -> Findings {
     let miswired = |what: &str| {
@@ -46,7 +46,7 @@ pub(crate) fn current(
         )))
     };
     let (change, way) = match expected {
-        Current::Within(bounds @ Bounds { min, max }) => {
+        ExpectedCurrent::Within(bounds @ Bounds { min, max }) => {
             let is_inside = value + error <= max && (min <= 0.0 || value - error >= min);
             if !is_inside && value - error <= max && value + error >= min {
                 return too_coarse(
@@ -58,8 +58,8 @@ pub(crate) fn current(
             let measured = Measurement::new(name, value, UNIT, Some(bounds));
             return Findings::judge(what, measured, || format!(" with the display {state}"));
         }
-        Current::Higher => (value - earlier, "higher"),
-        Current::Lower => (earlier - value, "lower"),
+        ExpectedCurrent::Higher => (value - earlier, "higher"),
+        ExpectedCurrent::Lower => (earlier - value, "lower"),
     };
     // The two readings may be from different ranges, so each has its own error.
     let uncertainty = error + previous.error;

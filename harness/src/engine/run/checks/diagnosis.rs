@@ -5,7 +5,7 @@ use crate::chip::device::{Chip, subaddress_of};
 use crate::chip::part::Family;
 use crate::chip::part::drive::Mode;
 use crate::chip::part::settings::Mux;
-use crate::engine::plan::action::{Ack, Checked};
+use crate::engine::plan::action::{Ack, CheckedOp};
 
 /// A measured quantity of the LCD outputs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,7 +19,7 @@ pub(super) enum Quantity {
 }
 
 /// Returns the likely cause of a wrong acknowledge bit. `slot` is its index in the transfer.
-pub(super) fn of_acknowledge(chip: &Chip, checked: &Checked, mut slot: usize) -> Option<String> {
+pub(super) fn of_acknowledge(chip: &Chip, checked: &CheckedOp, mut slot: usize) -> Option<String> {
     let (Family::Cascade, Op::I2c(messages)) = (chip.part.family, &checked.op) else {
         return None;
     };

@@ -120,7 +120,7 @@ pub(crate) fn sketch(memory: &ShadowState, rig: &Rig) -> String {
     let mode = memory.mode(part);
     let is_lit = |(com, seg)| memory.is_lit(mode.row(com), seg);
     if let Some(glass) = &rig.glass {
-        return glass.sketch(is_lit);
+        return glass.draw_as_text(is_lit);
     }
     let row = |com| {
         let cells = (0..part.segments).map(|seg| {

@@ -13,7 +13,7 @@ use crate::base::wire::Output::{Com, Seg};
 use crate::chip::device::ShadowState;
 use crate::chip::measure::lcd::Waves;
 use crate::chip::part::drive::Mode;
-use crate::engine::plan::action::Current;
+use crate::engine::plan::action::ExpectedCurrent;
 use crate::engine::run::stop::Stop;
 use crate::equipment::instrument::{CurrentReading, Role};
 use crate::rig::config::Rig;
@@ -101,7 +101,7 @@ fn a_current_is_judged_only_as_finely_as_its_meter_reads(
 ) {
     let (.., mode) = after_reset();
     let (reading, previous) = (CurrentReading { value, error }, CurrentReading::default());
-    let limits = Current::Within(Bounds { min: 0.0, max: 2.7 });
+    let limits = ExpectedCurrent::Within(Bounds { min: 0.0, max: 2.7 });
     let findings = current::current(Role::Idd, reading, previous, limits, &mode);
     assert_eq!(outcome(&findings), expected);
 }

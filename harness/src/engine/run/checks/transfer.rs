@@ -7,14 +7,14 @@ use crate::base::wire::{Direction, Exchange, Op};
 use crate::chip::device::{Chip, RegisterFile, ShadowState};
 use crate::chip::part::Part;
 use crate::chip::part::register_map::RegisterMap;
-use crate::engine::plan::action::{Ack, Cell, Checked, WRAP_MARK};
+use crate::engine::plan::action::{Ack, CheckedOp, ExpectedByte, WRAP_CHECK_BYTES};
 use crate::scenario::step::Upset;
 
 const OTHER_DEVICE: &str = "; if another device is there, name it under `other_devices`";
 
 /// Checks a transfer's reply against what the plan expects.
 pub(crate) fn exchange(
-    checked: &Checked,
+    checked: &CheckedOp,
     seen: &Exchange,
     memory: Option<&ShadowState>,
     chip: &Chip,
@@ -29,7 +29,7 @@ pub(crate) fn exchange(
 fn acknowledge(
     expected: Ack,
     given: bool,
-    checked: &Checked,
+    checked: &CheckedOp,
     slot: usize,
     chip: &Chip,
 ) -> Findings {
@@ -53,7 +53,7 @@ fn acknowledge(
 }
 
 /// Checks the bytes that were read. If nothing is expected of them, they are noted.
-fn data(checked: &Checked, data: &[u8], memory: Option<&ShadowState>, part: &Part) -> Findings {
+fn data(checked: &CheckedOp, data: &[u8], memory: Option<&ShadowState>, part: &Part) -> Findings {
     if let Some((message, cause)) = mismatch(part, &checked.cells, data) {
         return Findings::failed(message, Some(cause));
     }
@@ -76,7 +76,8 @@ pub(crate) fn upset(part: &Part, file: &RegisterFile, seen: &Exchange) -> Option
         ));
     }
     let differs_from = |file: &RegisterFile| {
-        let cells = Vec::from_iter((0..part.map.end()).map(|at| Cell::of(part, file.image(), at)));
+        let cells =
+            Vec::from_iter((0..part.map.end()).map(|at| ExpectedByte::of(part, file.image(), at)));
         mismatch(part, &cells, &seen.data).map(|(message, _)| message)
     };
     differs_from(file).map(|detail| match seen.stuck_level() {
@@ -91,7 +92,7 @@ pub(crate) fn upset(part: &Part, file: &RegisterFile, seen: &Exchange) -> Option
 
 /// Returns a message and a cause for the first byte that differs from its cell. The message also
 /// has the values, and says how many more bytes differ.
-fn mismatch(part: &Part, cells: &[Cell], data: &[u8]) -> Option<(String, String)> {
+fn mismatch(part: &Part, cells: &[ExpectedByte], data: &[u8]) -> Option<(String, String)> {
     let pairs = cells.iter().zip(data).enumerate();
     let mut wrong = pairs.filter(|(_, (cell, seen))| (cell.value ^ *seen) & cell.mask != 0);
     let (index, (cell, &seen)) = wrong.next()?;
@@ -118,9 +119,9 @@ fn mismatch(part: &Part, cells: &[Cell], data: &[u8]) -> Option<(String, String)
 }
 
 /// Fails if the first display data in `image` is read again past the last register.
-fn no_wrap(map: &RegisterMap, image: &[u8], cells: &[Cell], data: &[u8]) -> Findings {
+fn no_wrap(map: &RegisterMap, image: &[u8], cells: &[ExpectedByte], data: &[u8]) -> Findings {
     let ram = map.ram();
-    let mark = &image[usize::from(ram.start)..][..WRAP_MARK];
+    let mark = &image[usize::from(ram.start)..][..WRAP_CHECK_BYTES];
     let end = cells
         .iter()
         .position(|cell| cell.register == Some(ram.end))

@@ -9,7 +9,7 @@ use crate::base::units::Bounds;
 use crate::base::wire::Output::{Com, Seg};
 use crate::chip::device::ShadowState;
 use crate::chip::measure::lcd::{self, Waves};
-use crate::chip::measure::scan::PER_SLOT;
+use crate::chip::measure::scan::SAMPLES_PER_SLOT;
 use crate::chip::part::Family;
 use crate::chip::part::drive::Mode;
 use crate::chip::part::settings::Inversion;
@@ -146,7 +146,7 @@ pub(crate) fn slot_by_slot(waves: &Waves, memory: &ShadowState, rig: &Rig) -> Fi
     let mode = memory.mode(part);
     let has_figure = part.family == Family::Registers && mode.inversion == Inversion::Line;
     for (output, samples) in &waves.traces {
-        for (slot, seen) in samples.iter().step_by(PER_SLOT).enumerate() {
+        for (slot, seen) in samples.iter().step_by(SAMPLES_PER_SLOT).enumerate() {
             let off = |level: &f64| (seen - level).abs();
             let expected = match *output {
                 Com(_) if has_figure => Some(mode.level(*output, 0, slot)),
@@ -198,7 +198,7 @@ pub(crate) fn accuracy(
             Seg(seg) => memory.column(&mode, seg),
             Com(_) => 0,
         };
-        let slots = samples.iter().step_by(PER_SLOT).enumerate();
+        let slots = samples.iter().step_by(SAMPLES_PER_SLOT).enumerate();
         slots.map(move |(slot, seen)| {
             let calibrated = 0.25 + 0.5 * (seen - low) / (high - low);
             let error = calibrated - mode.level(*output, column, slot);

@@ -5,9 +5,9 @@ use std::time::Duration;
 use super::env::StepEnv;
 use crate::base::units::{Bounds, Hertz};
 use crate::base::wire::{Op, Reply};
-use crate::chip::measure::clock::{self, Clock, STRETCH};
+use crate::chip::measure::clock::{self, Clock, INSPECTED_PERIODS};
 use crate::chip::part::drive::Mode;
-use crate::engine::plan::action::{ClockCheck, DRIFT_TIME, SILENCE};
+use crate::engine::plan::action::{ClockCheck, DRIFT_TIME, STOPPED_CLOCK_WINDOW};
 use crate::engine::run::checks::{Findings, clock as check};
 use crate::engine::run::stop::StepResult;
 use crate::results::record::Measurement;
@@ -31,7 +31,7 @@ pub(super) fn stopped(env: &mut StepEnv, mode: &Mode, window: Duration) -> StepR
 
 /// Tests that CLK follows the adapter's pull-up, and also a pull-down if the rig has one.
 pub(super) fn floating(env: &mut StepEnv, mode: &Mode) -> StepResult {
-    stopped(env, mode, SILENCE)?;
+    stopped(env, mode, STOPPED_CLOCK_WINDOW)?;
     let seen = clock::measure(env.link.adapter()?, mode.nominal_clock(), PERIODS)?;
     let can_pull = env.rig.wiring.clk_drive.is_some() && !mode.clock_out;
     let pull = match seen {
@@ -52,11 +52,16 @@ pub(super) fn start_up(env: &mut StepEnv, display_on: &[Op], mode: &Mode) -> Ste
 
 pub(super) fn steady(env: &mut StepEnv, time: Duration, mode: &Mode) -> StepResult {
     let (frequency, _) = measure_running(env, mode, PERIODS)?;
-    let stretches = (time.as_secs_f64() * frequency.0 / STRETCH as f64).ceil() as usize;
+    let stretches = (time.as_secs_f64() * frequency.0 / INSPECTED_PERIODS as f64).ceil() as usize;
     let judges_drift = time >= DRIFT_TIME;
     let stretches = stretches.max(1 + usize::from(judges_drift));
     let seen = inspect(env, frequency, stretches, mode)?;
-    let periods = Measurement::new("clk.periods", (stretches * STRETCH) as f64, "", None);
+    let periods = Measurement::new(
+        "clk.periods",
+        (stretches * INSPECTED_PERIODS) as f64,
+        "",
+        None,
+    );
     env.apply(Findings::measured(periods))?;
     match judges_drift {
         true => env.apply(check::drift(&seen, time, mode, env.rig)),
@@ -105,7 +110,7 @@ fn measure_running(env: &mut StepEnv, mode: &Mode, periods: usize) -> StepResult
         inspect(env, frequency, RECHECK_STRETCHES, mode)?;
         env.record.note(format!(
             "CLK was measured again after {uneven} uneven captures, and then kept steady for {} periods",
-            RECHECK_STRETCHES * STRETCH
+            RECHECK_STRETCHES * INSPECTED_PERIODS
         ));
     }
     Ok((frequency, duty))

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::env::StepEnv;
 use crate::base::text::{join, sha256};
 use crate::base::wire::Op;
-use crate::engine::explore::{self, Move, Walk};
+use crate::engine::explore::{self, EpisodeGenerator, RandomStep};
 use crate::engine::plan::Plan;
 use crate::engine::plan::action::{Action, Explore};
 use crate::engine::run::checks::Findings;
@@ -34,7 +34,8 @@ pub(super) fn explore(
     let mut rng = Rng::with_seed(u64::from_str_radix(&digest[..16], 16).unwrap_or_default());
     env.record.seed = Some(seed);
     for done in (0..steps).step_by(EPISODE) {
-        let moves = Walk::draw(env.rig, &mut rng, EPISODE.min(steps - done), measure);
+        let moves =
+            EpisodeGenerator::generate(env.rig, &mut rng, EPISODE.min(steps - done), measure);
         let actions = plan(env.rig, &moves)
             .map_err(|cause| RigError::Panic(format!("it drew a bad step: {cause}")))?;
         if let Some(failure) = run_episode(env, perform, &actions, false)? {
@@ -54,12 +55,12 @@ pub(super) fn explore(
 }
 
 /// Writes `moves` as a scenario and plans it. Even a warning about that scenario is an error.
-fn plan(rig: &Rig, moves: &[Move]) -> Result<Vec<Action>, String> {
+fn plan(rig: &Rig, moves: &[RandomStep]) -> Result<Vec<Action>, String> {
     let text = explore::scenario("", &explore::steps(moves, rig));
     let Plan {
         mut cases,
         diagnostics,
-    } = Plan::of_text("explore", &text, rig);
+    } = Plan::from_text("explore", &text, rig);
     match cases
         .pop()
         .filter(|case| case.skip.is_none() && diagnostics.is_empty())
@@ -115,7 +116,7 @@ fn run_episode(
 fn shrink(
     env: &mut StepEnv,
     perform: Perform,
-    moves: Vec<Move>,
+    moves: Vec<RandomStep>,
     first: &str,
 ) -> StepResult<String> {
     let seed = env.explore_options.seed;
@@ -124,7 +125,7 @@ fn shrink(
     }
     let mut tries = 0;
     // The power cycle keeps the state that one try leaves in a faulty chip from failing the next.
-    let mut failure_of = |moves: &[Move]| match plan(env.rig, moves) {
+    let mut failure_of = |moves: &[RandomStep]| match plan(env.rig, moves) {
         Ok(actions) if tries < TRIES => {
             tries += 1;
             run_episode(env, perform, &actions, true)

@@ -7,7 +7,7 @@ use super::{ask, blink, clock, explore, hook, lcd, supply, watch};
 use crate::base::units::Hertz;
 use crate::base::wire::{Op, Reply};
 use crate::chip::device::ShadowState;
-use crate::engine::plan::action::{Action, Checked, Kind};
+use crate::engine::plan::action::{Action, ActionKind, CheckedOp};
 use crate::engine::run::checks::transfer;
 use crate::engine::run::stop::StepResult;
 use crate::rig::session::WAIT_SLICE;
@@ -53,7 +53,7 @@ pub(crate) fn perform_all<'a>(
 
 fn send<'a>(
     env: &mut StepEnv,
-    batch: &[(&'a Action, &Checked)],
+    batch: &[(&'a Action, &CheckedOp)],
     progress: &mut Progress<'a>,
 ) -> StepResult {
     let replies = env.link.execute(
@@ -73,7 +73,7 @@ fn send<'a>(
             &env.rig.chip,
         ))
         .inspect_err(|_| {
-            let is_logged = |(_, checked): &&(_, &Checked)| !matches!(checked.op, Op::Wait(_));
+            let is_logged = |(_, checked): &&(_, &CheckedOp)| !matches!(checked.op, Op::Wait(_));
             progress.current = Some(action);
             progress.ops_after_current = batch[index + 1..].iter().filter(is_logged).count();
         })?;
@@ -88,26 +88,26 @@ fn perform(env: &mut StepEnv, action: &Action) -> StepResult {
         .unwrap_or(ShadowState::after_reset(env.rig.chip.part));
     let mode = memory.mode(env.rig.chip.part);
     match (&action.kind, memory.registers()) {
-        (Kind::Wait(time), _) => Ok(env.link.wait(*time)?),
-        (Kind::Hook(call), _) => hook::run(env, call),
-        (Kind::Ask(question), _) => ask::ask(env, "", question),
-        (Kind::ClockStopped(window), _) => clock::stopped(env, &mode, *window),
-        (Kind::ClockFloating, _) => clock::floating(env, &mode),
-        (Kind::Clock(check), _) => clock::measure(env, check, &mode),
-        (Kind::ClockSteady(time), _) => clock::steady(env, *time, &mode),
-        (Kind::StartUp(ops), _) => clock::start_up(env, ops, &mode),
-        (Kind::Explore(walk), _) => explore::explore(env, *walk, |env, actions| {
+        (ActionKind::Wait(time), _) => Ok(env.link.wait(*time)?),
+        (ActionKind::Hook(call), _) => hook::run(env, call),
+        (ActionKind::Ask(question), _) => ask::ask(env, "", question),
+        (ActionKind::ClockStopped(window), _) => clock::stopped(env, &mode, *window),
+        (ActionKind::ClockFloating, _) => clock::floating(env, &mode),
+        (ActionKind::Clock(check), _) => clock::measure(env, check, &mode),
+        (ActionKind::ClockSteady(time), _) => clock::steady(env, *time, &mode),
+        (ActionKind::StartUp(ops), _) => clock::start_up(env, ops, &mode),
+        (ActionKind::Explore(walk), _) => explore::explore(env, *walk, |env, actions| {
             perform_all(env, actions, &mut Progress::default())
         }),
-        (Kind::Supply(levels), _) => supply::set(env, *levels),
-        (Kind::Dip(floor, rise), _) => Ok(env.link.dip_vdd(*floor, *rise)?),
-        (Kind::Current(role, expected), _) => supply::current(env, *role, *expected, &mode),
-        (Kind::LcdByEye, _) => ask::about_display(env, &memory),
-        (Kind::LcdOff, _) => lcd::off(env),
-        (Kind::Lcd(check), _) => lcd::measure(env, check, &memory),
-        (Kind::Blink(limit), _) => blink::measure(env, *limit, &memory),
-        (Kind::Watch(watch), Some(file)) => watch::watch(env, watch, file),
-        (Kind::Watch(_), None) | (Kind::Op(_), _) => {
+        (ActionKind::Supply(levels), _) => supply::set(env, *levels),
+        (ActionKind::Dip(floor, rise), _) => Ok(env.link.dip_vdd(*floor, *rise)?),
+        (ActionKind::Current(role, expected), _) => supply::current(env, *role, *expected, &mode),
+        (ActionKind::LcdByEye, _) => ask::about_display(env, &memory),
+        (ActionKind::LcdOff, _) => lcd::off(env),
+        (ActionKind::Lcd(check), _) => lcd::measure(env, check, &memory),
+        (ActionKind::Blink(limit), _) => blink::measure(env, *limit, &memory),
+        (ActionKind::Watch(watch), Some(file)) => watch::watch(env, watch, file),
+        (ActionKind::Watch(_), None) | (ActionKind::Op(_), _) => {
             unreachable!("the plan or `batch` takes these")
         }
     }
@@ -116,15 +116,15 @@ fn perform(env: &mut StepEnv, action: &Action) -> StepResult {
 /// Returns the operations at the start of `actions` that can share a round trip. The batch ends
 /// before a drastic operation if a reply must be checked first, and before it takes too long to
 /// interrupt.
-fn batch(actions: &[Action], mut speed: Hertz) -> Vec<(&Action, &Checked)> {
+fn batch(actions: &[Action], mut speed: Hertz) -> Vec<(&Action, &CheckedOp)> {
     let mut batch = Vec::new();
     let mut has_checks = false;
     let mut time = Duration::ZERO;
     for action in actions.iter().take(BATCH) {
-        let Kind::Op(checked) = &action.kind else {
+        let ActionKind::Op(checked) = &action.kind else {
             break;
         };
-        if (checked.is_drastic && has_checks) || time > WAIT_SLICE {
+        if (checked.is_barrier && has_checks) || time > WAIT_SLICE {
             break;
         }
         has_checks |= !checked.acks.is_empty() || !checked.cells.is_empty();

@@ -2,7 +2,7 @@
 
 use super::env::StepEnv;
 use crate::chip::part::drive::Mode;
-use crate::engine::plan::action::Current;
+use crate::engine::plan::action::ExpectedCurrent;
 use crate::engine::run::checks::{self, Findings};
 use crate::engine::run::stop::{StepResult, Stop};
 use crate::equipment::instrument::{RailVoltages, Role};
@@ -15,7 +15,12 @@ pub(super) fn set(env: &mut StepEnv, levels: RailVoltages) -> StepResult {
     env.apply(voltages.map(Findings::measured).collect())
 }
 
-pub(super) fn current(env: &mut StepEnv, role: Role, expected: Current, mode: &Mode) -> StepResult {
+pub(super) fn current(
+    env: &mut StepEnv,
+    role: Role,
+    expected: ExpectedCurrent,
+    mode: &Mode,
+) -> StepResult {
     let previous = env.link.last_current(role);
     let Some(reading) = env.link.current(role)? else {
         return Err(Stop::Skip(format!("the rig lacks `{role}`")));

@@ -8,7 +8,7 @@ use crate::base::wire::Op;
 use crate::chip::device::{Chip, RegisterFile};
 use crate::chip::measure::clock::watch_edges;
 use crate::chip::part::register_map::SOFTWARE_RESET;
-use crate::engine::plan::action::{SILENCE, Watch};
+use crate::engine::plan::action::{STOPPED_CLOCK_WINDOW, Watch};
 use crate::engine::run::checks::{Findings, transfer};
 use crate::engine::run::evidence;
 use crate::engine::run::stop::{StepResult, Stop};
@@ -114,7 +114,9 @@ fn inspect(env: &mut StepEnv, file: &RegisterFile) -> StepResult<Option<(Upset, 
     if mode.drives_clock() && env.rig.wiring.clk.is_some() {
         let two_periods = mode.nominal_clock().periods(2.0);
         let adapter = env.link.adapter()?;
-        if watch_edges(adapter, two_periods)? == 0 && watch_edges(adapter, SILENCE)? == 0 {
+        if watch_edges(adapter, two_periods)? == 0
+            && watch_edges(adapter, STOPPED_CLOCK_WINDOW)? == 0
+        {
             let map = env.rig.chip.part.map;
             let detail = format!(
                 "CLK has stopped, although {} and {} read as on",

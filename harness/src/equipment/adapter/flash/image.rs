@@ -13,8 +13,7 @@ use crate::equipment::adapter::AdapterError;
 
 /// The built-in firmware. It is empty except in a release, because building it needs a compiler for
 /// the Pico.
-// RENAME: BUILT_IN_ELF
-pub(crate) const BUILT_IN: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/bridge.elf"));
+pub(crate) const BUILT_IN_ELF: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/bridge.elf"));
 /// The address at which the RP2040 maps its flash.
 pub(super) const FLASH_START: u32 = 0x1000_0000;
 const FLASH_SIZE: usize = 2 << 20;
@@ -41,7 +40,7 @@ pub(crate) enum Flashed {
 impl FirmwareImage {
     pub fn read(path: Option<&Path>) -> Result<Self, AdapterError> {
         let Some(path) = path else {
-            return Self::parse(BUILT_IN)
+            return Self::parse(BUILT_IN_ELF)
                 .map_err(|why| AdapterError::Flash(format!("the built-in firmware {why}")));
         };
         let mut elf = Vec::new();

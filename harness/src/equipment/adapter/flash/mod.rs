@@ -16,14 +16,13 @@ use std::path::{Path, PathBuf};
 
 use crate::equipment::adapter::AdapterError;
 use image::FirmwareImage;
-pub(crate) use image::{BUILT_IN, Flashed};
+pub(crate) use image::{BUILT_IN_ELF, Flashed};
 pub(crate) use probe::probes;
 pub(crate) use uf2::is_bridge_uf2;
 
 /// The firmware to flash, and the debug probe to use.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-// RENAME: FirmwareConfig
-pub(crate) struct Firmware {
+pub(crate) struct FirmwareConfig {
     /// The ELF file, or `None` for the built-in firmware.
     pub elf: Option<PathBuf>,
     /// The probe, as `VID:PID` or `VID:PID:SERIAL` in probe-rs's syntax. It is needed when several
@@ -33,7 +32,7 @@ pub(crate) struct Firmware {
 
 /// Writes and verifies the firmware unless it is there already, then resets the Pico. Shows its
 /// progress on stderr.
-pub(crate) fn flash(firmware: &Firmware) -> Result<Flashed, AdapterError> {
+pub(crate) fn flash(firmware: &FirmwareConfig) -> Result<Flashed, AdapterError> {
     let image = FirmwareImage::read(firmware.elf.as_deref())?;
     probe::flash(image, firmware.probe.as_deref()).map_err(AdapterError::Flash)
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::find;
 use super::idle_pins::{self, Eeprom};
-use super::selector::Choice;
+use super::selector::DeviceSelector;
 use crate::base::units::Hertz;
 use crate::base::wire::Bus;
 use crate::equipment::adapter::board::Board;
@@ -22,8 +22,7 @@ pub(crate) struct FtdiConfig {
     pub board: Option<&'static Board>,
     /// The channel that has the bus.
     pub channel: Channel,
-    // RENAME: selector
-    pub choice: Choice,
+    pub selector: DeviceSelector,
 }
 
 impl FtdiConfig {
@@ -81,11 +80,11 @@ impl AdapterDriver for FtdiConfig {
     }
 
     fn locate(&self, wiring: &Wiring) -> Result<Box<dyn LocatedAdapter>, AdapterError> {
-        find::locate(wiring, &self.choice)
+        find::locate(wiring, &self.selector)
     }
 
     fn serial(&self) -> Option<&str> {
-        self.choice.serial.as_deref()
+        self.selector.serial.as_deref()
     }
 
     fn idle_pin_hazards(&self, wiring: &Wiring) -> Vec<(&'static str, String)> {

@@ -1,9 +1,9 @@
 //! Finds real FTDI adapters on USB, without disturbing one that is in use.
 
 use super::driver::{self, DriverDevice};
-use super::open::located;
-use super::port::{Device, Port, UsbError};
-use super::selector::{Choice, DeviceInfo, UsbId};
+use super::open::adapter_from_device;
+use super::port::{FtdiDevice, Port, UsbError};
+use super::selector::{DeviceInfo, DeviceSelector, UsbId};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{
     AdapterError, AdapterModel, AttachedDevice, Channel, LocatedAdapter,
@@ -12,7 +12,7 @@ use crate::equipment::adapter::{
 /// Finds the one attached adapter that has the wiring's model and matches `selector`.
 pub(crate) fn locate(
     wiring: &Wiring,
-    selector: &Choice,
+    selector: &DeviceSelector,
 ) -> Result<Box<dyn LocatedAdapter>, AdapterError> {
     let scan = driver::scan(selector.id).map_err(AdapterError::Unavailable)?;
     let all = Vec::from_iter(scan.devices.into_iter().map(|(found, _)| found));
@@ -27,7 +27,7 @@ pub(crate) fn locate(
     // gives its position.
     let is_pinned = found.serial.is_none() || selector.position.is_some();
     let selected = SelectedDevice {
-        selector: Choice {
+        selector: DeviceSelector {
             serial: found.serial.clone(),
             id: Some(found.id),
             position: is_pinned.then(|| found.position.clone()),
@@ -35,7 +35,7 @@ pub(crate) fn locate(
         model: wiring.model,
         name: found.name(),
     };
-    Ok(located(selected, wiring))
+    Ok(adapter_from_device(selected, wiring))
 }
 
 /// Lists every device with FTDI's vendor id or with `id`, and any reason why it cannot be used.
@@ -68,7 +68,7 @@ pub(crate) fn attached(id: Option<UsbId>) -> Vec<AttachedDevice> {
 
 /// The device that a rig file selects. It is looked up again on each use, as it may be replugged.
 struct SelectedDevice {
-    selector: Choice,
+    selector: DeviceSelector,
     model: AdapterModel,
     name: String,
 }
@@ -81,7 +81,7 @@ impl SelectedDevice {
     }
 }
 
-impl Device for SelectedDevice {
+impl FtdiDevice for SelectedDevice {
     fn serial(&self) -> Option<String> {
         self.selector.serial.clone()
     }

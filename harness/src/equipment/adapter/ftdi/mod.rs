@@ -30,5 +30,5 @@ pub(crate) mod tests;
 
 pub(crate) use config::FtdiConfig;
 pub(crate) use find::attached;
-pub(crate) use open::located;
-pub(crate) use selector::{Choice, UsbId, UsbPosition};
+pub(crate) use open::adapter_from_device;
+pub(crate) use selector::{DeviceSelector, UsbId, UsbPosition};

@@ -5,7 +5,7 @@ use super::controller::BusController;
 use super::idle_pins::{self, Eeprom};
 use super::lines;
 use super::link::{MARKER_ROOM, MpsseLink};
-use super::port::{Device, UsbError};
+use super::port::{FtdiDevice, UsbError};
 use super::program::{GpioState, MpsseProgram};
 use crate::base::wire::{Op, Reply};
 use crate::equipment::adapter::wiring::Wiring;
@@ -15,8 +15,10 @@ use crate::equipment::adapter::{
 };
 
 /// Returns `device` as an adapter with this wiring that has not been opened yet.
-// RENAME: adapter_from_device
-pub(crate) fn located(device: impl Device + 'static, wiring: &Wiring) -> Box<dyn LocatedAdapter> {
+pub(crate) fn adapter_from_device(
+    device: impl FtdiDevice + 'static,
+    wiring: &Wiring,
+) -> Box<dyn LocatedAdapter> {
     Box::new(LocatedFtdi {
         device: Box::new(device),
         wiring: wiring.clone(),
@@ -25,7 +27,7 @@ pub(crate) fn located(device: impl Device + 'static, wiring: &Wiring) -> Box<dyn
 
 /// An FTDI adapter that has been found but not opened.
 struct LocatedFtdi {
-    device: Box<dyn Device>,
+    device: Box<dyn FtdiDevice>,
     wiring: Wiring,
 }
 

@@ -8,8 +8,7 @@ use crate::equipment::adapter::{AdapterError, Channel};
 use crate::system::os;
 
 /// An attached FTDI device.
-// RENAME: FtdiDevice
-pub(crate) trait Device: Send {
+pub(crate) trait FtdiDevice: Send {
     /// Returns the USB serial number. A board with a blank EEPROM has none.
     fn serial(&self) -> Option<String>;
 

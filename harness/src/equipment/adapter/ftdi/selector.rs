@@ -31,8 +31,7 @@ pub(crate) struct UsbPosition(pub String);
 
 /// The keys of a rig file that select one device among those of its model.
 #[derive(Debug, Clone, Default, PartialEq)]
-// RENAME: DeviceSelector
-pub(crate) struct Choice {
+pub(crate) struct DeviceSelector {
     pub serial: Option<String>,
     /// `None` matches any of FTDI's default ids for the model.
     pub id: Option<UsbId>,
@@ -105,7 +104,7 @@ impl UsbId {
     }
 }
 
-impl Choice {
+impl DeviceSelector {
     pub(super) fn matches(&self, found: &DeviceInfo, model: AdapterModel) -> bool {
         let has_serial = |wanted: &String| {
             found
@@ -276,7 +275,7 @@ mod tests {
     /// Returns the position of the selected device. Each word is a serial, an id or a position.
     fn choose(model: AdapterModel, words: &str) -> Result<String, String> {
         let words = || words.split_whitespace();
-        let selector = Choice {
+        let selector = DeviceSelector {
             serial: words()
                 .find(|word| !word.contains([':', '-']))
                 .map(str::to_owned),

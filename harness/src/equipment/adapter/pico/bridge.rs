@@ -5,7 +5,7 @@ use std::time::Duration;
 use pcf8551_hil_protocol::{self as wire, Outcome, Reader, Refusal, Request};
 use pcf8551_hil_protocol::{MAX_HEADER, MAX_REQUEST, MAX_RESPONSE};
 
-use super::link::{Link, RequestChannel, unexpected_response};
+use super::link::{BridgeLink, RequestChannel, unexpected_response};
 use super::sequence::{self, PinSequence};
 use super::translate;
 use crate::base::wire::timing::Timing;
@@ -20,8 +20,7 @@ const MAX_RUN_TIME: Duration = Duration::from_secs(20);
 const CLOCKS_PER_BYTE: u64 = 9;
 
 /// A bridge with a session open.
-// RENAME: PicoAdapter
-pub(crate) struct Pico {
+pub(crate) struct PicoAdapter {
     channel: RequestChannel,
     identity: AdapterIdentity,
     taps: usize,
@@ -44,10 +43,10 @@ struct RequestCost {
     run_time: Duration,
 }
 
-impl Pico {
+impl PicoAdapter {
     /// Starts a session for `wiring`.
-    pub(crate) fn open(link: Link, wiring: &Wiring) -> Result<Self, AdapterError> {
-        let Link { channel, info } = link;
+    pub(crate) fn open(link: BridgeLink, wiring: &Wiring) -> Result<Self, AdapterError> {
+        let BridgeLink { channel, info } = link;
         let config = translate::config(wiring)?;
         if let Some(pin) = info.capabilities.first_invalid_pin(&config) {
             return Err(AdapterError::Refused(format!(
@@ -203,7 +202,7 @@ impl Pico {
     }
 }
 
-impl Adapter for Pico {
+impl Adapter for PicoAdapter {
     fn execute(&mut self, ops: &[Op]) -> Result<Vec<Reply>, AdapterError> {
         let mut replies = Vec::with_capacity(ops.len());
         while let rest @ [first, ..] = &ops[replies.len()..] {
@@ -263,7 +262,7 @@ impl Adapter for Pico {
     }
 }
 
-impl Drop for Pico {
+impl Drop for PicoAdapter {
     fn drop(&mut self) {
         // An error cannot be reported from here. If parking fails, the bridge's time-out parks it.
         let _ = self.park();

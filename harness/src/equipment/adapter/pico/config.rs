@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use pcf8551_hil_protocol::{CE_PIN, SCL_PIN, SDA_PIN};
 
-use super::port::Port;
+use super::port::PortSelector;
 use super::{locate, remote};
 use crate::base::units::Hertz;
 use crate::base::wire::Bus;
 use crate::equipment::adapter::capabilities::preferring;
 use crate::equipment::adapter::driver::RemoteLocator;
-use crate::equipment::adapter::flash::Firmware;
+use crate::equipment::adapter::flash::FirmwareConfig;
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{
     AdapterCapabilities, AdapterDriver, AdapterError, BusLimits, LocatedAdapter, Pin, UsablePins,
@@ -26,9 +26,9 @@ const HEADER_PINS: [u8; 29] = [
 /// The rig file's settings for a Pico that runs the bridge firmware.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct PicoConfig {
-    pub port: Port,
+    pub port: PortSelector,
     /// If this is set, a bridge that runs another build is flashed when it is opened.
-    pub firmware: Option<Firmware>,
+    pub firmware: Option<FirmwareConfig>,
 }
 
 impl AdapterDriver for PicoConfig {
@@ -73,12 +73,12 @@ impl AdapterDriver for PicoConfig {
 
     fn serial(&self) -> Option<&str> {
         match &self.port {
-            Port::Serial(serial) => Some(serial),
-            Port::Any | Port::Path(_) => None,
+            PortSelector::Serial(serial) => Some(serial),
+            PortSelector::Any | PortSelector::Path(_) => None,
         }
     }
 
-    fn firmware(&self) -> Option<&Firmware> {
+    fn firmware(&self) -> Option<&FirmwareConfig> {
         self.firmware.as_ref()
     }
 

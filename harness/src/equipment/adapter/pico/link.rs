@@ -30,17 +30,15 @@ pub(super) struct BridgeInfo {
 }
 
 /// A connection to a bridge that is known to speak our protocol version.
-// RENAME: BridgeLink
-pub(crate) struct Link {
+pub(crate) struct BridgeLink {
     pub(super) channel: RequestChannel,
     pub(super) info: BridgeInfo,
 }
 
-impl Link {
+impl BridgeLink {
     /// Identifies the bridge at the other end of `stream`, without changing any pin. Messages refer
     /// to the stream as `name`.
-    // RENAME: handshake
-    pub(crate) fn greet(stream: Box<dyn Stream>, name: &str) -> Result<Self, AdapterError> {
+    pub(crate) fn handshake(stream: Box<dyn Stream>, name: &str) -> Result<Self, AdapterError> {
         let mut channel = RequestChannel::new(stream);
         let info = channel.hello(name)?;
         Ok(Self { channel, info })

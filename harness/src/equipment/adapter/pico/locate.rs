@@ -3,8 +3,8 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::{Link, Pico, Port};
-use crate::equipment::adapter::flash::{self, Firmware};
+use super::{BridgeLink, PicoAdapter, PortSelector};
+use crate::equipment::adapter::flash::{self, FirmwareConfig};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{Adapter, AdapterError, LocatedAdapter};
 
@@ -18,8 +18,8 @@ const RECONNECT_POLL: Duration = Duration::from_millis(100);
 /// is absent, does not answer or runs another build.
 pub(crate) fn locate(
     wiring: &Wiring,
-    port: &Port,
-    firmware: Option<&Firmware>,
+    port: &PortSelector,
+    firmware: Option<&FirmwareConfig>,
 ) -> Result<Box<dyn LocatedAdapter>, AdapterError> {
     let expected = firmware.map(ExpectedFirmware::read).transpose()?;
     let port = match port.resolve()? {
@@ -39,7 +39,7 @@ pub(crate) fn locate(
 struct LocatedPico {
     wiring: Wiring,
     key: String,
-    port: Port,
+    port: PortSelector,
     /// This is cleared once the bridge has been seen to run the firmware. If the bridge is absent
     /// after that, the cause is its cable, and flashing would not help.
     expected: Option<ExpectedFirmware>,
@@ -59,25 +59,25 @@ impl LocatedAdapter for LocatedPico {
         if let Ok(Some(resolved)) = self.port.resolve() {
             self.port = resolved;
         }
-        Ok(Box::new(Pico::open(link, &self.wiring)?))
+        Ok(Box::new(PicoAdapter::open(link, &self.wiring)?))
     }
 }
 
 /// The firmware that a rig file names, with its build id.
 struct ExpectedFirmware {
-    firmware: Firmware,
+    firmware: FirmwareConfig,
     build: String,
 }
 
 impl ExpectedFirmware {
-    fn read(firmware: &Firmware) -> Result<Self, AdapterError> {
+    fn read(firmware: &FirmwareConfig) -> Result<Self, AdapterError> {
         Ok(Self {
             build: flash::build_id(firmware.elf.as_deref())?,
             firmware: firmware.clone(),
         })
     }
 
-    fn connect_or_flash(&self, port: &Port) -> Result<Link, AdapterError> {
+    fn connect_or_flash(&self, port: &PortSelector) -> Result<BridgeLink, AdapterError> {
         match self.connect(port) {
             Err(AdapterError::NotFound(_) | AdapterError::WrongDevice(_)) => {}
             other => return other,
@@ -99,7 +99,7 @@ impl ExpectedFirmware {
         }
     }
 
-    fn connect(&self, port: &Port) -> Result<Link, AdapterError> {
+    fn connect(&self, port: &PortSelector) -> Result<BridgeLink, AdapterError> {
         let link = port.connect()?;
         if link.info.build != self.build {
             return Err(AdapterError::WrongDevice(format!(

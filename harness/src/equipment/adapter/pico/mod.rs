@@ -16,9 +16,9 @@ mod remote;
 mod sequence;
 mod translate;
 
-pub(crate) use bridge::Pico;
+pub(crate) use bridge::PicoAdapter;
 pub(crate) use config::PicoConfig;
-pub(crate) use link::Link;
-pub(crate) use port::{Port, attached, open_error};
+pub(crate) use link::BridgeLink;
+pub(crate) use port::{PortSelector, attached, open_error};
 #[cfg(test)]
 pub(crate) use translate::config as firmware_config;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use pcf8551_hil_protocol::{USB_NAME, USB_PRODUCT, USB_VENDOR};
 use serialport::SerialPortType;
 
-use super::link::Link;
+use super::link::BridgeLink;
 use crate::equipment::adapter::{AdapterError, AttachedDevice, can_list_ports};
 use crate::system::os;
 use crate::system::stream::Serial;
@@ -15,8 +15,7 @@ use crate::system::stream::Serial;
 const BAUD_RATE: u32 = 115_200;
 /// The way in which a rig file selects its bridge.
 #[derive(Debug, Clone, PartialEq, Eq)]
-// RENAME: PortSelector
-pub(crate) enum Port {
+pub(crate) enum PortSelector {
     /// The only bridge that is attached.
     Any,
     /// The bridge with this USB serial number.
@@ -25,7 +24,7 @@ pub(crate) enum Port {
     Path(PathBuf),
 }
 
-impl Port {
+impl PortSelector {
     /// Returns a selector for the same bridge, by serial number if possible so that it survives a
     /// replug. Returns `None` if the bridge is not attached.
     pub(super) fn resolve(&self) -> Result<Option<Self>, AdapterError> {
@@ -43,7 +42,7 @@ impl Port {
     }
 
     /// Opens the port, and performs the handshake with the device on it.
-    pub(super) fn connect(&self) -> Result<Link, AdapterError> {
+    pub(super) fn connect(&self) -> Result<BridgeLink, AdapterError> {
         let ports = usb_ports();
         let path = self
             .find(&ports)?
@@ -59,7 +58,7 @@ impl Port {
         }
         let serial =
             Serial::open(&name, BAUD_RATE, false).map_err(|error| open_error(&name, &error))?;
-        Link::greet(Box::new(serial), &name)
+        BridgeLink::handshake(Box::new(serial), &name)
     }
 
     /// Returns the error for a bridge that is not attached.
@@ -122,7 +121,7 @@ pub(crate) fn attached() -> Vec<AttachedDevice> {
 /// Returns an error that says why the port `name` cannot be opened, and how to fix that.
 pub(crate) fn open_error(name: &str, error: &io::Error) -> AdapterError {
     match error.kind() {
-        io::ErrorKind::NotFound => Port::Path(name.into()).not_attached_error(),
+        io::ErrorKind::NotFound => PortSelector::Path(name.into()).not_attached_error(),
         io::ErrorKind::PermissionDenied | io::ErrorKind::ResourceBusy if cfg!(windows) => {
             AdapterError::Unavailable(format!(
                 "{name} is held by another program, such as a terminal: close that"
@@ -227,12 +226,12 @@ mod tests {
     }
 
     #[rstest]
-    #[case(Port::Any, 0, None)]
-    #[case(Port::Any, 1, Some("tty0"))]
-    #[case(Port::Serial("e3".into()), 2, Some("tty3"))]
-    #[case(Port::Serial("E2".into()), 2, None)]
+    #[case(PortSelector::Any, 0, None)]
+    #[case(PortSelector::Any, 1, Some("tty0"))]
+    #[case(PortSelector::Serial("e3".into()), 2, Some("tty3"))]
+    #[case(PortSelector::Serial("E2".into()), 2, None)]
     fn only_the_selected_bridge_is_found(
-        #[case] port: Port,
+        #[case] port: PortSelector,
         #[case] bridges: usize,
         #[case] expected: Option<&str>,
     ) {
@@ -242,7 +241,10 @@ mod tests {
 
     #[test]
     fn two_bridges_without_a_selector_are_an_error() {
-        let error = Port::Any.find(&ports(&ONE_BRIDGE.repeat(2))).err().unwrap();
+        let error = PortSelector::Any
+            .find(&ports(&ONE_BRIDGE.repeat(2)))
+            .err()
+            .unwrap();
         let text = error.to_string();
         assert!(text.contains("serial E0") && text.contains("serial E3"));
     }

@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Duration;
 
-use super::{Link, Pico};
+use super::{BridgeLink, PicoAdapter};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{Adapter, AdapterError, LocatedAdapter};
 use crate::system::stream::{Socket, Stream};
@@ -47,8 +47,8 @@ impl LocatedAdapter for RemotePico {
                  host name and its firewall"
             ))
         })?;
-        Ok(Box::new(Pico::open(
-            Link::greet(Box::new(stream), &name)?,
+        Ok(Box::new(PicoAdapter::open(
+            BridgeLink::handshake(Box::new(stream), &name)?,
             &self.wiring,
         )?))
     }

@@ -22,7 +22,7 @@ fn data_comes_back_within_the_timing_limits(
 ) {
     for pin_command in [150, 1000] {
         for speed in [1e3, 100e3, 400e3, 600e3, 6e6] {
-            let plan = Plan::new(model, bus).pin_command(pin_command);
+            let plan = RigBuilder::new(model, bus).pin_command(pin_command);
             let mut rig = plan.quirk("slow-output").start();
             rig.run(&[Op::Speed(Hertz(speed)), Op::ClearBus]);
             assert_eq!(rig.read(0x00, 4), [0x00, 0x04, 0x00, 0x00]);
@@ -36,7 +36,7 @@ fn data_comes_back_within_the_timing_limits(
 
 #[rstest]
 fn standard_mode_suits_the_pcf8577c(#[values(150, 1000)] pin_command: u64) {
-    let mut plan = Plan::new(AdapterModel::Ft232h, Bus::I2c).pin_command(pin_command);
+    let mut plan = RigBuilder::new(AdapterModel::Ft232h, Bus::I2c).pin_command(pin_command);
     (plan.setup.part, plan.setup.address) = ("PCF8577C".to_owned(), 0x3A);
     plan.wiring.speed = Hertz(100e3);
     let mut rig = plan.start();
@@ -55,7 +55,7 @@ fn the_clock_runs_at_the_speed_asked_for(
     #[case] speed: f64,
     #[case] clocks_per_byte: f64,
 ) {
-    let mut rig = Plan::new(AdapterModel::Ft2232h, bus)
+    let mut rig = RigBuilder::new(AdapterModel::Ft2232h, bus)
         .pin_command(150)
         .start();
     let before = rig.adapter.usage().elapsed;
@@ -71,7 +71,7 @@ fn transfers_share_a_round_trip_up_to_the_fifo(
     #[values(AdapterModel::Ft232h, AdapterModel::Ft2232h)] model: AdapterModel,
     #[values(Bus::I2c, Bus::Spi)] bus: Bus,
 ) {
-    let mut rig = Plan::new(model, bus).start();
+    let mut rig = RigBuilder::new(model, bus).start();
     let pair = [write(bus, RAM, &[0x0F; 20]), read(bus, 0x00, 24)];
     assert_eq!(rig.run_counting_round_trips(&pair[..1]).1, 1);
     assert_eq!(rig.run_counting_round_trips(&pair[1..]).1, 1);
@@ -92,7 +92,7 @@ fn transfers_share_a_round_trip_up_to_the_fifo(
 
 #[test]
 fn a_nack_is_a_reply_and_leaves_the_bus_free() {
-    let mut rig = Plan::new(AdapterModel::Ft2232h, Bus::I2c).start();
+    let mut rig = RigBuilder::new(AdapterModel::Ft2232h, Bus::I2c).start();
     let directions = [Direction::Write(vec![RAM]), Direction::Read(1)];
     let ping = i2c(ADDRESS, [Direction::Write(Vec::new())], None);
     let replies = rig.run(&[i2c(0x39, directions, None), ping]);
@@ -105,7 +105,7 @@ fn a_nack_is_a_reply_and_leaves_the_bus_free() {
 #[rstest]
 fn a_cut_byte_is_not_stored(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
     for bits in 1..=7 {
-        let mut rig = Plan::new(AdapterModel::Ft232h, bus).start();
+        let mut rig = RigBuilder::new(AdapterModel::Ft232h, bus).start();
         let replies = rig.run(&[cut_write(bus, RAM, &[0x11, 0xFF], Some(bits))]);
         let acks = if bus == Bus::I2c { 3 } else { 0 };
         assert_eq!(exchange(&replies[0]).acks, vec![true; acks]);
@@ -116,7 +116,7 @@ fn a_cut_byte_is_not_stored(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
 
 #[test]
 fn a_chip_that_keeps_sending_after_a_nack_is_stopped_within_the_batch() {
-    let plan = Plan::new(AdapterModel::Ft2232h, Bus::I2c).quirk("sends-after-nack");
+    let plan = RigBuilder::new(AdapterModel::Ft2232h, Bus::I2c).quirk("sends-after-nack");
     let mut rig = plan.start();
     let ops = [
         read(Bus::I2c, RAM, 1),
@@ -132,7 +132,7 @@ fn a_chip_that_keeps_sending_after_a_nack_is_stopped_within_the_batch() {
 
 #[test]
 fn a_chip_that_keeps_sending_after_a_nack_still_sees_a_repeated_start() {
-    let plan = Plan::new(AdapterModel::Ft232h, Bus::I2c).quirk("sends-after-nack");
+    let plan = RigBuilder::new(AdapterModel::Ft232h, Bus::I2c).quirk("sends-after-nack");
     let mut rig = plan.pin_command(150).start();
     let directions = [Direction::Read(1), Direction::Write(vec![RAM, 0x5A])];
     rig.run(&[write(Bus::I2c, RAM, &[]), i2c(ADDRESS, directions, None)]);
@@ -158,11 +158,11 @@ fn the_line_test_identifies_a_wiring_fault(
     #[case] expected: LineFault,
 ) {
     for pin_command in [150, 1000] {
-        let mut plan = Plan::new(AdapterModel::Ft232h, bus).pin_command(pin_command);
+        let mut plan = RigBuilder::new(AdapterModel::Ft232h, bus).pin_command(pin_command);
         plan.setup.wiring_faults.push(fault.to_owned());
-        plan.unit.clock_gap = 1.0;
+        plan.ftdi_options.clock_gap = 1.0;
         // With a series resistor, AD0 cannot detect a short.
-        plan.unit.guard_resistors = bus == Bus::I2c || !fault.starts_with("scl");
+        plan.ftdi_options.guard_resistors = bus == Bus::I2c || !fault.starts_with("scl");
         assert_eq!(plan.start().adapter.check_lines(), Ok(Some(expected)));
     }
 }

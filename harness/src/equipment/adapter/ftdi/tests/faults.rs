@@ -7,8 +7,8 @@ use rstest::rstest;
 
 use super::*;
 use crate::equipment::adapter::AdapterError;
-use crate::equipment::adapter::ftdi::located;
-use crate::equipment::adapter::ftdi::port::Device;
+use crate::equipment::adapter::ftdi::adapter_from_device;
+use crate::equipment::adapter::ftdi::port::FtdiDevice;
 use crate::rig::simulated::ftdi::SimulatedDevice;
 
 /// Uses the power switch, the bus and CLK. Returns the data read and the number of round trips.
@@ -32,7 +32,7 @@ fn session(located: &mut dyn LocatedAdapter) -> Result<(Vec<u8>, u64), AdapterEr
 #[case(UsbFault::Replug)]
 #[case(UsbFault::Unplug)]
 fn a_fault_in_any_round_trip_is_an_error_and_leaves_the_chip_off(#[case] fault: UsbFault) {
-    let mut plan = Plan::new(AdapterModel::Ft2232h, Bus::I2c);
+    let mut plan = RigBuilder::new(AdapterModel::Ft2232h, Bus::I2c);
     let mut fault_free = plan.locate(&plan.bench());
     let (_, round_trips) = session(&mut *fault_free).unwrap();
     let mut survived = 0;
@@ -66,7 +66,7 @@ fn a_failure_to_open_names_the_adapter_and_the_fix(
     #[case] failure: OpenFailure,
     #[case] advice: &str,
 ) {
-    let mut plan = Plan::new(AdapterModel::Ft232h, Bus::I2c);
+    let mut plan = RigBuilder::new(AdapterModel::Ft232h, Bus::I2c);
     plan.usb.obstacle = Some(failure);
     let opened = plan.locate(&plan.bench()).open();
     let Err(AdapterError::Unavailable(message)) = opened else {
@@ -91,10 +91,11 @@ const UNFINISHED_READ: &[u8] = &[
 #[case::other_modes(Channel::A, &[0x84, 0x8C, 0x96])]
 #[case::a_chip_that_holds_sda(Channel::A, UNFINISHED_READ)]
 fn opening_recovers_from_a_killed_run(#[case] channel: Channel, #[case] last_commands: &[u8]) {
-    let plan = Plan::new(AdapterModel::Ft2232h, Bus::I2c).unswitched();
+    let plan = RigBuilder::new(AdapterModel::Ft2232h, Bus::I2c).unswitched();
     let bench = plan.bench();
     let model = pcf8551_hil_sim::ftdi::Model::Ft2232h;
-    let mut device = SimulatedDevice::new(model, &bench, &plan.wiring, &plan.usb, plan.unit);
+    let mut device =
+        SimulatedDevice::new(model, &bench, &plan.wiring, &plan.usb, plan.ftdi_options);
     let mut port = device.claim(channel).unwrap();
     port.restart(&MpsseSettings::default()).unwrap();
     port.write(last_commands, Duration::from_secs(1)).unwrap();
@@ -105,8 +106,8 @@ fn opening_recovers_from_a_killed_run(#[case] channel: Channel, #[case] last_com
         last_commands != UNFINISHED_READ
     );
 
-    let adapter = located(device, &plan.wiring).open().unwrap();
-    let mut rig = Rig::power_up(adapter, bench, Bus::I2c);
+    let adapter = adapter_from_device(device, &plan.wiring).open().unwrap();
+    let mut rig = TestRig::power_up(adapter, bench, Bus::I2c);
     assert_eq!(rig.bench().next_clock_edge(), None);
     rig.write(RAM, &PATTERN);
     assert_eq!(rig.read(RAM, 4), PATTERN);

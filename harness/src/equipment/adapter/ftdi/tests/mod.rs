@@ -24,16 +24,14 @@ const RAM: u8 = 0x04;
 const PATTERN: [u8; 4] = [0xA5, 0x00, 0xFF, 0x1E];
 
 /// Builds a fully wired rig with a PCF8553, which has both buses and RST.
-// RENAME: RigBuilder
-pub(crate) struct Plan {
+pub(crate) struct RigBuilder {
     pub setup: Setup,
     pub wiring: Wiring,
     pub usb: UsbConfig,
-    // RENAME: ftdi_options
-    pub unit: FtdiOptions,
+    pub ftdi_options: FtdiOptions,
 }
 
-impl Plan {
+impl RigBuilder {
     pub fn new(model: AdapterModel, bus: Bus) -> Self {
         let (clk, clk_drive, power, reset) = match model {
             AdapterModel::Ft232h => (Pin::Ad(5), None, Pin::Ac(0), Pin::Ac(1)),
@@ -70,7 +68,7 @@ impl Plan {
                 display_off: (ADDRESS, vec![0x02, 0x00]),
             },
             usb: UsbConfig::default(),
-            unit: FtdiOptions::default(),
+            ftdi_options: FtdiOptions::default(),
         }
     }
 
@@ -94,25 +92,24 @@ impl Plan {
     }
 
     fn locate(&self, bench: &SharedBench) -> Box<dyn LocatedAdapter> {
-        simulated::adapter::locate(bench, &self.wiring, &self.usb, 1.0, self.unit)
+        simulated::adapter::locate(bench, &self.wiring, &self.usb, 1.0, self.ftdi_options)
     }
 
     /// Opens the adapter and powers the chip.
-    pub fn start(&self) -> Rig {
+    pub fn start(&self) -> TestRig {
         let bench = self.bench();
-        Rig::power_up(self.locate(&bench).open().unwrap(), bench, self.wiring.bus)
+        TestRig::power_up(self.locate(&bench).open().unwrap(), bench, self.wiring.bus)
     }
 }
 
 /// An open adapter and the simulated bench that it is wired to.
-// RENAME: TestRig
-pub(crate) struct Rig {
+pub(crate) struct TestRig {
     pub adapter: Box<dyn Adapter>,
     bench: SharedBench,
     bus: Bus,
 }
 
-impl Rig {
+impl TestRig {
     pub fn power_up(adapter: Box<dyn Adapter>, bench: SharedBench, bus: Bus) -> Self {
         let mut rig = Self {
             adapter,

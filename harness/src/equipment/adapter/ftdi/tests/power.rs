@@ -15,7 +15,7 @@ fn a_power_cycle_resets_the_chip_and_never_back_powers_it(
     #[values(Bus::I2c, Bus::Spi)] bus: Bus,
     #[values(false, true)] active_low: bool,
 ) {
-    let mut plan = Plan::new(model, bus).pin_command(150);
+    let mut plan = RigBuilder::new(model, bus).pin_command(150);
     (plan.setup.power_active_low, plan.wiring.power_active_low) = (active_low, active_low);
     plan.wiring.power = Some(Pin::Ac(2));
     let mut rig = plan.start();
@@ -49,7 +49,7 @@ fn a_power_cycle_resets_the_chip_and_never_back_powers_it(
 
 #[rstest]
 fn a_switch_that_does_not_open_is_sensed(#[values(Bus::I2c, Bus::Spi)] bus: Bus) {
-    let mut plan = Plan::new(AdapterModel::Ft232h, bus);
+    let mut plan = RigBuilder::new(AdapterModel::Ft232h, bus);
     plan.setup.wiring_faults.push("power-stuck-on".to_owned());
     let replies = plan.start().run(&[Op::Power(false), Op::SenseRail]);
     assert_eq!(replies[1], Reply::Level(true));
@@ -61,8 +61,8 @@ fn the_rail_stays_down_through_opening_and_closing(
     #[values(false, true)] active_low: bool,
     #[values(AppliedFirst::Value, AppliedFirst::Direction)] applied_first: AppliedFirst,
 ) {
-    let mut plan = Plan::new(AdapterModel::Ft2232h, Bus::I2c);
-    plan.unit.applied_first = applied_first;
+    let mut plan = RigBuilder::new(AdapterModel::Ft2232h, Bus::I2c);
+    plan.ftdi_options.applied_first = applied_first;
     (plan.setup.power_active_low, plan.wiring.power_active_low) = (active_low, active_low);
     plan.wiring.power = Some(pin);
     let bench = plan.bench();
@@ -84,7 +84,7 @@ fn the_rail_stays_down_through_opening_and_closing(
 
 #[test]
 fn switching_on_does_not_pulse_rst() {
-    let mut plan = Plan::new(AdapterModel::Ft232h, Bus::I2c);
+    let mut plan = RigBuilder::new(AdapterModel::Ft232h, Bus::I2c);
     plan.setup.pore_high = false;
     let ram = plan.start().read(RAM, 20);
     assert!(ram != [0; 20] && ram != [0xFF; 20], "it was reset: {ram:?}");
@@ -92,7 +92,7 @@ fn switching_on_does_not_pulse_rst() {
 
 #[test]
 fn a_reset_pulse_clears_the_chip() {
-    let mut rig = Plan::new(AdapterModel::Ft232h, Bus::Spi)
+    let mut rig = RigBuilder::new(AdapterModel::Ft232h, Bus::Spi)
         .pin_command(150)
         .start();
     rig.write(RAM, &PATTERN);
@@ -103,7 +103,7 @@ fn a_reset_pulse_clears_the_chip() {
 
 #[rstest]
 fn the_driven_clock_has_the_frequency_that_is_reported(#[values(100.0, 512.0, 4096.0)] hz: f64) {
-    let mut rig = Plan::new(AdapterModel::Ft2232h, Bus::I2c).start();
+    let mut rig = RigBuilder::new(AdapterModel::Ft2232h, Bus::I2c).start();
     rig.run(&[Op::DriveClock(Some(Hertz(1000.0)))]);
     let replies = rig.run(&[Op::DriveClock(Some(Hertz(hz)))]);
     let Reply::Frequency(Hertz(reported)) = replies[0] else {
@@ -123,7 +123,7 @@ fn the_driven_clock_has_the_frequency_that_is_reported(#[values(100.0, 512.0, 40
 #[test]
 fn the_driven_clock_runs_for_days_and_stops_when_asked() {
     const HOUR: u64 = 3600 * 1_000_000_000;
-    let mut rig = Plan::new(AdapterModel::Ft2232h, Bus::I2c).start();
+    let mut rig = RigBuilder::new(AdapterModel::Ft2232h, Bus::I2c).start();
     rig.run(&[Op::DriveClock(Some(Hertz(4096.0)))]);
     rig.write(0x01, &DISPLAY_ON_EXTERNAL_CLOCK);
     for _ in 0..100 {
@@ -140,7 +140,7 @@ fn the_driven_clock_runs_for_days_and_stops_when_asked() {
 
 #[test]
 fn dropping_stops_the_clock_before_it_removes_the_power() {
-    let mut rig = Plan::new(AdapterModel::Ft2232h, Bus::Spi).start();
+    let mut rig = RigBuilder::new(AdapterModel::Ft2232h, Bus::Spi).start();
     rig.run(&[Op::DriveClock(Some(Hertz(512.0)))]);
     drop(rig.adapter);
     let mut bench = rig.bench.lock().unwrap();
@@ -155,7 +155,7 @@ fn dropping_stops_the_clock_before_it_removes_the_power() {
 #[case(AdapterModel::Ft2232h, true)]
 #[case(AdapterModel::Pico, false)]
 fn only_the_bridge_stops_its_clock_between_pulses(#[case] model: AdapterModel, #[case] cuts: bool) {
-    let mut plan = Plan::new(model, Bus::I2c);
+    let mut plan = RigBuilder::new(model, Bus::I2c);
     plan.wiring.clk_drive.get_or_insert(Pin::Gp(8));
     let mut rig = plan.start();
     let clock = Op::DriveClock(Some(Hertz(4000.0)));
@@ -182,8 +182,8 @@ fn the_eeprom_tells_what_the_pins_do_before_opening(
     #[case] stored: Option<(bool, [u8; 4])>,
     #[case] expected: &[&str],
 ) {
-    let mut plan = Plan::new(model, Bus::I2c);
-    plan.unit.eeprom = stored.map(|(fifo_mode, [ac0, ac1, ac2, ac3])| Eeprom {
+    let mut plan = RigBuilder::new(model, Bus::I2c);
+    plan.ftdi_options.eeprom = stored.map(|(fifo_mode, [ac0, ac1, ac2, ac3])| Eeprom {
         fifo_mode,
         acbus: [ac0, ac1, ac2, ac3, 0, 0, 0, 0],
         ids: None,

@@ -7,7 +7,7 @@ use rstest::rstest;
 use super::*;
 
 /// Runs `ops`, and returns the annotations that sigrok-cli decodes from the waveforms.
-fn decode(plan: &Plan, ops: &[Op], decoder: &str, rows: &str) -> Vec<String> {
+fn decode(plan: &RigBuilder, ops: &[Op], decoder: &str, rows: &str) -> Vec<String> {
     let mut rig = plan.start();
     rig.bench().start_trace();
     rig.run(ops);
@@ -36,7 +36,7 @@ fn i2c_decodes_to_the_intended_bytes(
         read(Bus::I2c, RAM, 2),
         i2c(0x39, [Direction::Write(Vec::new())], None),
     ];
-    let plan = Plan::new(model, Bus::I2c).pin_command(pin_command);
+    let plan = RigBuilder::new(model, Bus::I2c).pin_command(pin_command);
     let seen = decode(&plan, &ops, "i2c:scl=scl:sda=sda", "i2c=addr-data");
     assert_eq!(
         seen.join(", "),
@@ -59,7 +59,7 @@ fn spi_decodes_to_the_intended_bytes(
         Op::Wait(Duration::from_micros(20)),
         read(Bus::Spi, RAM, 4),
     ];
-    let plan = Plan::new(model, Bus::Spi).pin_command(pin_command);
+    let plan = RigBuilder::new(model, Bus::Spi).pin_command(pin_command);
     let decoder = "spi:clk=scl:mosi=sdio:cs=ce:cpol=0:cpha=0";
     let seen = decode(&plan, &ops, decoder, "spi=mosi-transfer");
     assert_eq!(seen, ["04 A5 00 FF 1E", "84 A5 00 FF 1E"]);

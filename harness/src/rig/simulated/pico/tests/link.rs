@@ -11,7 +11,7 @@ use proptest::test_runner::RngSeed;
 use rstest::rstest;
 
 use super::*;
-use crate::equipment::adapter::pico::{Link, Pico};
+use crate::equipment::adapter::pico::{BridgeLink, PicoAdapter};
 use crate::rig::simulated::pico::pinout;
 use crate::system::stream::Stream;
 
@@ -192,8 +192,8 @@ fn over_bad_link(
         piece,
         arrived: VecDeque::new(),
     };
-    let link = Link::greet(Box::new(stream), "the port")?;
-    read_on(&mut Pico::open(link, &builder.wiring)?)
+    let link = BridgeLink::handshake(Box::new(stream), "the port")?;
+    read_on(&mut PicoAdapter::open(link, &builder.wiring)?)
 }
 
 proptest! {
@@ -297,8 +297,8 @@ fn the_host_waits_while_the_bridge_shows_life(#[case] gap_millis: u64, #[case] w
         requests: 0,
         stalled: Duration::ZERO,
     };
-    let link = Link::greet(Box::new(stream), "the port").unwrap();
-    match read_on(&mut Pico::open(link, &builder.wiring).unwrap()) {
+    let link = BridgeLink::handshake(Box::new(stream), "the port").unwrap();
+    match read_on(&mut PicoAdapter::open(link, &builder.wiring).unwrap()) {
         Ok(data) => assert!(waits && data == PATTERN),
         Err(error) => assert!(!waits && error.to_string().contains("no answer in 5.0 s")),
     }
@@ -368,7 +368,7 @@ fn a_stranger_is_told_from_a_bridge(
         pending: VecDeque::new(),
         now: Duration::ZERO,
     };
-    match Link::greet(Box::new(stranger), "the port").err() {
+    match BridgeLink::handshake(Box::new(stranger), "the port").err() {
         Some(AdapterError::WrongDevice(why)) => assert!(why.contains(words), "{why}"),
         other => panic!("{other:?}"),
     }
