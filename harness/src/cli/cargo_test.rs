@@ -13,7 +13,7 @@ use crate::base::text::printable;
 use crate::engine::plan::Case;
 use crate::engine::rig_policy::is_set;
 use crate::engine::run::Runner;
-use crate::engine::start::{RunPlan, RunRequest, Start, StartError};
+use crate::engine::start::{RunPlan, RunRequest, StartError, StartOutcome};
 use crate::results::folder::ReportDir;
 use crate::results::record::{Record, Verdict};
 use crate::results::report::console;
@@ -52,6 +52,7 @@ fn run(paths: &[&str]) -> Result<ExitCode, StartError> {
     })?;
     // Under cargo-nextest, a skip that is known only at run time would show as a pass.
     let ignores_skips = request.shared_id.is_some() || arguments.list;
+    let is_rerun = request.rerun_failed;
     let plan = RunPlan::new(request)?;
     let listing = |case: &Case| {
         Trial::test(printable(&case.id), || Ok(()))
@@ -66,9 +67,15 @@ fn run(paths: &[&str]) -> Result<ExitCode, StartError> {
     }
     let filtered_out = plan.cases().filter(|case| !is_wanted(case));
     let mut trials = Vec::from_iter(filtered_out.map(listing));
-    let mut run = match plan.start(is_wanted)? {
-        Start::Started(run) => run,
-        Start::NothingToRerun(status) => return Ok(status.into()),
+    let mut run = match plan.start(is_wanted) {
+        Ok(StartOutcome::Started(run)) => run,
+        Ok(StartOutcome::NothingToRerun(status)) => return Ok(status.into()),
+        // The failures may belong to another test target, which Cargo must go on to.
+        Err(StartError::NoCases) if is_rerun => {
+            console::print_note("no case that failed is selected here, so none is run");
+            return Ok(ExitCode::SUCCESS);
+        }
+        Err(error) => return Err(error),
     };
     let (runner, cases) = run.rigs.pop().ok_or(StartError::NoCases)?;
     let folder = runner.folder().to_owned();

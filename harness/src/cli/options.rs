@@ -11,7 +11,7 @@ use crate::base::input::Diagnostic;
 use crate::base::parse::Scalar;
 use crate::base::parse::quantity::Time;
 use crate::engine::filter::CaseFilter;
-use crate::engine::job;
+use crate::engine::planned_rig;
 use crate::engine::rig_policy::{DEFAULT_RIG, RigPolicy};
 use crate::engine::run::{DEFAULT_SEED, RunOptions, SaveVcd};
 use crate::engine::start::RunRequest;
@@ -89,7 +89,7 @@ pub(super) struct StrictArg {
 impl StrictArg {
     /// Prints `warnings`, or returns them as errors.
     pub fn show(&self, warnings: &[Diagnostic]) -> Result<(), Vec<Diagnostic>> {
-        job::show_warnings(warnings, self.strict)
+        planned_rig::show_warnings(warnings, self.strict)
     }
 }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crate::base::input::Diagnostic;
 use crate::base::text::printable;
 use crate::engine::plan::Case;
+use crate::results::record::RERUN_FILTER;
 use crate::scenario::file::Lint;
 
 /// The most ids of earlier failures that get a warning if they match no case.
@@ -106,7 +107,7 @@ impl CaseFilter {
         let tags = self.tags.iter().map(|tag| format!("--tag {tag}"));
         let exclusions = self.exclusions.iter();
         let exclusions = exclusions.map(|text| format!("--exclude {text}"));
-        let rerun = self.failed.as_ref().map(|_| "--rerun-failed".to_owned());
+        let rerun = self.failed.as_ref().map(|_| RERUN_FILTER.to_owned());
         let ids = self.ids.iter().cloned();
         ids.chain(tags).chain(exclusions).chain(rerun).collect()
     }

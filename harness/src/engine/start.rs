@@ -4,12 +4,12 @@
 //! the report folder and returns a [`Runner`] for each rig. If either refuses the run, the old
 //! reports are set aside, unless `--rerun-failed` needs them.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::PathBuf;
 
 use super::filter::CaseFilter;
-use super::job::{self, PlannedRig};
 use super::plan::Case;
+use super::planned_rig::{self, PlannedRig};
 use super::rerun::EarlierRun;
 use super::rig_policy::RigPolicy;
 use super::run::{RunOptions, Runner, header};
@@ -63,10 +63,10 @@ impl From<FileError> for StartError {
 /// The cases of a run, planned for each of its rigs.
 pub(crate) struct RunPlan {
     request: RunRequest,
-    jobs: Vec<PlannedRig>,
+    planned_rigs: Vec<PlannedRig>,
 }
 
-pub(crate) enum Start {
+pub(crate) enum StartOutcome {
     Started(StartedRun),
     /// `--rerun-failed` found no case to run. The status is that of the earlier run.
     NothingToRerun(Status),
@@ -83,26 +83,31 @@ pub(crate) struct StartedRun {
 
 impl RunPlan {
     pub fn new(request: RunRequest) -> Result<Self, StartError> {
-        let jobs = plan(&request).inspect_err(|_| {
+        let planned_rigs = plan(&request).inspect_err(|_| {
             if !request.rerun_failed {
                 ReportDir::set_aside_if_idle(&request.out);
             }
         })?;
-        Ok(Self { request, jobs })
+        Ok(Self {
+            request,
+            planned_rigs,
+        })
     }
 
     /// Returns the cases that the request's filter matches, on every rig.
     pub fn cases(&self) -> impl Iterator<Item = &Case> {
-        let cases = self.jobs.iter().flat_map(|job| &job.cases);
+        let cases = self.planned_rigs.iter().flat_map(|planned| &planned.cases);
         cases.filter(|case| self.request.filter.matches(case))
     }
 
     /// Starts the run of those selected cases that the caller also wants.
-    pub fn start(mut self, is_wanted: impl Fn(&Case) -> bool) -> Result<Start, StartError> {
+    pub fn start(mut self, is_wanted: impl Fn(&Case) -> bool) -> Result<StartOutcome, StartError> {
         let out = self.request.out.clone();
         let mut dir = ReportDir::lock(&out, self.request.policy.lock_timeout)?;
         let shared_id = self.request.shared_id.clone();
         let is_joining = shared_id.as_ref().is_some_and(|id| dir.has_journal_of(id));
+        // The failed ids are not known yet, but the headers already say that this is a rerun.
+        self.request.filter.failed = self.request.rerun_failed.then(BTreeSet::new);
         let mut headers = self.headers();
         if self.request.rerun_failed {
             let earlier = EarlierRun::read(&out, &headers).map_err(StartError::Other)?;
@@ -110,7 +115,7 @@ impl RunPlan {
             if failed.is_empty() {
                 let out = out.display();
                 console::print_line(format!("no case failed in {out}, so none is run"));
-                return Ok(Start::NothingToRerun(earlier.status()));
+                return Ok(StartOutcome::NothingToRerun(earlier.status()));
             }
             self.request.filter.failed = Some(failed);
             earlier.carry_into(&mut headers);
@@ -123,7 +128,7 @@ impl RunPlan {
             console::print_diagnostics(&warnings);
             return Err(StartError::NoCases);
         }
-        job::show_warnings(&warnings, self.request.strict).map_err(StartError::Files)?;
+        planned_rig::show_warnings(&warnings, self.request.strict).map_err(StartError::Files)?;
 
         let is_several = headers.len() > 1;
         let rig_dir = |header: &Record| dir.for_rig(&header.rig.name, is_several);
@@ -137,24 +142,27 @@ impl RunPlan {
             dir.set_aside()?;
         }
         let carried_over_vcds = vcds(&rig_dirs, &headers);
-        let Self { request, jobs } = self;
+        let Self {
+            request,
+            planned_rigs,
+        } = self;
         let mut rigs = Vec::new();
-        for ((job, mut header), rig_dir) in jobs.into_iter().zip(headers).zip(rig_dirs) {
-            header.run.filters = request.filter.describe();
-            header.warnings = job.warnings.iter().map(Warning::from).collect();
-            let sync = job.session.backend.is_hardware();
+        for ((planned, mut header), rig_dir) in planned_rigs.into_iter().zip(headers).zip(rig_dirs)
+        {
+            header.warnings = planned.warnings.iter().map(Warning::from).collect();
+            let sync = planned.session.backend.is_hardware();
             let journal = match is_joining {
                 true => rig_dir.join_journal(header, sync)?,
                 false => rig_dir.start_journal(header, sync)?,
             };
-            let selected = request.filter.select(&job.cases).into_iter();
+            let selected = request.filter.select(&planned.cases).into_iter();
             let wanted = selected.filter(|case| is_wanted(case));
             let ids = HashSet::<String>::from_iter(wanted.map(|case| case.id.clone()));
-            let (cases, others): (Vec<_>, Vec<_>) = job
+            let (cases, others): (Vec<_>, Vec<_>) = planned
                 .cases
                 .into_iter()
                 .partition(|case| ids.contains(&case.id));
-            let mut runner = Runner::new(job.session, journal, &cases, request.options)?;
+            let mut runner = Runner::new(planned.session, journal, &cases, request.options)?;
             if shared_id.is_some() {
                 // cargo-nextest starts no process for a skipped case, so the first one logs them.
                 runner.share_folder(if is_joining { &[] } else { &others })?;
@@ -169,7 +177,7 @@ impl RunPlan {
         if shared_id.is_some() {
             dir.share();
         }
-        Ok(Start::Started(StartedRun {
+        Ok(StartOutcome::Started(StartedRun {
             rigs,
             dir,
             _signals: signals,
@@ -179,38 +187,41 @@ impl RunPlan {
     /// Returns each rig's record as it is before any case has run.
     fn headers(&self) -> Vec<Record> {
         let request = &self.request;
-        let header = |(number, job): (usize, &PlannedRig)| {
+        let header = |(number, planned): (usize, &PlannedRig)| {
             let run = RunRecord {
                 dut: request.duts.get(number).or(request.duts.first()).cloned(),
                 labels: request.labels.clone(),
                 id: request.shared_id.clone(),
+                filters: request.filter.describe(),
                 shards: (request.filter.shard).map(|(number, count)| (vec![number], count)),
-                one_junit: request.one_junit && self.jobs.len() > 1,
-                ..RunRecord::starting_now(job.command.clone())
+                one_junit: request.one_junit && self.planned_rigs.len() > 1,
+                ..RunRecord::starting_now(planned.command.clone())
             };
-            header(&job.session, &job.cases, run)
+            header(&planned.session, &planned.cases, run)
         };
-        self.jobs.iter().enumerate().map(header).collect()
+        self.planned_rigs.iter().enumerate().map(header).collect()
     }
 
-    /// Gives each job the warnings about the choice of cases and rigs. Returns all jobs' warnings.
+    /// Gives each planned the warnings about the choice of cases and rigs. Returns all planned_rigs' warnings.
     fn add_warnings(&mut self) -> Vec<Diagnostic> {
         let filter = &self.request.filter;
-        let unmatched = filter.unmatched(self.jobs.iter().flat_map(|job| &job.cases));
-        let is_several = self.jobs.len() > 1;
+        let unmatched =
+            filter.unmatched(self.planned_rigs.iter().flat_map(|planned| &planned.cases));
+        let is_several = self.planned_rigs.len() > 1;
         let mut warnings = Vec::new();
-        for job in &mut self.jobs {
-            job.warnings.extend(unmatched.clone());
+        for planned in &mut self.planned_rigs {
+            planned.warnings.extend(unmatched.clone());
             let can_run = |case: &Case| case.skip.is_none() && filter.matches(case);
-            if is_several && !job.cases.iter().any(can_run) {
-                let rig = &job.session.rig;
+            if is_several && !planned.cases.iter().any(can_run) {
+                let rig = &planned.session.rig;
                 let name = &rig.name;
                 let message =
                     format!("the rig {name} can run none of the cases; `hil list` says why");
-                job.warnings
+                planned
+                    .warnings
                     .push(Diagnostic::for_file(&rig.origin, message).into_warning("idle-rig"));
             }
-            add_new(&mut warnings, &job.warnings);
+            add_new(&mut warnings, &planned.warnings);
         }
         warnings
     }
@@ -222,7 +233,7 @@ fn plan(request: &RunRequest) -> Result<Vec<PlannedRig>, StartError> {
         let advice = "give `--dut` once, or once for each `--rig`";
         return Err(StartError::Other(advice.to_owned()));
     }
-    let (mut jobs, mut diagnostics) = (Vec::new(), Vec::new());
+    let (mut planned_rigs, mut diagnostics) = (Vec::new(), Vec::new());
     let mut names = HashSet::new();
     for name in &request.rigs {
         let rig = request.policy.find(name).map(|mut rig| {
@@ -236,15 +247,15 @@ fn plan(request: &RunRequest) -> Result<Vec<PlannedRig>, StartError> {
             rig
         });
         match PlannedRig::new(rig, &request.paths, request.skip_assumed) {
-            Ok(job) => {
-                add_new(&mut diagnostics, &job.warnings);
-                jobs.push(job);
+            Ok(planned) => {
+                add_new(&mut diagnostics, &planned.warnings);
+                planned_rigs.push(planned);
             }
             Err(mistakes) => add_new(&mut diagnostics, &mistakes),
         }
     }
-    match jobs.len() == request.rigs.len() {
-        true => Ok(jobs),
+    match planned_rigs.len() == request.rigs.len() {
+        true => Ok(planned_rigs),
         false => Err(StartError::Files(diagnostics)),
     }
 }

@@ -26,7 +26,7 @@ mod parsed;
 mod paths;
 pub(crate) mod pattern;
 mod scope;
-mod shared;
+mod shared_files;
 pub(crate) mod step;
 mod suite;
 mod tree;

@@ -2,7 +2,7 @@
 
 use super::file::ScenarioFile;
 use super::header;
-use super::shared::{Origin, SharedFiles};
+use super::shared_files::{Origin, SharedFiles};
 use crate::base::input::{Diagnostic, Entry, Node, Position, Source, SpannedError, Value};
 
 /// A YAML file that has been found and decoded, but not yet parsed.

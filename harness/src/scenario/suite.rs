@@ -8,7 +8,7 @@ use walkdir::WalkDir;
 use super::built_in::{ROOT_FOLDER, built_in_files};
 use super::parsed::{FoundFile, Scenario};
 use super::paths::{is_yaml, normalize, to_slash_path};
-use super::shared::Origin;
+use super::shared_files::Origin;
 use crate::base::input::{Diagnostic, Source};
 
 /// Loads the scenarios in `paths`, or the built-in ones if `paths` is empty. Also returns the error

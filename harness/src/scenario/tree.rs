@@ -8,7 +8,7 @@ use super::header::STEP_LISTS;
 use super::matrix::Matrix;
 use super::parsed::Scenario;
 use super::scope::ScopeChecker;
-use super::shared::{MAX_DEPTH, USE};
+use super::shared_files::{MAX_DEPTH, USE};
 use super::step::Step;
 use super::variables::{AllResolver, Bindings, MAX_COMBINATIONS, Variables, parse_reference};
 use crate::base::input::{Entry, Node, SpannedError};

@@ -44,14 +44,14 @@ impl PinRole {
 #[derive(Debug, Clone)]
 pub(crate) struct Channels {
     pub bus: Bus,
-    pub found: Vec<Assignment>,
+    pub found: Vec<ChannelAssignment>,
     /// Whether the data line is a MOSI channel, while the chip's answers may be on a MISO channel.
     pub misses_reads: bool,
 }
 
 /// The channel that carries one pin.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Assignment {
+pub(crate) struct ChannelAssignment {
     pub role: PinRole,
     pub channel: usize,
     found_by: FoundBy,
@@ -65,7 +65,7 @@ enum FoundBy {
     Behaviour,
 }
 
-fn channel_of(found: &[Assignment], role: PinRole) -> Option<usize> {
+fn channel_of(found: &[ChannelAssignment], role: PinRole) -> Option<usize> {
     found
         .iter()
         .find(|found| found.role == role)
@@ -82,7 +82,7 @@ struct ChannelFinder<'a> {
     capture: &'a dyn Capture,
     /// The names of each channel, in lower case. A name with a VCD scope starts with a dot.
     names: Vec<Vec<String>>,
-    found: Vec<Assignment>,
+    found: Vec<ChannelAssignment>,
 }
 
 impl ChannelFinder<'_> {
@@ -91,7 +91,7 @@ impl ChannelFinder<'_> {
     }
 
     fn assign(&mut self, role: PinRole, channel: usize, found_by: FoundBy) {
-        self.found.push(Assignment {
+        self.found.push(ChannelAssignment {
             role,
             channel,
             found_by,
@@ -257,7 +257,7 @@ impl Channels {
             .flat_map(|may_guess| possible.iter().map(move |bus| (may_guess, *bus)))
         {
             if finder.find_bus(bus, may_guess)? {
-                let is_mosi = |found: &Assignment| {
+                let is_mosi = |found: &ChannelAssignment| {
                     (found.role, found.found_by) == (PinRole::Sdio, FoundBy::Name)
                         && !finder.names[found.channel][0].contains("sdio")
                 };
@@ -301,13 +301,14 @@ impl Channels {
                 .map(|(channel, _)| channel),
         );
         if self.get(PinRole::Clk).is_none() && !spare.is_empty() && !capture.info().is_untimed {
-            self.found.extend(
-                guess::find_clock(capture, &spare)?.map(|channel| Assignment {
-                    role: PinRole::Clk,
-                    channel,
-                    found_by: FoundBy::Behaviour,
-                }),
-            );
+            self.found
+                .extend(
+                    guess::find_clock(capture, &spare)?.map(|channel| ChannelAssignment {
+                        role: PinRole::Clk,
+                        channel,
+                        found_by: FoundBy::Behaviour,
+                    }),
+                );
         }
         Ok(())
     }
@@ -318,7 +319,7 @@ impl Channels {
 
     /// Describes the assignments, as in `scl is D0 by behaviour, sda is D1`.
     pub fn describe(&self, capture: &dyn Capture) -> String {
-        let one = |found: &Assignment| {
+        let one = |found: &ChannelAssignment| {
             let how = match found.found_by {
                 FoundBy::User => "",
                 FoundBy::Name => " by name",

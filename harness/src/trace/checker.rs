@@ -8,7 +8,7 @@ use super::bus_decoder::DecodedMessage;
 use super::channels::PinRole;
 use super::checker_config::CheckerConfig;
 use super::clock_checker::ClockChecker;
-use super::decode::Event;
+use super::pipeline::Event;
 use super::rules::{Rule, RuleResults};
 use crate::base::units::Hertz;
 use crate::base::wire::{Bus, Message, MessageEnd, SPI_READ};

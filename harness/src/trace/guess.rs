@@ -6,7 +6,7 @@
 use std::ops::ControlFlow;
 
 use crate::base::wire::Bus;
-use crate::trace::capture::{Capture, Levels, MAX_READ_CHANNELS, MICRO, MILLI, Picos};
+use crate::trace::capture::{Capture, ChannelLevels, MAX_READ_CHANNELS, MICRO, MILLI, Picos};
 
 /// The search ends once a pair of channels has this score, in clocks of well-formed frames.
 const SUFFICIENT_SCORE: i64 = 4096;
@@ -71,7 +71,7 @@ pub(super) fn find_bus(
     let mut pairs = vec![vec![PairScore::default(); count]; count];
     // For each marker channel, how often each other channel changed while the marker was low.
     let mut edge_counts = vec![vec![0u64; count]; count];
-    let (mut before, mut changes, mut best) = (None::<Levels>, 0, 0);
+    let (mut before, mut changes, mut best) = (None::<ChannelLevels>, 0, 0);
     capture.for_each_change(&candidates.channels, &mut |now| {
         let changed = before.replace(now).map_or(0, |before| {
             (before.high ^ now.high) & !(before.unknown | now.unknown)
@@ -152,7 +152,7 @@ pub(super) fn find_clock(
     // For each channel: the time of its last edge, the half period that ended there, and the number
     // of similar half periods in a row.
     let mut states = vec![(0, 0, 0); channels.len()];
-    let (mut before, mut clocks) = (None::<Levels>, 0u64);
+    let (mut before, mut clocks) = (None::<ChannelLevels>, 0u64);
     capture.for_each_change(channels, &mut |now| {
         for index in set_bits(
             before

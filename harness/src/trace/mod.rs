@@ -5,7 +5,7 @@
 //!
 //! 1. [`capture::open`] reads the file as a stream of level changes.
 //! 2. [`channels::Channels`] finds the channel that carries each pin of the chip.
-//! 3. [`decode()`] turns the level changes into [`Event`]s: bus messages and pin changes.
+//! 3. [`pipeline()`] turns the level changes into [`Event`]s: bus messages and pin changes.
 //! 4. [`Checker`] tracks the chip's state through the events, and checks each [`Rule`].
 //! 5. [`CaptureRecorder`] builds the record, with one case for each rule.
 //! 6. [`ReplayWriter`] can also write the traffic as a scenario.
@@ -19,9 +19,9 @@ pub(crate) mod channels;
 mod checker;
 mod checker_config;
 mod clock_checker;
-mod decode;
 mod guess;
 mod i2c;
+mod pipeline;
 mod recorder;
 mod replay;
 mod resolution;
@@ -34,7 +34,7 @@ mod timing;
 pub(crate) use bus_decoder::DecodedMessage;
 pub(crate) use checker::Checker;
 pub(crate) use checker_config::CheckerConfig;
-pub(crate) use decode::{Event, decode};
+pub(crate) use pipeline::{Event, decode};
 pub(crate) use recorder::CaptureRecorder;
 pub(crate) use replay::ReplayWriter;
 pub(crate) use rules::Rule;

@@ -4,7 +4,7 @@
 //! [`CaptureRecorder::finish`]. The record's size is bounded, however long the capture is.
 
 use super::checker::{Annotation, Checker};
-use super::decode::{DecodeSummary, Event};
+use super::pipeline::{DecodeSummary, Event};
 use super::rules::{RuleInfo, RuleResult};
 use super::timing::format_duration;
 use crate::chip::device::{ShadowState, describe};

@@ -5,7 +5,7 @@
 use super::bus_decoder::DecodedMessage;
 use super::channels::PinRole;
 use super::checker::{Annotation, Checker};
-use super::decode::Event;
+use super::pipeline::Event;
 use super::rules::{Rule, RuleResults};
 use crate::base::text::join;
 use crate::base::units::Hertz;

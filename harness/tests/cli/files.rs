@@ -112,6 +112,10 @@ fn an_edited_reproduction_is_kept() {
     let edited = project.read(name) + "  - verify: all\n";
     project.write(name, &edited).hil("run good.yaml").exits(0);
     assert_eq!(project.read(name), edited);
+    project
+        .hil("run random.yaml --rig rig.yaml --seed 22")
+        .exits(1);
+    assert_eq!(project.read(&format!("{name}.previous")), edited);
 }
 
 #[rstest]

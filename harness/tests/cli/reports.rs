@@ -173,11 +173,16 @@ fn an_old_green_report_does_not_survive_bad_input() {
     let files = walkdir::WalkDir::new(project.path("hil-report"))
         .into_iter()
         .map(Result::unwrap);
-    let left: Vec<_> = files
+    let mut left: Vec<_> = files
         .filter(|entry| entry.file_type().is_file())
-        .map(|entry| entry.file_name().to_owned())
+        .map(|entry| entry.file_name().to_str().unwrap().to_owned())
+        .filter(|name| !name.contains("previous"))
         .collect();
-    assert_eq!(left, ["scope.vcd"]);
+    left.sort();
+    assert_eq!(left, ["s.hil.vcd", "scope.vcd"]);
+    project.write("s.yaml", SMALL).hil("run s.yaml").exits(0);
+    assert!(!project.path("hil-report/vcd/s.hil.vcd").exists());
+    assert_eq!(project.read("hil-report/vcd/scope.vcd"), "mine");
 }
 
 #[test]

@@ -27,6 +27,12 @@ fn a_retry_that_is_skipped_leaves_the_failure() {
 
 #[rstest]
 #[case::a_wrong_value("", "read: {at: 0x04, expect: [0x01]}", 1, "fail")]
+#[case::a_value_that_finally_writes(
+    "write: {at: 4, data: [1]}",
+    "write: {at: 4, data: [2]}, read: {at: 4, expect: [3]}",
+    1,
+    "fail"
+)]
 #[case::a_value_that_a_skipped_step_writes("write: {at: 4, data: [1]}", "verify: all", 0, "skip")]
 fn a_failure_in_finally_outranks_a_skip_unless_the_skip_caused_it(
     #[case] skipped: &str,
@@ -95,6 +101,38 @@ fn a_rerun_does_not_make_up_for_a_missing_shard() {
     project.write("s/first.yaml", SMALL);
     let run = project.hil("run s --rerun-failed").exits(3);
     assert_eq!(run.ids("pass"), ["first"]);
+}
+
+#[test]
+fn the_rerun_of_a_shard_is_still_that_shard() {
+    let project = Project::new();
+    project
+        .write("s/a.yaml", FAILING)
+        .write("s/b.yaml", SMALL)
+        .write("s/c.yaml", SMALL);
+    project.hil("run s --shard 1/3 --out 1").exits(1);
+    project.write("s/a.yaml", SMALL);
+    project.hil("run s --rerun-failed --out 1").exits(0);
+    project.hil("run s --shard 2/3 --out 2").exits(0);
+    project.hil("run s --shard 3/3 --out 3").exits(0);
+    project.hil("report 1 2").exits(3);
+    project.hil("report 1 2 3").exits(0);
+}
+
+#[test]
+fn a_merge_of_two_adapters_cannot_be_rerun_on_one() {
+    let project = Project::new();
+    let rig = format!("{RIG}simulate: {{}}");
+    project
+        .write("a/bench.yaml", &rig)
+        .write("b/bench.yaml", rig.replace("pico", "ft232h"))
+        .write("good.yaml", SMALL)
+        .write("bad.yaml", FAILING);
+    project.hil("run good.yaml --rig a/bench.yaml --out 1");
+    project.hil("run bad.yaml --rig b/bench.yaml --out 2");
+    project.hil("report 1 2").exits(1);
+    let rerun = "run bad.yaml --rig a/bench.yaml --rerun-failed";
+    project.hil(rerun).exits(2);
 }
 
 #[test]

@@ -18,7 +18,7 @@ pub struct UsbConfig {
     /// 0 over the device's whole life, even if it is reopened.
     pub fault: Option<(u64, UsbFault)>,
     /// The reason why the device cannot be opened, if any.
-    pub obstacle: Option<OpenFailure>,
+    pub obstacle: Option<UsbOpenFailure>,
 }
 
 impl Default for UsbConfig {
@@ -52,7 +52,7 @@ pub enum UsbFault {
 
 /// A reason why the operating system refuses to open a device.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum OpenFailure {
+pub enum UsbOpenFailure {
     /// The user has no permission to open the device.
     NoPermission,
     /// `ftdi_sio` holds the device and cannot be detached. This applies to FTDI adapters only.

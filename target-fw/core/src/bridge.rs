@@ -1,8 +1,10 @@
 //! The bridge's end of the link: sessions, repeated requests and the timeout for a silent host.
 
-use pcf8551_hil_protocol::{BufferFull, Config, Deframer, Failure, Op, Outcome, Reader, Refusal};
+use pcf8551_hil_protocol::{
+    BufferFull, Config, Deframer, Failure, MessageReader, Op, Outcome, Refusal,
+};
 use pcf8551_hil_protocol::{MAX_REQUEST, MAX_RESPONSE, VERSION, framed_size};
-use pcf8551_hil_protocol::{Request, Response, Tag, Writer};
+use pcf8551_hil_protocol::{MessageWriter, Request, Response, Tag};
 
 use crate::board::Board;
 use crate::rig::Rig;
@@ -54,7 +56,7 @@ impl Bridge {
 }
 
 /// The state that the bridge keeps for the host that opened it last.
-struct Session {
+struct HostSession {
     /// The tag of the last request that was accepted.
     tag: Tag,
     /// When the last response was sent, in [`Board::micros`].
@@ -65,7 +67,7 @@ struct Session {
 
 /// Serves decoded requests, and keeps the last response in case the host repeats its request.
 struct Server {
-    session: Option<Session>,
+    session: Option<HostSession>,
     /// The frame that answered the session's last request, and its length.
     last_frame: ([u8; RESPONSE_FRAME], usize),
     message: [u8; RESPONSE_FRAME],
@@ -84,7 +86,7 @@ impl Default for Server {
 }
 
 impl Server {
-    fn serve(&mut self, board: &mut impl Board, mut message: Reader) {
+    fn serve(&mut self, board: &mut impl Board, mut message: MessageReader) {
         let Ok(tag) = message.take::<Tag>() else {
             return;
         };
@@ -115,17 +117,17 @@ impl Server {
             old.rig.hand_over(board, &rig);
         }
         rig.open(board);
-        self.session = Some(Session {
+        self.session = Some(HostSession {
             tag,
             last_response: board.micros(),
             timed_out: false,
             rig,
         });
-        self.run(board, tag, Reader::new(&[]))
+        self.run(board, tag, MessageReader::new(&[]))
     }
 
     /// Performs `ops` and stores the response.
-    fn run(&mut self, board: &mut impl Board, tag: Tag, ops: Reader) -> Result<(), Refusal> {
+    fn run(&mut self, board: &mut impl Board, tag: Tag, ops: MessageReader) -> Result<(), Refusal> {
         let session = self.session.as_mut();
         let session = session.filter(|session| session.tag.session == tag.session);
         let session = session.ok_or(Refusal::UnknownSession)?;
@@ -134,7 +136,7 @@ impl Server {
         }
         session.tag = tag;
 
-        let mut writer = Writer::new(&mut self.message);
+        let mut writer = MessageWriter::new(&mut self.message);
         let written = writer
             .push(&(tag, Response::Done))
             .and_then(|()| perform(board, &mut session.rig, ops, &mut self.outcome, &mut writer))
@@ -148,9 +150,9 @@ impl Server {
 fn perform(
     board: &mut impl Board,
     rig: &mut Rig,
-    mut ops: Reader,
+    mut ops: MessageReader,
     buffer: &mut [u8; MAX_RESPONSE],
-    outcomes: &mut Writer,
+    outcomes: &mut MessageWriter,
 ) -> Result<(), BufferFull> {
     let taps = rig.tap_count();
     while !ops.rest().is_empty() {
@@ -168,7 +170,7 @@ fn perform(
 /// Sends a hello or a refusal. These are not stored, as they are safe to produce again.
 fn send_short(board: &mut impl Board, tag: Tag, response: Response) {
     let (mut message, mut frame) = ([0; SHORT_FRAME], [0; SHORT_FRAME]);
-    let mut writer = Writer::new(&mut message);
+    let mut writer = MessageWriter::new(&mut message);
     let written = match response {
         Response::Hello { .. } => writer.push(&(tag, response, board.identity())),
         _ => writer.push(&(tag, response)),

@@ -25,12 +25,12 @@ pub struct BufferFull;
 pub struct Malformed;
 
 /// Builds a message item by item.
-pub struct Writer<'a> {
+pub struct MessageWriter<'a> {
     buffer: &'a mut [u8],
     length: usize,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> MessageWriter<'a> {
     /// Starts an empty message in `buffer`.
     #[inline]
     pub fn new(buffer: &'a mut [u8]) -> Self {
@@ -73,9 +73,9 @@ impl<'a> Writer<'a> {
 
 /// Reads a message item by item.
 #[derive(Debug, Clone)]
-pub struct Reader<'a>(&'a [u8]);
+pub struct MessageReader<'a>(&'a [u8]);
 
-impl<'a> Reader<'a> {
+impl<'a> MessageReader<'a> {
     /// Starts at the first item of `message`.
     #[inline]
     pub fn new(message: &'a [u8]) -> Self {
@@ -107,7 +107,7 @@ pub struct Deframer<const N: usize> {
 impl<const N: usize> Deframer<N> {
     /// Takes the next byte. Returns a message if the byte completes an intact frame.
     #[inline]
-    pub fn push(&mut self, byte: u8) -> Option<Reader<'_>> {
+    pub fn push(&mut self, byte: u8) -> Option<MessageReader<'_>> {
         if byte == DELIMITER {
             return self.complete();
         }
@@ -118,7 +118,7 @@ impl<const N: usize> Deframer<N> {
         None
     }
 
-    fn complete(&mut self) -> Option<Reader<'_>> {
+    fn complete(&mut self) -> Option<MessageReader<'_>> {
         let length = core::mem::take(&mut self.length);
         let frame = self
             .buffer
@@ -126,7 +126,7 @@ impl<const N: usize> Deframer<N> {
             .filter(|_| length > CRC_SIZE)?;
         let decoded = cobs::decode_in_place(frame).ok()?;
         let (message, crc) = frame[..decoded].split_last_chunk()?;
-        (CRC.checksum(message) == u32::from_le_bytes(*crc)).then_some(Reader(message))
+        (CRC.checksum(message) == u32::from_le_bytes(*crc)).then_some(MessageReader(message))
     }
 }
 
@@ -161,7 +161,7 @@ mod tests {
     #[test]
     fn a_frame_is_cobs_of_message_and_crc() {
         let (mut buffer, mut frame) = ([0; 32], [0xFF; 32]);
-        let mut writer = Writer::new(&mut buffer);
+        let mut writer = MessageWriter::new(&mut buffer);
         writer.push(b"123456789").unwrap();
         let length = writer.finish(&mut frame).unwrap();
         assert_eq!(&frame[..length], FRAME);

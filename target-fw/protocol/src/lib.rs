@@ -25,7 +25,9 @@ mod message;
 mod op;
 mod pin_op;
 
-pub use frame::{BufferFull, Deframer, KEEP_ALIVE, Malformed, Reader, Writer, framed_size};
+pub use frame::{
+    BufferFull, Deframer, KEEP_ALIVE, Malformed, MessageReader, MessageWriter, framed_size,
+};
 pub use message::{
     Bus, Capabilities, Config, Identity, PowerSwitch, Refusal, Request, Response, Tag,
 };

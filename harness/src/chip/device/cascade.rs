@@ -18,12 +18,12 @@ const DUPLEX_SUBADDRESS: u8 = 0b011;
 
 /// The display bits of the control register.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Control {
+pub(crate) struct CascadeControl {
     pub duplex: bool,
     pub bank_b: bool,
 }
 
-impl Control {
+impl CascadeControl {
     /// Returns the control byte that has these display bits and selects `register` of a device.
     pub fn byte(self, subaddress: u8, register: u8) -> u8 {
         let bit = |set, bit| if set { bit } else { 0 };
@@ -34,7 +34,7 @@ impl Control {
 /// The control register that all the devices share, and the first device's segment registers.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Cascade {
-    pub control: Control,
+    pub control: CascadeControl,
     /// The first device's segment registers. The other devices are not followed, because they have
     /// no taps and no device can be read.
     segments: [u8; REGISTERS as usize],
@@ -73,7 +73,7 @@ impl Cascade {
         let Some((&control, data)) = bytes.split_first() else {
             return Vec::new();
         };
-        self.control = Control {
+        self.control = CascadeControl {
             duplex: control & MODE != 0,
             bank_b: control & BANK != 0,
         };

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::cascade::{self, Control};
+use super::cascade::{self, CascadeControl};
 use super::written_span::WrittenSpan;
 use crate::base::wire::{Bus, Direction, I2cMessage, Op, SPI_READ, SpiFrame};
 use crate::chip::part::register_map::{RESET_CODE, SOFTWARE_RESET};
@@ -136,7 +136,7 @@ impl Chip {
 /// Returns a control byte and the zeros that clear the PCF8577C bank that starts at `register`.
 fn clear_bank(subaddress: u8, register: u8) -> Vec<u8> {
     let mut bytes = vec![0; 1 + usize::from(cascade::REGISTERS) / 2];
-    bytes[0] = Control::default().byte(subaddress, register);
+    bytes[0] = CascadeControl::default().byte(subaddress, register);
     bytes
 }
 

@@ -89,8 +89,8 @@ pub(crate) fn measure<W: ClockWatcher + ?Sized>(
         // A failed attempt often gives a rough frequency, so try that once before searching.
         for _ in 0..2 {
             match guess.map(|guess| attempt(adapter, guess, periods, &mut uneven)) {
-                Some(Ok(Attempt::Hit(clock))) => return Ok(clock),
-                Some(Ok(Attempt::Miss(better))) => guess = better,
+                Some(Ok(GuessResult::Hit(clock))) => return Ok(clock),
+                Some(Ok(GuessResult::Miss(better))) => guess = better,
                 Some(Err(error)) => return Err(error),
                 None => {}
             }
@@ -219,7 +219,7 @@ pub(crate) fn start_up<W: ClockWatcher + ?Sized>(
 }
 
 /// The result of measuring with one guess of the frequency.
-enum Attempt {
+enum GuessResult {
     Hit(Clock),
     /// The capture was unusable. It may still have given a rough frequency for the next attempt.
     Miss(Option<Hertz>),
@@ -230,7 +230,7 @@ fn attempt<W: ClockWatcher + ?Sized>(
     guess: Hertz,
     periods: usize,
     uneven: &mut usize,
-) -> Result<Attempt, W::Error> {
+) -> Result<GuessResult, W::Error> {
     let guess = Hertz(guess.0.max(SLOWEST.0));
     let window = guess.periods((periods as f64 + SPARE_PERIODS) * SLOW_MARGIN);
     let wave = watch(adapter, window.max(SHORT_WINDOW))?;
@@ -240,7 +240,7 @@ fn attempt<W: ClockWatcher + ?Sized>(
     let enough = |reading: &Reading| reading.periods >= periods && resolved(reading);
     let Some(mut reading) = wave.read().filter(enough) else {
         *uneven += usize::from(wave.is_uneven());
-        return Ok(Attempt::Miss(wave.rough_frequency()));
+        return Ok(GuessResult::Miss(wave.rough_frequency()));
     };
     if wave.is_paced() {
         let fine = watch(adapter, reading.frequency().periods(FINE_PERIODS))?;
@@ -248,11 +248,11 @@ fn attempt<W: ClockWatcher + ?Sized>(
             Some(exact) => reading = exact,
             None => {
                 *uneven += usize::from(fine.is_uneven());
-                return Ok(Attempt::Miss(None));
+                return Ok(GuessResult::Miss(None));
             }
         }
     }
-    Ok(Attempt::Hit(Clock::Running {
+    Ok(GuessResult::Hit(Clock::Running {
         frequency: reading.frequency(),
         duty: reading.duty,
         periods: reading.periods,

@@ -36,7 +36,7 @@ pub(crate) fn elements(taps: &[Output]) -> Vec<(u8, u8)> {
 
 /// Simultaneous, evenly spaced samples of some outputs.
 #[derive(Debug, Clone)]
-pub(crate) struct Waves {
+pub(crate) struct OutputSamples {
     /// The time between samples, in seconds.
     pub interval: f64,
     pub traces: Vec<(Output, Vec<f64>)>,
@@ -55,7 +55,7 @@ impl Periods {
     }
 }
 
-impl Waves {
+impl OutputSamples {
     pub fn new(capture: &TapCapture, taps: &[Output], full_scale: f64) -> Self {
         let scale = |codes: &Vec<u16>| fractions(codes, full_scale);
         Self {
@@ -238,7 +238,7 @@ mod tests {
     fn skew_between_taps_is_no_blink_of_a_lit_element() {
         let square = |late: usize| (0..80).map(|i| ((i + late) / 4 % 2) as f64).collect();
         let traces = vec![(Output::Com(0), square(0)), (Output::Seg(0), square(5))];
-        let waves = Waves {
+        let waves = OutputSamples {
             interval: 2e-3,
             traces,
         };
@@ -252,7 +252,7 @@ mod tests {
     fn skew_between_taps_puts_no_voltage_on_a_dark_element() {
         let square = |late: usize| (0..80).map(|i| ((i + late) / 10 % 2) as f64).collect();
         let traces = vec![(Output::Com(0), square(0)), (Output::Seg(0), square(1))];
-        let waves = Waves {
+        let waves = OutputSamples {
             interval: 1e-4,
             traces,
         };

@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use super::lcd::{self, Waves};
+use super::lcd::{self, OutputSamples};
 use crate::base::wire::{MAX_TAP_SAMPLES, Output, SHORTEST_SCAN_INTERVAL};
 
 /// The length of a capture in periods. It contains two whole periods wherever it starts.
@@ -23,7 +23,7 @@ pub(crate) const SAMPLES_PER_SLOT: usize = 4;
 /// One capture of the taps and the multiplexers. `common` holds the samples of the multiplexers'
 /// common pin, which cycles through `outputs`.
 pub(crate) struct ScanCapture {
-    pub taps: Waves,
+    pub taps: OutputSamples,
     pub outputs: Vec<Output>,
     pub common: Vec<f64>,
 }
@@ -39,7 +39,7 @@ impl ScanCapture {
     }
 
     /// Splits the samples into one trace for each output. These traces are not simultaneous.
-    pub fn into_traces(self) -> Waves {
+    pub fn into_traces(self) -> OutputSamples {
         let mut waves = self.taps;
         let count = self.outputs.len();
         let own = |(first, output): (usize, &Output)| {
@@ -139,7 +139,7 @@ impl SlotLevels {
     }
 
     /// Returns one `period` of every output, or `None` until each has been sampled in every slot.
-    pub fn waves(&self, period: f64) -> Option<Waves> {
+    pub fn waves(&self, period: f64) -> Option<OutputSamples> {
         let is_seen =
             |(_, slots): &(Output, Vec<(f64, f64)>)| slots.iter().all(|(_, count)| *count > 0.0);
         (!self.sums.is_empty() && self.sums.iter().all(is_seen)).then_some(())?;
@@ -154,7 +154,7 @@ impl SlotLevels {
         };
         let mut traces = Vec::from_iter(self.sums.iter().map(trace));
         traces.sort_by_key(|(output, _): &(Output, Vec<f64>)| *output);
-        Some(Waves {
+        Some(OutputSamples {
             interval: period / (self.count * SAMPLES_PER_SLOT) as f64,
             traces,
         })

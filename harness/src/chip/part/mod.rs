@@ -12,7 +12,7 @@ mod corners;
 pub(crate) mod drive;
 mod package;
 pub(crate) mod register_map;
-mod registers;
+mod register_meaning;
 pub(crate) mod requirements;
 pub(crate) mod settings;
 pub(crate) mod straps;

@@ -11,8 +11,8 @@ use crate::chip::glass::Glass;
 use crate::chip::glass::file::is_glass;
 use crate::chip::part::Part;
 use crate::cli::options::{RigArgs, StrictArg};
-use crate::engine::job;
 use crate::engine::plan::{Case, Plan};
+use crate::engine::planned_rig;
 use crate::equipment::instrument::model::{Model, is_model};
 use crate::results::report::console;
 use crate::results::verdict::Status;
@@ -20,7 +20,7 @@ use crate::rig::config::Rig;
 use crate::scenario;
 
 #[derive(Debug, Args)]
-pub(super) struct Arguments {
+pub(super) struct CheckCommand {
     /// Scenarios, rig files, or folders of both
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
@@ -33,7 +33,7 @@ pub(super) struct Arguments {
     deny_warnings: bool,
 }
 
-pub(super) fn run(arguments: &Arguments) -> CommandResult {
+pub(super) fn run(arguments: &CheckCommand) -> CommandResult {
     let mut diagnostics = Vec::new();
     let mut scenarios = Vec::new();
     let found = scenario::find(&arguments.paths);
@@ -47,7 +47,7 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
                 .map_or(Ok(()), |part| Glass::read(&file.source, part).map(drop)),
             Ok(root) if is_model(&root) => Model::read(&file.source).map(drop),
             Ok(root) if scenario::is_rig_file(&root) => Rig::read(file.source)
-                .and_then(job::session)
+                .and_then(planned_rig::session)
                 .map(|session| diagnostics.extend(session.rig.warnings.clone())),
             _ => scenario::Scenario::read(file.id, file.source)
                 .map(|scenario| scenarios.push(scenario)),

@@ -13,7 +13,7 @@ use crate::results::report::console::print_line;
 use crate::results::verdict::Status;
 
 #[derive(Debug, Args)]
-pub(super) struct Arguments {
+pub(super) struct CompareCommand {
     /// The earlier run's report folder or results.json
     a: PathBuf,
     /// The later run's report folder or results.json
@@ -23,7 +23,7 @@ pub(super) struct Arguments {
     out: Option<PathBuf>,
 }
 
-pub(super) fn run(arguments: &Arguments) -> CommandResult {
+pub(super) fn run(arguments: &CompareCommand) -> CommandResult {
     let read = |path: &Path| {
         folder::read(path).map(|stored| Vec::from_iter(stored.into_iter().map(|one| one.record)))
     };
@@ -48,7 +48,7 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
     comparisons.iter().for_each(Comparison::print);
     let beside = || folder::folder_of(&arguments.b);
     let out = arguments.out.clone().unwrap_or_else(beside);
-    let page = ReportDir::lock(&out, None)?.write_comparison(&comparisons)?;
+    let page = ReportDir::write_comparison(&out, &comparisons)?;
     print_line(format!("\npage  {}", page.display()));
     Ok(if comparisons.iter().any(Comparison::has_regression) {
         Status::Failed

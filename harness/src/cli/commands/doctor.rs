@@ -10,7 +10,7 @@ use super::{CommandError, CommandResult};
 use crate::base::text::{join, printable};
 use crate::cli::options::RigArgs;
 use crate::engine::characterise::Characterisation;
-use crate::engine::job;
+use crate::engine::planned_rig;
 use crate::equipment::adapter::{self, AttachedDevice};
 use crate::equipment::instrument::InstrumentConfig;
 use crate::results::report::console::{self, GREEN, RED, YELLOW, print_line};
@@ -20,7 +20,7 @@ use crate::rig::session::{RigError, Session};
 use crate::system::{files, interrupt};
 
 #[derive(Debug, Args)]
-pub(super) struct Arguments {
+pub(super) struct DoctorCommand {
     #[command(flatten)]
     rig: RigArgs,
     /// Print the rig's wire list, and touch no hardware
@@ -34,7 +34,7 @@ pub(super) struct Arguments {
     out: Option<PathBuf>,
 }
 
-pub(super) fn run(arguments: &Arguments) -> CommandResult {
+pub(super) fn run(arguments: &DoctorCommand) -> CommandResult {
     let rig = arguments.rig.find();
     if !arguments.wiring && !arguments.characterise {
         let config = rig.as_ref().ok().map(|rig| &rig.adapter);
@@ -53,7 +53,7 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
             &Vec::from_iter(rig.iter().flat_map(|rig| &rig.lab.instruments).map(named)),
         );
     }
-    let mut session = job::session(rig?)?;
+    let mut session = planned_rig::session(rig?)?;
     console::print_diagnostics(&session.rig.warnings);
     let _signals = interrupt::Guard::new();
     if arguments.characterise {

@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::{CommandError, CommandResult};
 use crate::cli::options::RigArgs;
-use crate::engine::job;
+use crate::engine::planned_rig;
 use crate::equipment::adapter::flash::{self, FirmwareConfig, Flashed};
 use crate::results::folder::FileError;
 use crate::results::report::console::print_line;
@@ -19,7 +19,7 @@ use crate::system::files;
 const MAX_UF2_SIZE: u64 = 4 << 20;
 
 #[derive(Debug, Args)]
-pub(super) struct Arguments {
+pub(super) struct FlashCommand {
     /// The bridge firmware; by default the one that the rig names, or else the one that a release has built in
     elf: Option<PathBuf>,
     /// The debug probe, if there are several; by default the one that the rig names
@@ -32,8 +32,8 @@ pub(super) struct Arguments {
     rig: RigArgs,
 }
 
-pub(super) fn run(arguments: &Arguments) -> CommandResult {
-    let mut session = job::session(arguments.rig.find()?)?;
+pub(super) fn run(arguments: &FlashCommand) -> CommandResult {
+    let mut session = planned_rig::session(arguments.rig.find()?)?;
     let rig = session.rig.clone();
     let named = rig.adapter.driver().firmware().cloned().unwrap_or_default();
     let elf = arguments.elf.clone().or(named.elf);

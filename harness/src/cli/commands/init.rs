@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::CommandResult;
-use super::schema::{self, Kind};
+use super::schema::{self, FileKind};
 use crate::results::folder::FileError;
 use crate::results::report::console::print_line;
 use crate::results::verdict::Status;
@@ -14,13 +14,13 @@ use crate::scenario;
 use crate::system::files;
 
 #[derive(Debug, Args)]
-pub(super) struct Arguments {
+pub(super) struct InitCommand {
     /// Where to start the project. Nothing there is overwritten
     #[arg(default_value = ".")]
     folder: PathBuf,
 }
 
-pub(super) fn run(arguments: &Arguments) -> CommandResult {
+pub(super) fn run(arguments: &InitCommand) -> CommandResult {
     let files = [
         (
             "rigs/bench.yaml",
@@ -30,8 +30,8 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
             "scenarios/example.yaml",
             include_str!("../../../templates/example.yaml"),
         ),
-        (".hil/scenario.schema.json", &schema::of(Kind::Scenario)),
-        (".hil/rig.schema.json", &schema::of(Kind::Rig)),
+        (".hil/scenario.schema.json", &schema::of(FileKind::Scenario)),
+        (".hil/rig.schema.json", &schema::of(FileKind::Rig)),
         (
             ".vscode/settings.json",
             include_str!("../../../templates/vscode.json"),

@@ -14,7 +14,7 @@ use crate::results::verdict::Status;
 use crate::rig::config::Rig;
 
 #[derive(Debug, Args)]
-pub(super) struct Arguments {
+pub(super) struct ListCommand {
     #[command(flatten)]
     selection: SelectionArgs,
     #[command(flatten)]
@@ -26,14 +26,14 @@ pub(super) struct Arguments {
     requirements: bool,
 }
 
-pub(super) fn run(arguments: &Arguments) -> CommandResult {
-    let job = arguments.selection.plan(arguments.rig.find())?;
+pub(super) fn run(arguments: &ListCommand) -> CommandResult {
+    let planned = arguments.selection.plan(arguments.rig.find())?;
     let filter = arguments.selection.filter();
-    let unmatched = filter.unmatched(job.cases.iter());
+    let unmatched = filter.unmatched(planned.cases.iter());
     arguments
         .strict
-        .show(&[&job.warnings[..], &unmatched].concat())?;
-    let (rig, cases) = (&job.session.rig, filter.select(&job.cases));
+        .show(&[&planned.warnings[..], &unmatched].concat())?;
+    let (rig, cases) = (&planned.session.rig, filter.select(&planned.cases));
     if arguments.requirements {
         requirements(rig, &cases);
         return Ok(Status::Passed);

@@ -48,37 +48,37 @@ Exit status:
 #[derive(Subcommand)]
 enum Command {
     /// Run scenarios on a rig
-    Run(run::Arguments),
+    Run(run::RunCommand),
     /// Show the cases for a rig, with each skip and its reason
-    List(list::Arguments),
+    List(list::ListCommand),
     /// Validate scenarios and rig files without opening hardware
-    Check(check::Arguments),
+    Check(check::CheckCommand),
     /// Run a suite against faulty and conforming simulated chips
-    Selftest(selftest::Arguments),
+    Selftest(selftest::SelftestCommand),
     /// Find adapters, check or list a rig's wiring, or characterise its chip
-    Doctor(doctor::Arguments),
+    Doctor(doctor::DoctorCommand),
     /// Flash the bridge firmware, or make a UF2 file of it
-    Flash(flash::Arguments),
+    Flash(flash::FlashCommand),
     /// Start a project: a rig, a scenario, editor settings and CI snippets
-    Init(init::Arguments),
+    Init(init::InitCommand),
     /// Write the built-in scenarios to a folder, so that you can edit them. Nothing is overwritten
     Export {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
     /// Type steps one at a time on a rig, and save them as a scenario
-    Shell(shell::Arguments),
+    Shell(shell::ShellCommand),
     /// Show what has changed from run A to run B. Exits 1 if a case passed in A but not in B
-    Compare(compare::Arguments),
+    Compare(compare::CompareCommand),
     /// Judge a logic analyser's capture of your own firmware. Exits 1 if it breaks the data sheet
-    Trace(trace::Arguments),
+    Trace(trace::TraceCommand),
     /// Print the JSON Schema of a kind of file
     Schema {
         #[arg(default_value = "scenario", ignore_case = true)]
-        kind: schema::Kind,
+        kind: schema::FileKind,
     },
     /// Rebuild the reports of a run, or merge those of several
-    Report(report::Arguments),
+    Report(report::ReportCommand),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }

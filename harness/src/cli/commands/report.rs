@@ -12,7 +12,7 @@ use crate::results::report::console;
 use crate::system::files::is_same_file;
 
 #[derive(Debug, Args)]
-pub(super) struct Arguments {
+pub(super) struct ReportCommand {
     /// Report folders or results.json files; by default the output folder
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -24,7 +24,7 @@ pub(super) struct Arguments {
 /// The folders that have a VCD of a case, by the names of the rig and the case.
 type VcdSources = HashMap<(String, String), PathBuf>;
 
-pub(super) fn run(arguments: &Arguments) -> CommandResult {
+pub(super) fn run(arguments: &ReportCommand) -> CommandResult {
     let out = match (&arguments.out, arguments.paths.as_slice()) {
         (Some(out), _) => out.clone(),
         (None, [only]) if only.is_dir() => only.clone(),
@@ -85,7 +85,7 @@ fn merge(paths: &[PathBuf]) -> Result<(Vec<Record>, VcdSources), CommandError> {
     let (mut records, mut vcds) = (Vec::<Record>::new(), VcdSources::new());
     for path in paths {
         for StoredRecord { mut record, folder } in folder::read(path)? {
-            record.ensure_mark();
+            record.ensure_run_id();
             let rig = record.rig.name.clone();
             for case in record.cases.iter().filter(|case| case.vcd.is_some()) {
                 vcds.entry((rig.clone(), case.id.clone()))

@@ -16,7 +16,7 @@ use crate::cli::options::{RigPolicyArgs, RunArgs};
 use crate::engine::plan::Case;
 use crate::engine::rig_policy::DEFAULT_RIG;
 use crate::engine::run::Runner;
-use crate::engine::start::{RunPlan, RunRequest, Start};
+use crate::engine::start::{RunPlan, RunRequest, StartOutcome};
 use crate::results::folder::FileError;
 use crate::results::record::Record;
 use crate::results::report::console::{self, Console};
@@ -25,7 +25,7 @@ use crate::scenario;
 use crate::system::interrupt;
 
 #[derive(Debug, Clone, Args)]
-pub(super) struct Arguments {
+pub(super) struct RunCommand {
     #[command(flatten)]
     selection: SelectionArgs,
     /// A rig file, the name of one in rigs/, or a built-in rig: sim, sim-ftdi or sim-lab. Several run at once
@@ -46,8 +46,8 @@ pub(super) struct Arguments {
     duration: Option<Time>,
 }
 
-pub(super) fn run(arguments: &Arguments) -> CommandResult {
-    let Arguments { selection, rig, .. } = arguments;
+pub(super) fn run(arguments: &RunCommand) -> CommandResult {
+    let RunCommand { selection, rig, .. } = arguments;
     let (paths, policy) = (selection.paths.clone(), arguments.policy.policy());
     let request = RunRequest {
         filter: selection.filter(),
@@ -55,8 +55,8 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
         ..(arguments.run).request(paths, rig.clone(), policy, &selection.common)
     };
     let run = match RunPlan::new(request)?.start(|_| true)? {
-        Start::Started(run) => run,
-        Start::NothingToRerun(status) => return Ok(status),
+        StartOutcome::Started(run) => run,
+        StartOutcome::NothingToRerun(status) => return Ok(status),
     };
     let (records, mut written) = run_all(run.rigs, arguments);
     if records.len() > 1 {
@@ -76,7 +76,7 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
 /// Runs each rig in a thread of its own. Returns the records, and whether each was written.
 fn run_all(
     rigs: Vec<(Runner, Vec<Case>)>,
-    arguments: &Arguments,
+    arguments: &RunCommand,
 ) -> (Vec<Record>, Vec<Result<(), FileError>>) {
     let rounds = match (arguments.repeat, arguments.duration) {
         (Some(rounds), _) => rounds.get(),

@@ -10,25 +10,25 @@ use crate::rig::config::file::RigFile;
 use crate::scenario::file::ScenarioFile;
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
-pub(super) enum Kind {
+pub(super) enum FileKind {
     Scenario,
     Rig,
     Glass,
     Instrument,
 }
 
-pub(super) fn of(kind: Kind) -> String {
+pub(super) fn of(kind: FileKind) -> String {
     format!("{:#}", value(kind))
 }
 
-pub(super) fn value(kind: Kind) -> Value {
+pub(super) fn value(kind: FileKind) -> Value {
     // Draft 7 is the newest that editors' YAML support reads in full.
     let generator = SchemaSettings::draft07().into_generator();
     let mut schema = match kind {
-        Kind::Scenario => generator.into_root_schema_for::<ScenarioFile>(),
-        Kind::Rig => generator.into_root_schema_for::<RigFile>(),
-        Kind::Instrument => generator.into_root_schema_for::<Model>(),
-        Kind::Glass => generator.into_root_schema_for::<GlassFile>(),
+        FileKind::Scenario => generator.into_root_schema_for::<ScenarioFile>(),
+        FileKind::Rig => generator.into_root_schema_for::<RigFile>(),
+        FileKind::Instrument => generator.into_root_schema_for::<Model>(),
+        FileKind::Glass => generator.into_root_schema_for::<GlassFile>(),
     }
     .to_value();
     for list in ["Step", "Loop"] {

@@ -7,7 +7,7 @@ use clap::Args;
 use crate::base::input::Diagnostic;
 use crate::cli::options::FilterArgs;
 use crate::engine::filter::CaseFilter;
-use crate::engine::job::PlannedRig;
+use crate::engine::planned_rig::PlannedRig;
 use crate::rig::config::Rig;
 
 #[derive(Debug, Clone, Args)]

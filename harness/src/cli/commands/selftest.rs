@@ -14,7 +14,7 @@ use crate::results::verdict::Status;
 use crate::rig::simulated::catalogue::FaultSource;
 
 #[derive(Debug, Args)]
-pub(super) struct Arguments {
+pub(super) struct SelftestCommand {
     #[command(flatten)]
     selection: SelectionArgs,
     #[command(flatten)]
@@ -33,14 +33,14 @@ pub(super) struct Arguments {
     seed: u64,
 }
 
-pub(super) fn run(arguments: &Arguments) -> CommandResult {
+pub(super) fn run(arguments: &SelftestCommand) -> CommandResult {
     let rig = arguments.rig.find()?;
     // Only a real rig's wiring is used. That shows which faults a run on the rig would catch.
-    let job = arguments.selection.plan(Ok(rig.simulated_twin()))?;
-    console::print_diagnostics(&job.warnings);
+    let planned = arguments.selection.plan(Ok(rig.simulated_twin()))?;
+    console::print_diagnostics(&planned.warnings);
     let filter = arguments.selection.filter();
-    console::print_diagnostics(&filter.unmatched(job.cases.iter()));
-    let mut cases = filter.select(&job.cases);
+    console::print_diagnostics(&filter.unmatched(planned.cases.iter()));
+    let mut cases = filter.select(&planned.cases);
     cases.retain(|case| case.skip.is_none());
     if cases.is_empty() {
         return Err(CommandError::Input(
@@ -60,7 +60,7 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
             )));
         }
     };
-    let outcome = selftest::run(&job.session.rig, &cases, lot, arguments.quick)?;
+    let outcome = selftest::run(&planned.session.rig, &cases, lot, arguments.quick)?;
     let is_barred = |case: &&&Case| {
         case.scenario
             .permit

@@ -3,22 +3,22 @@
 use clap::Args;
 
 use super::CommandResult;
-use super::schema::{self, Kind};
+use super::schema::{self, FileKind};
 use crate::cli::options::RigArgs;
 use crate::cli::shell;
-use crate::engine::job;
+use crate::engine::planned_rig;
 use crate::results::report::console;
 use crate::system::interrupt;
 
 #[derive(Debug, Args)]
-pub(super) struct Arguments {
+pub(super) struct ShellCommand {
     #[command(flatten)]
     rig: RigArgs,
 }
 
-pub(super) fn run(arguments: &Arguments) -> CommandResult {
-    let session = job::session(arguments.rig.find()?)?;
+pub(super) fn run(arguments: &ShellCommand) -> CommandResult {
+    let session = planned_rig::session(arguments.rig.find()?)?;
     console::print_diagnostics(&session.rig.warnings);
     let _signals = interrupt::Guard::new();
-    Ok(shell::run(session, &schema::value(Kind::Scenario))?)
+    Ok(shell::run(session, &schema::value(FileKind::Scenario))?)
 }

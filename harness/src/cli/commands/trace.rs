@@ -11,7 +11,7 @@ use crate::base::text::{join, printable};
 use crate::base::wire::{Bus, MessageEnd, MessageStart};
 use crate::chip::device::ShadowState;
 use crate::chip::part::Part;
-use crate::engine::job;
+use crate::engine::planned_rig;
 use crate::results::folder::{DEFAULT_FOLDER, FileError, ReportDir};
 use crate::results::record::{ANALYSER, Record, RigRecord, RunRecord};
 use crate::results::report::console::{self, Console};
@@ -23,7 +23,7 @@ use crate::trace::channels::{Channels, PinRole};
 use crate::trace::{self, CaptureRecorder, Checker, CheckerConfig, Event, ReplayWriter};
 
 #[derive(Debug, Args)]
-pub(super) struct Arguments {
+pub(super) struct TraceCommand {
     /// The capture: a sigrok session, a VCD, a CSV, or Logic 2's binary export (its folder or any
     /// file in it)
     file: PathBuf,
@@ -54,7 +54,7 @@ fn parse_channel(text: &str) -> Result<(PinRole, String), String> {
     Ok((PinRole::read(role)?, name.to_owned()))
 }
 
-pub(super) fn run(arguments: &Arguments) -> CommandResult {
+pub(super) fn run(arguments: &TraceCommand) -> CommandResult {
     let mut dir = (!arguments.decode)
         .then(|| ReportDir::lock(&arguments.out, None))
         .transpose()?;
@@ -97,7 +97,7 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
         sample_period: info.sample_period.unwrap_or(0),
         ..rig.as_ref().map_or_else(
             || CheckerConfig::new(part, channels.bus),
-            job::checker_config,
+            planned_rig::checker_config,
         )
     };
     let mut record = check(arguments, &*capture, &channels, config)?;
@@ -119,7 +119,7 @@ pub(super) fn run(arguments: &Arguments) -> CommandResult {
     Ok(Record::status(&[record]))
 }
 
-impl Arguments {
+impl TraceCommand {
     /// Returns an input error. `cause` continues a sentence that starts with the capture's name.
     fn input_error(&self, cause: String) -> CommandError {
         CommandError::Input(format!("{} {cause}", self.file.display()))
@@ -169,7 +169,7 @@ fn print_transfers(
 
 /// Checks the capture and returns its record. Prints each event, and saves the `--scenario` file.
 fn check(
-    arguments: &Arguments,
+    arguments: &TraceCommand,
     capture: &dyn Capture,
     channels: &Channels,
     config: CheckerConfig,

@@ -15,7 +15,7 @@ pub(super) type Probe = fn(&mut Link, &Rig) -> ProbeResult;
 
 /// Equipment or a permit that the rig needs for a probe.
 #[derive(Clone, Copy)]
-pub(super) enum Need {
+pub(super) enum ProbeRequirement {
     Power,
     Pore,
     Clk,
@@ -30,12 +30,17 @@ pub(super) enum Need {
 }
 
 /// A point's name, whether it applies to a chip, what it needs of the rig, and its probe.
-pub(super) type Point = (String, fn(&Chip) -> bool, &'static [Need], Option<Probe>);
+pub(super) type Point = (
+    String,
+    fn(&Chip) -> bool,
+    &'static [ProbeRequirement],
+    Option<Probe>,
+);
 
 /// Returns every point, named with the addresses of `part`.
 #[rustfmt::skip]
 pub(super) fn all_points(part: &Part) -> [Point; 18] {
-    use Need::*;
+    use ProbeRequirement::*;
     let (map, partly_used) = (part.map, bus::partly_used_register(part));
     [
         (format!("a read past {:02X}h", map.last()), readable, &[], Some(bus::past_end)),
@@ -59,7 +64,7 @@ pub(super) fn all_points(part: &Part) -> [Point; 18] {
     ]
 }
 
-impl Need {
+impl ProbeRequirement {
     /// Returns a description of what is missing, if the rig does not meet this need.
     pub fn unmet(self, rig: &Rig) -> Option<&'static str> {
         let (wiring, has_tap) = (&rig.wiring, tap(rig).is_some());

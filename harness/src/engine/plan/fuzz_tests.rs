@@ -6,7 +6,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::Plan;
 use crate::base::input::Source;
-use crate::engine::job;
+use crate::engine::planned_rig;
 use crate::rig::config::Rig;
 use crate::scenario::{self, Scenario};
 
@@ -53,7 +53,9 @@ fn read(bytes: &[u8], rig: &Rig) {
     let errors = match Source::new("f.yaml", bytes) {
         Err(error) => vec![error],
         Ok(source) => {
-            let as_rig = Rig::read(source.clone()).and_then(job::session).err();
+            let as_rig = Rig::read(source.clone())
+                .and_then(planned_rig::session)
+                .err();
             let scenario = Scenario::read("f".into(), source);
             let as_scenario =
                 scenario.map_or_else(|bad| vec![bad], |good| Plan::new(&[good], rig).diagnostics);

@@ -5,10 +5,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::deadline::time_limit;
 use super::evidence;
 use super::options::ExploreOptions;
-use super::reference::References;
+use super::reference_clock::References;
 use super::steps::StepEnv;
 use super::steps::sequence::{Progress, perform_all};
-use super::stop::{StepResult, Stop};
+use super::stop::{EarlyStop, StepResult};
 use crate::engine::plan::Case;
 use crate::engine::plan::action::{Action, ActionKind};
 use crate::results::record::{CaseRecord, SkipKind};
@@ -98,7 +98,7 @@ impl Executor {
         let progress = &mut Progress::default();
         let outcome = match catch_panic(|| self.perform(case, actions, &mut record, progress)) {
             Ok(()) => Outcome::Passed,
-            Err(Stop::Error(error) | Stop::FailThenError(_, error))
+            Err(EarlyStop::Error(error) | EarlyStop::FailThenError(_, error))
                 if !matches!(error, RigError::Hook { .. }) =>
             {
                 self.session.recover(&error);
@@ -139,12 +139,17 @@ impl Executor {
 
     /// Records where the case stopped and the traffic up to there. After a failure, it also reads
     /// the registers.
-    pub(super) fn collect_evidence(&mut self, stop: Stop, progress: &Progress, run: &mut CaseRun) {
+    pub(super) fn collect_evidence(
+        &mut self,
+        stop: EarlyStop,
+        progress: &Progress,
+        run: &mut CaseRun,
+    ) {
         let (failure, error) = match stop {
-            Stop::Skip(_) => return,
-            Stop::Fail(failure) => (Some(failure), None),
-            Stop::Error(error) => (None, Some(error)),
-            Stop::FailThenError(failure, error) => (Some(failure), Some(error)),
+            EarlyStop::Skip(_) => return,
+            EarlyStop::Fail(failure) => (Some(failure), None),
+            EarlyStop::Error(error) => (None, Some(error)),
+            EarlyStop::FailThenError(failure, error) => (Some(failure), Some(error)),
         };
         let (record, file) = (&mut run.record, &run.case.scenario.file);
         let (action, link) = (progress.current, self.session.link());
@@ -202,7 +207,7 @@ impl Executor {
     }
 }
 
-impl Stop {
+impl EarlyStop {
     /// Returns the outcome of the steps that ended here.
     pub(super) fn outcome(&self, progress: &Progress) -> Outcome {
         match self {

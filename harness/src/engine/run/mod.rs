@@ -20,7 +20,7 @@ mod evidence;
 mod finally;
 mod header;
 mod options;
-mod reference;
+mod reference_clock;
 mod runner;
 mod sampling;
 mod steps;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::base::units::Hertz;
 use crate::base::wire::{MAX_TAP_SAMPLES, Op, Output, Reply, SHORTEST_SCAN_INTERVAL};
-use crate::chip::measure::lcd::{self, Waves};
+use crate::chip::measure::lcd::{self, OutputSamples};
 use crate::chip::measure::scan::{self, ScanCapture, SlotLevels};
 use crate::chip::part::drive::Mode;
 use crate::equipment::adapter::AdapterError;
@@ -21,7 +21,11 @@ const LEAST_RESOLUTION: f64 = 130.0;
 const MOST_SWEEPS: usize = 24;
 
 /// Samples the taps for about `seconds`.
-pub(crate) fn capture(link: &mut Link, seconds: f64, count: usize) -> Result<Waves, RigError> {
+pub(crate) fn capture(
+    link: &mut Link,
+    seconds: f64,
+    count: usize,
+) -> Result<OutputSamples, RigError> {
     let interval = (seconds / count as f64).clamp(SHORTEST_INTERVAL, LONGEST_INTERVAL);
     let interval = Duration::from_secs_f64(interval);
     let Some(Reply::Taps(codes)) = link
@@ -31,7 +35,7 @@ pub(crate) fn capture(link: &mut Link, seconds: f64, count: usize) -> Result<Wav
         return Err(AdapterError::Link("it sent no samples".to_owned()).into());
     };
     let rig = &link.rig;
-    Ok(Waves::new(
+    Ok(OutputSamples::new(
         &codes,
         &rig.taps().collect::<Vec<_>>(),
         link.full_scale(),
@@ -44,7 +48,7 @@ pub(crate) fn capture_periods(
     link: &mut Link,
     mode: &Mode,
     expected: Hertz,
-) -> Result<(Waves, Option<Hertz>), RigError> {
+) -> Result<(OutputSamples, Option<Hertz>), RigError> {
     let com = Output::Com(
         link.rig
             .driven_backplanes(mode)
@@ -96,7 +100,7 @@ fn sweep(
         return Err(no_samples().into());
     };
     Ok(ScanCapture {
-        taps: Waves::new(&capture, &Vec::from_iter(rig.taps()), link.full_scale()),
+        taps: OutputSamples::new(&capture, &Vec::from_iter(rig.taps()), link.full_scale()),
         common: lcd::fractions(
             capture.codes.last().ok_or_else(no_samples)?,
             link.full_scale(),
@@ -106,7 +110,7 @@ fn sweep(
 }
 
 /// Samples every output for about `time`. The samples of different outputs are not simultaneous.
-pub(super) fn quick_scan(link: &mut Link, time: Duration) -> Result<Waves, RigError> {
+pub(super) fn quick_scan(link: &mut Link, time: Duration) -> Result<OutputSamples, RigError> {
     let rounds = |channels| time.div_duration_f64(SHORTEST_SCAN_INTERVAL) as usize / channels;
     Ok(sweep(link, |channels| (SHORTEST_SCAN_INTERVAL, rounds(channels)))?.into_traces())
 }
@@ -127,7 +131,7 @@ pub(crate) fn every_output(
     link: &mut Link,
     mode: &Mode,
     period: f64,
-) -> Result<Option<Waves>, RigError> {
+) -> Result<Option<OutputSamples>, RigError> {
     let mut seen = SlotLevels::new(slots(mode));
     for _ in 0..MOST_SWEEPS {
         seen.add(&sweep_slots(link, mode, period)?);

@@ -4,7 +4,7 @@ use crate::equipment::adapter::AdapterError;
 use crate::rig::session::RigError;
 
 #[derive(Debug)]
-pub(crate) enum Stop {
+pub(crate) enum EarlyStop {
     /// The chip failed. The message says what was seen, what was expected, and what that means.
     Fail(String),
     Error(RigError),
@@ -14,7 +14,7 @@ pub(crate) enum Stop {
     Skip(String),
 }
 
-impl From<RigError> for Stop {
+impl From<RigError> for EarlyStop {
     fn from(error: RigError) -> Self {
         match error {
             RigError::Adapter(lack @ AdapterError::Outdated(_)) => Self::Skip(lack.to_string()),
@@ -23,10 +23,10 @@ impl From<RigError> for Stop {
     }
 }
 
-impl From<AdapterError> for Stop {
+impl From<AdapterError> for EarlyStop {
     fn from(error: AdapterError) -> Self {
         RigError::from(error).into()
     }
 }
 
-pub(crate) type StepResult<T = ()> = Result<T, Stop>;
+pub(crate) type StepResult<T = ()> = Result<T, EarlyStop>;

@@ -4,8 +4,8 @@ use rstest::rstest;
 
 use super::Executor;
 use crate::base::input::Source;
-use crate::engine::job;
 use crate::engine::plan::Plan;
+use crate::engine::planned_rig;
 use crate::results::record::Verdict;
 use crate::rig::config::Rig;
 use crate::scenario::Scenario;
@@ -37,7 +37,7 @@ fn run(chip: &str, adapter: &str, simulate: &str) -> (Vec<Verdict>, u64) {
         &rig,
     );
     assert_eq!(plan.diagnostics, []);
-    let mut executor = Executor::new(job::session(rig).unwrap());
+    let mut executor = Executor::new(planned_rig::session(rig).unwrap());
     let verdicts = plan
         .cases
         .iter()
@@ -48,9 +48,20 @@ fn run(chip: &str, adapter: &str, simulate: &str) -> (Vec<Verdict>, u64) {
 }
 
 #[rstest]
+#[case("PCF8551A", "pico")]
+#[ignore = "exhaustive: run by `.ci/run sweeps`"]
+#[case("PCF8551A", "ft232h")]
+#[ignore = "exhaustive: run by `.ci/run sweeps`"]
+#[case("PCF8551A", "ft2232h")]
+#[ignore = "exhaustive: run by `.ci/run sweeps`"]
+#[case("PCF8551B", "ft232h")]
+#[ignore = "exhaustive: run by `.ci/run sweeps`"]
+#[case("PCF8551B", "ft2232h")]
+#[ignore = "exhaustive: run by `.ci/run sweeps`"]
+#[case("PCF8551B", "pico")]
 fn a_transport_fault_never_gives_a_wrong_verdict(
-    #[values("PCF8551A", "PCF8551B")] chip: &str,
-    #[values("ft232h", "ft2232h", "pico")] adapter: &str,
+    #[case] chip: &str,
+    #[case] adapter: &str,
     #[values(("quirks: []", Verdict::Pass), (FAULT, Verdict::Fail))] expectation: (&str, Verdict),
 ) {
     let (chip_keys, expected) = expectation;

@@ -72,7 +72,7 @@ pub(crate) struct InstrumentConfig {
 
 /// A rig's instruments, and the voltages and limits of its supplies.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct LabConfig {
+pub(crate) struct InstrumentSet {
     pub instruments: Vec<InstrumentConfig>,
     /// The voltages with which every case starts, even on a rig with no programmable supply.
     pub default_voltages: RailVoltages,
@@ -87,7 +87,7 @@ pub(crate) struct LabConfig {
     pub timeout: Duration,
 }
 
-impl LabConfig {
+impl InstrumentSet {
     /// Returns the index of the instrument that has `role`, and its channel.
     pub fn find(&self, role: Role) -> Option<(usize, u8)> {
         self.instruments

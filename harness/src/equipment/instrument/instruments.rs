@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::model::{Meter, Model, Range, Script, Supply, duration_or_zero};
 use super::scpi::{Connector, InstrumentResult, Scpi};
-use super::{LabConfig, MIN_POWERED_VOLTS, RailVoltages, Role};
+use super::{InstrumentSet, MIN_POWERED_VOLTS, RailVoltages, Role};
 use crate::base::units::Rails;
 
 const SUPPLY: fn(&Model) -> &Option<Supply> = |model| &model.supply;
@@ -24,7 +24,7 @@ pub(crate) struct CurrentReading {
 
 /// The connections to a rig's instruments. Dropping this turns the supplies off.
 pub(crate) struct Instruments {
-    lab: LabConfig,
+    lab: InstrumentSet,
     connections: Vec<Scpi>,
     /// The voltages that the rails have whenever they are on.
     pub voltages: RailVoltages,
@@ -39,7 +39,7 @@ fn decimal(value: f64) -> String {
 }
 
 impl Instruments {
-    pub fn new(lab: &LabConfig, connector: &Connector) -> Self {
+    pub fn new(lab: &InstrumentSet, connector: &Connector) -> Self {
         let connections = lab
             .instruments
             .iter()

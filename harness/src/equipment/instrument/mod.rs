@@ -13,7 +13,7 @@ mod scpi;
 mod usbtmc;
 
 pub(crate) use address::Address;
-pub(crate) use config::{InstrumentConfig, LabConfig, MIN_POWERED_VOLTS, RailVoltages, Role};
+pub(crate) use config::{InstrumentConfig, InstrumentSet, MIN_POWERED_VOLTS, RailVoltages, Role};
 pub(crate) use instruments::{CurrentReading, Instruments};
 pub(crate) use model::Model;
 pub(crate) use scpi::{Connector, InstrumentError};

@@ -8,8 +8,9 @@
 //! 3. [`ReportDir::start_journal`] and [`ReportDir::write_reports`] write the new files.
 //! 4. [`ReportDir::delete_set_aside`] deletes the old ones, once the new record is on disk.
 //!
-//! A file is moved, replaced or deleted only if its contents show that `hil` wrote it. [`read`]
-//! opens the records of a folder, and needs no lock.
+//! A report is moved, replaced or deleted only if its contents show that `hil` wrote it. A VCD is
+//! recognised by the ending `.hil.vcd`. [`read()`] opens
+//! the records of a folder, and needs no lock.
 
 mod error;
 mod journal;

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use crate::base::text::file_name;
 use crate::results::record::Record;
-use crate::system::files;
 
 pub(crate) const DEFAULT_FOLDER: &str = "hil-report";
 /// The folder that holds a report folder for each rig of a run on several rigs.
@@ -14,8 +13,6 @@ pub(super) const RIGS: &str = "rigs";
 pub(super) const VCDS: &str = "vcd";
 /// The end of a VCD's name, which tells it from a user's own captures.
 pub(super) const VCD_ENDING: &str = ".hil.vcd";
-/// The word in the name of a file that has been set aside.
-const PREVIOUS: &str = "previous";
 /// How many bytes are read from each end of a file to recognise it.
 const SAMPLE: u64 = 16 << 10;
 
@@ -59,10 +56,7 @@ impl ReportFile {
     ///
     /// A report loses its extension, so that a CI job's pattern such as `**/*.xml` misses it.
     pub fn aside_name(self, number: u64) -> String {
-        let previous = match number {
-            1 => PREVIOUS.to_owned(),
-            _ => format!("{PREVIOUS}-{number}"),
-        };
+        let previous = previous(number);
         match self {
             Self::Journal => format!("{previous}.jsonl"),
             _ => format!("{}.{previous}", self.name()),
@@ -126,13 +120,12 @@ fn both_ends(path: &Path) -> io::Result<String> {
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-/// Returns whether the file is a reproduction from `explore` that nobody has edited.
-pub(super) fn is_our_reproduction(path: &Path) -> bool {
-    // Earlier releases wrote no checksum, and always began with this name.
-    files::read_generated(path).is_some_and(|file| match file.checksum {
-        Some(is_right) => is_right,
-        None => file.text.starts_with("name: \"What "),
-    })
+/// Returns the word in the name of a file that has been set aside. `number` counts from 1.
+pub(super) fn previous(number: u64) -> String {
+    match number {
+        1 => "previous".to_owned(),
+        _ => format!("previous-{number}"),
+    }
 }
 
 /// Returns the path of a case's VCD, relative to the report folder.

@@ -55,7 +55,7 @@ fn record_file(folder: &Path) -> Option<PathBuf> {
     let [journal, results] =
         [ReportFile::Journal, ReportFile::Results].map(|kind| folder.join(kind.name()));
     // Earlier releases left a part's journal in place when they merged into that part's folder.
-    let is_merged = || read_results(&results).is_ok_and(|record| record.run.marks.len() > 1);
+    let is_merged = || read_results(&results).is_ok_and(|record| record.run.run_ids.len() > 1);
     match journal.exists() && !is_merged() {
         true => Some(journal),
         false => results.exists().then_some(results),

@@ -14,10 +14,12 @@ use std::time::Duration;
 use super::error::FileError;
 use super::names::{self, RIGS, ReportFile, VCD_ENDING, VCDS, children, children_ending_in};
 use super::read::folder_of;
+use crate::base::text::join;
 use crate::results::record::SHRUNK;
 use crate::results::report::console;
 use crate::system::files::{TEMPORARY_PREFIX, is_same_file};
 use crate::system::lock::{self, Lock, LockError};
+use crate::system::os;
 
 /// A report folder that this process may write to.
 pub(crate) struct ReportDir {
@@ -55,7 +57,7 @@ impl ReportDir {
         }
     }
 
-    fn new(path: PathBuf, lock: Option<Arc<Lock>>) -> Self {
+    pub(super) fn new(path: PathBuf, lock: Option<Arc<Lock>>) -> Self {
         Self {
             path,
             lock,
@@ -184,18 +186,34 @@ impl ReportDir {
 
 impl Drop for ReportDir {
     fn drop(&mut self) {
-        for record in &self.set_aside {
-            console::print_note(format!(
-                "the old reports have been set aside; `hil report {}` rebuilds them",
-                record.display()
-            ));
+        if self.set_aside.is_empty() {
+            return;
         }
+        let quoted = |path: &PathBuf| os::quote(&path.to_string_lossy());
+        let (records, out) = (
+            join(self.set_aside.iter().map(quoted), " "),
+            quoted(&self.path),
+        );
+        console::print_note(format!(
+            "the old reports have been set aside; `hil report {records} --out {out}` rebuilds them"
+        ));
     }
 }
 
 /// Returns whether the name is taken, even by a link that leads nowhere.
 pub(super) fn exists(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
+}
+
+/// Renames a file to the first free one of `NAME.previous`, `NAME.previous-2` and so on.
+pub(super) fn set_file_aside(path: &Path) -> Result<(), FileError> {
+    let aside = |number| {
+        let mut name = path.as_os_str().to_owned();
+        name.push(format!(".{}", names::previous(number)));
+        PathBuf::from(name)
+    };
+    let free = (1..).map(aside).find(|aside| !exists(aside));
+    fs::rename(path, free.unwrap_or_default()).map_err(FileError::write(path))
 }
 
 pub(super) fn remove(paths: impl IntoIterator<Item = PathBuf>) -> Result<(), FileError> {

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::error::FileError;
-use super::names::{self, ReportFile, children_ending_in, is_our_reproduction, vcd_name};
-use super::report_dir::{ReportDir, exists, remove};
+use super::names::{self, ReportFile, children_ending_in, vcd_name};
+use super::report_dir::{ReportDir, exists, remove, set_file_aside};
 use crate::base::text::sha256;
 use crate::results::record::{Record, SHRUNK, SHRUNK_ENDING};
 use crate::results::report::comparison::Comparison;
@@ -38,11 +38,13 @@ impl ReportDir {
             .and(self.write(ReportFile::Csv, |out| csv::write(records, out)))
     }
 
-    /// Writes `compare.html`, and returns its path.
-    pub fn write_comparison(&self, comparisons: &[Comparison]) -> Result<PathBuf, FileError> {
-        let kind = ReportFile::Comparison;
-        self.write(kind, |out| html::write_comparison(comparisons, out))?;
-        Ok(self.file(kind))
+    /// Writes `compare.html` into the folder at `path`, and returns the page's path.
+    ///
+    /// It takes no lock, so that a run can be compared while it is still in progress.
+    pub fn write_comparison(path: &Path, comparisons: &[Comparison]) -> Result<PathBuf, FileError> {
+        let (dir, kind) = (Self::new(path.to_owned(), None), ReportFile::Comparison);
+        dir.write(kind, |out| html::write_comparison(comparisons, out))?;
+        Ok(dir.file(kind))
     }
 
     /// Writes the VCD of the case `id`, and returns its path relative to the folder.
@@ -80,14 +82,20 @@ impl ReportDir {
             let mut scenarios = record.scenarios.iter();
             scenarios.any(|scenario| Some(&scenario.sha256) == digest.as_ref())
         };
-        if !old.iter().any(was_run) {
-            remove(old.into_iter().filter(|path| is_our_reproduction(path)))?;
+        let is_stale = !old.iter().any(was_run);
+        for path in old.iter().filter(|_| is_stale) {
+            match checksum_of(path) {
+                Some(true) => remove([path.clone()])?,
+                Some(false) => {}
+                // Earlier releases wrote no checksum, so the file may have been edited.
+                None => set_file_aside(path)?,
+            }
         }
         for case in &record.cases {
             if let Some((name, text)) = case.reproduction_path().zip(case.reproduction.as_ref()) {
                 let path = self.path().join(name);
-                if exists(&path) && !is_our_reproduction(&path) {
-                    return Err(FileError::NotOurs(path));
+                if exists(&path) && checksum_of(&path) != Some(true) {
+                    set_file_aside(&path)?;
                 }
                 let text = files::with_checksum(text);
                 replace(&path, |out| out.write_all(text.as_bytes()))?;
@@ -104,6 +112,11 @@ impl ReportDir {
         self.check_is_replaceable(kind)?;
         replace(&self.file(kind), contents)
     }
+}
+
+/// Returns whether a reproduction's checksum is right, or `None` if it has none.
+fn checksum_of(path: &Path) -> Option<bool> {
+    files::read_generated(path)?.checksum
 }
 
 fn replace(

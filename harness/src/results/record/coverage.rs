@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 
 use serde::Serialize;
 
-use super::{CaseRecord, Record, ScenarioRecord, SkipKind, Verdict, gaps};
+use super::{CaseRecord, Record, ScenarioRecord, SkipKind, Verdict, coverage_gaps};
 use crate::base::parse::Scalar;
 use crate::base::text::join;
 use crate::base::wire::Bus;
@@ -101,7 +101,7 @@ pub(crate) fn of(record: &Record) -> Vec<Coverage> {
             );
             let own = covering.iter().flat_map(|scenario| scenario.gaps.clone());
             for gap in distinct(
-                gaps::gap(requirement.limit, &record.rig, part, bus, &passed)
+                coverage_gaps::gap(requirement.limit, &record.rig, part, bus, &passed)
                     .into_iter()
                     .chain(own),
             ) {

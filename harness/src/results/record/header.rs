@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 use crate::base::text::join;
 use crate::system::os;
 
+/// How a record lists `--rerun-failed` among its filters.
+pub(crate) const RERUN_FILTER: &str = "--rerun-failed";
+
 /// When, where and how a run was started.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -28,9 +31,9 @@ pub(crate) struct RunRecord {
     /// The id that the processes of one cargo-nextest run share.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<String>,
-    /// A unique mark for each run in the record, so that a merge counts no run twice.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub marks: Vec<String>,
+    /// A unique id for each run in the record, so that a merge counts no run twice.
+    #[serde(rename = "marks", skip_serializing_if = "Vec::is_empty")]
+    pub run_ids: Vec<String>,
     /// The filters that selected the cases.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub filters: Vec<String>,
@@ -86,10 +89,19 @@ impl RunRecord {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             started: now.as_second(),
             host: os::host_name(),
-            marks: vec![mark],
+            run_ids: vec![mark],
             command,
             ..Self::default()
         }
+    }
+
+    pub(super) fn is_rerun(&self) -> bool {
+        self.filters.iter().any(|filter| filter == RERUN_FILTER)
+    }
+
+    /// Returns the filters that decide which shard a case is in.
+    pub(super) fn shard_filters(&self) -> impl Iterator<Item = &String> {
+        self.filters.iter().filter(|filter| *filter != RERUN_FILTER)
     }
 
     /// Returns text such as `DUT 17, lot=A4`, or `None` if there is no DUT and no label.

@@ -8,11 +8,11 @@ use crate::results::verdict;
 const LISTED: usize = 20;
 
 impl Record {
-    /// Gives a record from a release that wrote no marks a mark that follows from its contents.
-    pub fn ensure_mark(&mut self) {
-        if self.run.marks.is_empty() {
+    /// Gives a record from a release that wrote no run ids an id that follows from its contents.
+    pub fn ensure_run_id(&mut self) {
+        if self.run.run_ids.is_empty() {
             let contents = serde_json::to_vec(&(&self.run, &self.rig, &self.cases));
-            self.run.marks.push(sha256(&contents.unwrap_or_default()));
+            self.run.run_ids.push(sha256(&contents.unwrap_or_default()));
         }
     }
 
@@ -21,17 +21,19 @@ impl Record {
     /// The error says why `other` does not belong with this record.
     pub fn merge(&mut self, other: Record) -> Result<(), String> {
         self.check_same_rig_and_chip(&other)?;
-        let is_held = |mark: &String| self.run.marks.contains(mark);
+        let is_held = |id: &String| self.run.run_ids.contains(id);
         let is_sharded = self.run.shards.is_some() && other.run.shards.is_some();
-        if !is_sharded && other.run.marks.iter().any(is_held) {
-            return match other.run.marks.iter().all(is_held) {
+        if !is_sharded && other.run.run_ids.iter().any(is_held) {
+            return match other.run.run_ids.iter().all(is_held) {
                 true => Ok(()),
                 false => Err("it holds a run that another part holds too".to_owned()),
             };
         }
         let ids =
             |record: &Record| Vec::from_iter(record.scenarios.iter().map(|known| known.id.clone()));
-        let is_same_suite = self.run.filters == other.run.filters && ids(self) == ids(&other);
+        let is_same_suite =
+            self.run.shard_filters().eq(other.run.shard_filters()) && ids(self) == ids(&other);
+        let are_shards_of_a_rerun = is_sharded && self.run.is_rerun() && other.run.is_rerun();
         if is_sharded && !is_same_suite {
             return Err("it is a shard of other scenarios, or of other filters".to_owned());
         }
@@ -53,22 +55,21 @@ impl Record {
         }
         let run = &mut self.run;
         run.started = run.started.min(other.run.started);
-        run.marks.extend(other.run.marks);
+        run.run_ids.extend(other.run.run_ids);
         run.dut = run.dut.take().or(other.run.dut);
         run.missing_shards = run.missing_shards.take().or(other.run.missing_shards);
         for (key, value) in other.run.labels {
-            let known = run.labels.entry(key).or_insert(value.clone());
-            if known.split(" | ").all(|known| known != value) {
-                *known += &format!(" | {value}");
-            }
+            add_alternative(run.labels.entry(key).or_insert(value.clone()), &value);
         }
+        // With both adapters named, `--rerun-failed` on just one of them is refused.
+        add_alternative(&mut self.rig.adapter, &other.rig.adapter);
         self.error = self.error.take().or(other.error);
         for warning in other.warnings {
             self.warn(warning);
         }
         for case in other.cases {
             self.add_with(case, |known, mut case| {
-                if !is_sharded || !(known.carried_over || case.carried_over) {
+                if !are_shards_of_a_rerun || !(known.carried_over || case.carried_over) {
                     return verdict::add_round(known, case);
                 }
                 // Each shard of a rerun carries over the failures that the other shards run again.
@@ -113,5 +114,12 @@ impl Record {
         let error = format!("of {count} shards, these are missing: {listed}{more}");
         self.add_error(error.clone());
         self.run.missing_shards = Some(error);
+    }
+}
+
+/// Appends `value` to a list such as `A4 | B1`, unless it is there already.
+fn add_alternative(list: &mut String, value: &str) {
+    if list.split(" | ").all(|known| known != value) {
+        *list += &format!(" | {value}");
     }
 }

@@ -10,8 +10,8 @@
 mod capture;
 pub(super) mod case;
 pub(crate) mod coverage;
+mod coverage_gaps;
 mod failure_groups;
-mod gaps;
 mod header;
 mod journal;
 mod measurement;
@@ -28,7 +28,7 @@ pub(crate) use case::{
     Verdict, Waveform, WaveformChannel,
 };
 pub(crate) use failure_groups::FailureGroup;
-pub(crate) use header::{RunRecord, ScenarioRecord};
+pub(crate) use header::{RERUN_FILTER, RunRecord, ScenarioRecord};
 pub(crate) use journal::Event;
 pub(crate) use measurement::Measurement;
 pub(crate) use picture::{ElementState, Picture};

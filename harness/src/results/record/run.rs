@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CaptureRecord, CaseRecord, RigRecord, RunRecord, ScenarioRecord, Warning};
+use super::{
+    CaptureRecord, CaseRecord, RERUN_FILTER, RigRecord, RunRecord, ScenarioRecord, Warning,
+};
 use crate::base::text::printable;
 use crate::results::verdict::{self, Status, Totals};
 use crate::system::os;
@@ -113,6 +115,12 @@ impl Record {
             }
             case.carried_over = true;
             self.add(case);
+        }
+        if self.run.shards.is_none() && earlier.run.shards.is_some() {
+            // The record still stands for the same shards, so a merge can tell which are missing.
+            self.run.filters = Vec::from_iter(earlier.run.shard_filters().cloned());
+            self.run.filters.push(RERUN_FILTER.to_owned());
+            self.run.shards = earlier.run.shards;
         }
         self.error.clone_from(&earlier.run.missing_shards);
         self.run.missing_shards = earlier.run.missing_shards;

@@ -48,6 +48,8 @@ impl Retries {
         let rig_seconds = self.shown.rig_seconds + retry.rig_seconds;
         let round_trips = self.shown.round_trips + retry.round_trips;
         let rig_error = self.shown.rig_error.take().or(retry.rig_error.take());
+        // An attempt that stops before `explore` must not lose the seed that failed.
+        retry.seed = retry.seed.or(self.shown.seed);
         match replaces(&retry, &self.shown) {
             true => self.shown = retry,
             false => self.latest = Some(retry),
@@ -73,7 +75,8 @@ impl Retries {
 }
 
 /// Folds a result of `--rerun-failed` into `case`, which was carried over from the earlier run.
-pub(crate) fn add_rerun(case: &mut CaseRecord, rerun: CaseRecord) {
+pub(crate) fn add_rerun(case: &mut CaseRecord, mut rerun: CaseRecord) {
+    rerun.seed = rerun.seed.or(case.seed);
     if replaces(&rerun, case) {
         *case = rerun;
     } else if !rerun.unfinished {
@@ -103,11 +106,11 @@ fn note_later_attempt(case: &mut CaseRecord, later: CaseRecord, what: &str) {
         Verdict::Skip => format!("{what} was skipped: {message}"),
         Verdict::Fail | Verdict::Error => format!("{what} ended in a rig error: {message}"),
     });
-    case.rig_error = case.rig_error.take().or(error_beside(&later, case));
+    case.rig_error = case.rig_error.take().or(hidden_rig_error(&later, case));
 }
 
 /// Returns the rig error of `hidden` if the reports show the failure `shown` in its place.
-fn error_beside(hidden: &CaseRecord, shown: &CaseRecord) -> Option<String> {
+fn hidden_rig_error(hidden: &CaseRecord, shown: &CaseRecord) -> Option<String> {
     let is_rig_error = hidden.verdict == Verdict::Error && !hidden.unfinished;
     let message = hidden.message.as_deref().unwrap_or_default();
     (is_rig_error && shown.verdict == Verdict::Fail)
@@ -118,6 +121,7 @@ fn error_beside(hidden: &CaseRecord, shown: &CaseRecord) -> Option<String> {
 ///
 /// The case keeps its first failure, or else its first rig error, and gains statistics.
 pub(crate) fn add_round(case: &mut CaseRecord, mut round: CaseRecord) {
+    // A skipped or unfinished round does not count. It replaces only an unfinished one.
     if !case.has_run() || !round.has_run() {
         if case.unfinished || round.has_run() {
             *case = round;
@@ -139,7 +143,7 @@ pub(crate) fn add_round(case: &mut CaseRecord, mut round: CaseRecord) {
     if severity(&round) > severity(case) {
         std::mem::swap(case, &mut round);
     }
-    case.rig_error = case.rig_error.take().or(error_beside(&round, case));
+    case.rig_error = case.rig_error.take().or(hidden_rig_error(&round, case));
     (case.rig_seconds, case.round_trips) = (rig_seconds, round_trips);
     case.soak = Some(soak);
 }

@@ -149,6 +149,7 @@ fn a_rerun_clears_a_failure_only_with_the_same_seed_and_in_its_first_round() {
     let error = || case(Outcome::RigError("broken".into()));
     assert_eq!(cell(record([earlier(), pass(22)])), "P0");
     assert_eq!(cell(record([earlier(), pass(23)])), "F1");
+    assert_eq!(record([earlier(), failure()]).cases[0].seed, Some(22));
     assert_eq!(cell(record([earlier(), error(), pass(22)])), "F3");
 }
 

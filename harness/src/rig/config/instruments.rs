@@ -13,7 +13,7 @@ use crate::base::input::{Node, SpannedError};
 use crate::base::parse::Byte;
 use crate::base::units::{Bounds, Rails, rounded};
 use crate::chip::part::Family;
-use crate::equipment::instrument::{Address, InstrumentConfig, LabConfig, Model, Role};
+use crate::equipment::instrument::{Address, InstrumentConfig, InstrumentSet, Model, Role};
 
 /// The range of VDD that is safe with a 3.3 V adapter. Below it the adapter's pins feed current
 /// into the chip, and above it the chip feeds current into them.
@@ -26,7 +26,7 @@ pub(super) fn check(
     wired: &Wired,
     root: &Node,
     folder: &Path,
-) -> Result<LabConfig, SpannedError> {
+) -> Result<InstrumentSet, SpannedError> {
     let (supply, node) = (&file.supply, root.get_or_self("supply"));
     let is_wired = |role| wired.instruments.contains(&role);
     if let Some(entry) = root.entry("supply").filter(|_| !is_wired(Role::Vdd)) {
@@ -39,7 +39,7 @@ pub(super) fn check(
             .error("it must be from 1 mA to 50 mA, which is the most that the chip stands"));
     }
     let vdd = supply.vdd.map_or(RAIL_VOLTS, |volts| volts.0);
-    let mut lab = LabConfig {
+    let mut lab = InstrumentSet {
         instruments: units(file, wired, root, folder)?,
         default_voltages: Rails {
             vdd,
@@ -55,7 +55,7 @@ pub(super) fn check(
             .timeouts
             .instrument
             .map_or(Duration::from_secs(2), |time| time.0),
-        ..LabConfig::default()
+        ..InstrumentSet::default()
     };
     if !lab.has(Role::Vdd) {
         return Ok(lab);
@@ -91,7 +91,7 @@ pub(super) fn check(
 }
 
 /// Returns the warnings about the supplies, each with its name.
-pub(super) fn warnings(lab: &LabConfig, root: &Node) -> Vec<(&'static str, SpannedError)> {
+pub(super) fn warnings(lab: &InstrumentSet, root: &Node) -> Vec<(&'static str, SpannedError)> {
     let unguarded = Role::SUPPLIES.into_iter().filter(|role| lab.has(*role) && lab.protection_volts(*role) > RATED_VOLTS).map(|role| {
         let message = format!("the protection of {role} cannot trip below {} V, and the chip stands {RATED_VOLTS} V; a lower `supply.max` may reach its next step", lab.protection_volts(role));
         ("supply-unguarded", root.get_or_self("instruments").get_or_self(&role.to_string()).error(message))
@@ -103,7 +103,7 @@ pub(super) fn warnings(lab: &LabConfig, root: &Node) -> Vec<(&'static str, Spann
 }
 
 /// Returns the highest voltage that a rail may be set to, and the reason for that limit.
-fn ceiling(file: &RigFile, wired: &Wired, lab: &LabConfig, role: Role) -> (f64, String) {
+fn ceiling(file: &RigFile, wired: &Wired, lab: &InstrumentSet, role: Role) -> (f64, String) {
     // If VLCD is tied to VDD, the limits of both rails apply.
     let is_for = |wanted| role == wanted || !lab.has(Role::Vlcd);
     let channel = lab

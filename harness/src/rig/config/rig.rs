@@ -15,7 +15,7 @@ use crate::chip::part::drive::Mode;
 use crate::chip::part::straps::{Level, Strap};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{AdapterCapabilities, AdapterConfig};
-use crate::equipment::instrument::{LabConfig, Role};
+use crate::equipment::instrument::{InstrumentSet, Role};
 
 /// The name of the hook that every simulated rig has. It disturbs the chip.
 pub(crate) const DISTURB: &str = "disturb";
@@ -48,7 +48,7 @@ pub(crate) struct Rig {
     pub speed_limit: Option<Hertz>,
     pub other_devices: Vec<u8>,
     pub labgrid: Option<Labgrid>,
-    pub lab: LabConfig,
+    pub lab: InstrumentSet,
     /// The voltage at the ADC for each volt on a tapped output.
     pub tap_gain: f64,
     pub glass: Option<Glass>,

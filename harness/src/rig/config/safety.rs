@@ -9,7 +9,7 @@ use crate::chip::part::Family;
 use crate::chip::part::straps::{Level, Strap};
 use crate::equipment::adapter::AdapterConfig;
 use crate::equipment::adapter::wiring::Wiring;
-use crate::equipment::instrument::{LabConfig, Role};
+use crate::equipment::instrument::{InstrumentSet, Role};
 
 /// The highest voltage that the bridge's ADC reads. A little more damages it.
 pub(super) const ADC_VOLTS: f64 = 3.3;
@@ -19,7 +19,7 @@ pub(super) const RAIL_VOLTS: f64 = 3.3;
 pub(super) const RATED_VOLTS: f64 = 6.5;
 
 /// Returns whether VLCD stays on when the rig cuts the power.
-pub(super) fn leaves_vlcd_on(file: &RigFile, wiring: &Wiring, lab: &LabConfig) -> bool {
+pub(super) fn leaves_vlcd_on(file: &RigFile, wiring: &Wiring, lab: &InstrumentSet) -> bool {
     // A PCF8577C has one supply for both the logic and the LCD.
     file.part.family == Family::Registers
         && wiring.power.is_some()
@@ -33,7 +33,7 @@ pub(super) fn leaves_vlcd_on(file: &RigFile, wiring: &Wiring, lab: &LabConfig) -
 pub(super) fn vlcd(
     file: &RigFile,
     wiring: &Wiring,
-    lab: &LabConfig,
+    lab: &InstrumentSet,
     root: &Node,
 ) -> Result<Vec<(&'static str, SpannedError)>, SpannedError> {
     let (part, node) = (file.part, root.get_or_self("vlcd"));

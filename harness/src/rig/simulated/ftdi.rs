@@ -8,9 +8,9 @@ use pcf8551_hil_sim::SharedBench;
 use pcf8551_hil_sim::ftdi::{
     self as sim, Ftdi, FtdiOptions, FtdiWiring, Handle, LinkError, Request,
 };
-use pcf8551_hil_sim::usb::{OpenFailure, UsbConfig};
+use pcf8551_hil_sim::usb::{UsbConfig, UsbOpenFailure};
 
-use crate::equipment::adapter::ftdi::port::{FtdiDevice, Port, UsbError};
+use crate::equipment::adapter::ftdi::port::{ChannelPort, FtdiDevice, UsbError};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{Channel, Pin};
 use crate::rig::config::simulate::{AfterShift, AppliedFirst, Mpsse};
@@ -96,7 +96,7 @@ impl FtdiDevice for SimulatedDevice {
         )
     }
 
-    fn claim(&mut self, channel: Channel) -> Result<Box<dyn Port>, UsbError> {
+    fn claim(&mut self, channel: Channel) -> Result<Box<dyn ChannelPort>, UsbError> {
         let handle = self.ftdi().claim(channel.into())?;
         let device = self.clone();
         Ok(Box::new(SimulatedPort { device, handle }))
@@ -108,7 +108,7 @@ struct SimulatedPort {
     handle: Handle,
 }
 
-impl Port for SimulatedPort {
+impl ChannelPort for SimulatedPort {
     /// Sends the same requests as the real port, except those that only concern the UART.
     fn restart(&mut self, settings: &MpsseSettings) -> Result<(), UsbError> {
         let latency = settings.latency_timer.as_millis();
@@ -167,9 +167,9 @@ impl From<LinkError> for UsbError {
     fn from(error: LinkError) -> Self {
         match error {
             LinkError::Gone => Self::Gone,
-            LinkError::Refused(OpenFailure::NoPermission) => Self::NoPermission,
-            LinkError::Refused(OpenFailure::KernelDriver) => Self::KernelDriver,
-            LinkError::Refused(OpenFailure::Busy) => Self::Busy,
+            LinkError::Refused(UsbOpenFailure::NoPermission) => Self::NoPermission,
+            LinkError::Refused(UsbOpenFailure::KernelDriver) => Self::KernelDriver,
+            LinkError::Refused(UsbOpenFailure::Busy) => Self::Busy,
             LinkError::Stall | LinkError::TimedOut => Self::Transfer(error.to_string()),
         }
     }

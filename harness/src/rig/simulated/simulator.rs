@@ -154,9 +154,9 @@ fn usb_link(rig: &Rig, simulation: &Simulation) -> UsbConfig {
             .usb_fault
             .map(|planned| (planned.at.0 as u64, fault(planned.kind))),
         obstacle: simulation.obstacle.map(|obstacle| match obstacle {
-            Obstacle::NoPermission => usb::OpenFailure::NoPermission,
-            Obstacle::KernelDriver => usb::OpenFailure::KernelDriver,
-            Obstacle::Busy => usb::OpenFailure::Busy,
+            Obstacle::NoPermission => usb::UsbOpenFailure::NoPermission,
+            Obstacle::KernelDriver => usb::UsbOpenFailure::KernelDriver,
+            Obstacle::Busy => usb::UsbOpenFailure::Busy,
         }),
     }
 }

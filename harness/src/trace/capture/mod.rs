@@ -21,5 +21,5 @@ mod time;
 mod vcd;
 
 pub(crate) use detect::open;
-pub(crate) use reader::{Capture, CaptureInfo, Levels, MAX_READ_CHANNELS};
+pub(crate) use reader::{Capture, CaptureInfo, ChannelLevels, MAX_READ_CHANNELS};
 pub(crate) use time::{MICRO, MILLI, NANO, Picos, SECOND, format_seconds};

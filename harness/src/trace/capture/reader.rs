@@ -11,7 +11,7 @@ pub(crate) const MAX_READ_CHANNELS: usize = 64;
 /// The levels of the channels from time `at` until the next change. Bit N stands for the Nth
 /// channel that was requested.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Levels {
+pub(crate) struct ChannelLevels {
     pub at: Picos,
     pub high: u64,
     pub unknown: u64,
@@ -47,7 +47,7 @@ impl dyn Capture + '_ {
     pub fn for_each_change(
         &self,
         channels: &[usize],
-        sink: &mut dyn FnMut(Levels) -> ControlFlow<()>,
+        sink: &mut dyn FnMut(ChannelLevels) -> ControlFlow<()>,
     ) -> Result<Picos, String> {
         let mut filter = ChangeFilter {
             sink,
@@ -80,11 +80,11 @@ impl From<String> for StopReading {
 
 /// Takes levels in time order, and passes on only those that differ from the previous ones.
 pub(crate) struct ChangeFilter<'a> {
-    sink: &'a mut dyn FnMut(Levels) -> ControlFlow<()>,
-    sent: Option<Levels>,
+    sink: &'a mut dyn FnMut(ChannelLevels) -> ControlFlow<()>,
+    sent: Option<ChannelLevels>,
     /// The latest levels. They are held back until time advances, because a file may set several
     /// values at the same time.
-    pending: Option<Levels>,
+    pending: Option<ChannelLevels>,
 }
 
 impl ChangeFilter<'_> {
@@ -101,7 +101,7 @@ impl ChangeFilter<'_> {
             Some(pending) if at > pending.at => self.flush()?,
             _ => {}
         }
-        self.pending = Some(Levels {
+        self.pending = Some(ChannelLevels {
             at,
             high: high & !unknown,
             unknown,
@@ -110,7 +110,7 @@ impl ChangeFilter<'_> {
     }
 
     fn flush(&mut self) -> Result<(), StopReading> {
-        let is_change = |pending: &Levels| {
+        let is_change = |pending: &ChannelLevels| {
             self.sent
                 .is_none_or(|sent| (sent.high, sent.unknown) != (pending.high, pending.unknown))
         };

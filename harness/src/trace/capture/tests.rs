@@ -150,7 +150,7 @@ fn formats(runs: &Runs) -> Vec<Vec<Vec<u8>>> {
         .collect()
 }
 
-fn read(files: &[Vec<u8>]) -> Result<Vec<Levels>, String> {
+fn read(files: &[Vec<u8>]) -> Result<Vec<ChannelLevels>, String> {
     let folder = tempfile::tempdir().unwrap();
     for (number, bytes) in files.iter().enumerate() {
         let path = folder.path().join(format!("digital_{number}.bin"));
@@ -191,7 +191,7 @@ proptest! {
 
     #[test]
     fn every_format_gives_the_changes_that_were_written(runs in runs()) {
-        let written = Vec::from_iter(changes(&runs).into_iter().map(|(at, levels)| Levels {
+        let written = Vec::from_iter(changes(&runs).into_iter().map(|(at, levels)| ChannelLevels {
             at: at as Picos * MICRO,
             high: levels.into(),
             unknown: 0,

@@ -4,9 +4,9 @@
 use std::io::{Read, Write};
 use std::time::{Duration, Instant};
 
-use pcf8551_hil_protocol::{self as wire, Config, Deframer, Op, Outcome, Reader, Refusal};
+use pcf8551_hil_protocol::{self as wire, Config, Deframer, MessageReader, Op, Outcome, Refusal};
 use pcf8551_hil_protocol::{
-    MAX_RESPONSE, PowerSwitch, Request, Response, Tag, Writer, framed_size,
+    MAX_RESPONSE, MessageWriter, PowerSwitch, Request, Response, Tag, framed_size,
 };
 use pcf8551_hil_sim::{Bus, Net, Setup, Trace};
 use rstest::rstest;
@@ -86,7 +86,7 @@ impl Host {
             sequence: self.sequence,
         };
         let (mut message, mut buffer) = ([0; 4096], [0; 4096]);
-        let mut writer = Writer::new(&mut message);
+        let mut writer = MessageWriter::new(&mut message);
         writer.push(&(tag, request)).unwrap();
         ops.iter().for_each(|op| writer.push(op).unwrap());
         let length = writer.finish(&mut buffer).unwrap();
@@ -111,7 +111,7 @@ impl Host {
     /// Runs `ops`, and returns the outcome of the last one.
     fn run(&mut self, ops: &[Op]) -> Outcome<'_> {
         assert_eq!(self.call(Request::Run, ops), Response::Done);
-        let mut outcomes = Reader::new(&self.body);
+        let mut outcomes = MessageReader::new(&self.body);
         let outcomes: Vec<_> = ops.iter().map(|_| outcomes.take().unwrap()).collect();
         outcomes[ops.len() - 1]
     }

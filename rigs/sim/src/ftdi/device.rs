@@ -9,7 +9,7 @@ use super::engine::Engine;
 use super::model::{Channel, FtdiWiring, Model};
 use super::options::FtdiOptions;
 use super::pin_bank::PinBank;
-use crate::usb::{OpenFailure, UsbConfig, UsbFault};
+use crate::usb::{UsbConfig, UsbFault, UsbOpenFailure};
 use crate::{Bench, SharedBench};
 
 /// The modem and line status that opens every packet to the host.
@@ -89,7 +89,7 @@ pub enum LinkError {
     Gone,
     /// The operating system refuses to open the device.
     #[error("the device cannot be opened: {0:?}")]
-    Refused(OpenFailure),
+    Refused(UsbOpenFailure),
     /// The device has no such request or channel.
     #[error("the device stalled the request")]
     Stall,

@@ -10,7 +10,7 @@ use pcf8551_hil_bridge::Bridge;
 use super::Pinout;
 use super::board::BenchBoard;
 use crate::SharedBench;
-use crate::usb::{OpenFailure, UsbConfig, UsbFault};
+use crate::usb::{UsbConfig, UsbFault, UsbOpenFailure};
 
 /// The stray bytes of [`UsbFault::Noise`]: what looks like a short frame, and the start of another.
 const NOISE: &[u8] = b"\x00\x07\xFF\x13\x37\x80\x01\xFE\x00\x55\xAA";
@@ -60,9 +60,9 @@ impl Device {
         let state = lock(&self.0);
         match state.usb.obstacle {
             _ if state.bridge.is_none() => Err(io::ErrorKind::NotFound.into()),
-            Some(OpenFailure::NoPermission) => Err(io::ErrorKind::PermissionDenied.into()),
-            Some(OpenFailure::Busy) => Err(io::ErrorKind::ResourceBusy.into()),
-            Some(OpenFailure::KernelDriver) | None => Ok(Connection {
+            Some(UsbOpenFailure::NoPermission) => Err(io::ErrorKind::PermissionDenied.into()),
+            Some(UsbOpenFailure::Busy) => Err(io::ErrorKind::ResourceBusy.into()),
+            Some(UsbOpenFailure::KernelDriver) | None => Ok(Connection {
                 device: self.clone(),
                 boot: state.boots,
                 time: lock(&state.bench).now(),

@@ -75,6 +75,7 @@ fn undetected(
 }
 
 #[rstest]
+#[ignore = "exhaustive: run by `.ci/run sweeps`"]
 fn every_fault_shows_on_a_fully_wired_rig(
     #[values("PCF8551A", "PCA8551B", "PCF8553", "PCF8577C")] part: &str,
 ) {

@@ -4,7 +4,7 @@ use super::findings::Findings;
 use crate::base::units::Bounds;
 use crate::base::wire::Output::{Com, Seg};
 use crate::chip::device::ShadowState;
-use crate::chip::measure::lcd::{self, Waves};
+use crate::chip::measure::lcd::{self, OutputSamples};
 use crate::chip::measure::scan::ScanCapture;
 use crate::results::record::Measurement;
 use crate::rig::config::Rig;
@@ -17,7 +17,7 @@ pub(crate) const START_UP: f64 = 0.06;
 ///
 /// The element counts as lit for `hold` seconds after each sample in which it was selected.
 pub(crate) fn rate(
-    waves: &Waves,
+    waves: &OutputSamples,
     hold: f64,
     bounds: Option<Bounds>,
     memory: &ShadowState,

@@ -10,7 +10,7 @@ use crate::chip::device::ShadowState;
 use crate::chip::measure::clock::Clock;
 use crate::chip::part::drive::Mode;
 use crate::chip::part::{Family, Part};
-use crate::engine::run::stop::{StepResult, Stop};
+use crate::engine::run::stop::{EarlyStop, StepResult};
 use crate::results::record::Measurement;
 use crate::rig::config::Rig;
 
@@ -55,9 +55,9 @@ pub(crate) fn stopped(edges: usize, mode: &Mode, rig: &Rig) -> Findings {
 }
 
 /// Returns the failure of a CLK that should float, but does not follow `pull`.
-pub(crate) fn not_floating(pull: &str, mode: &Mode, rig: &Rig) -> Stop {
+pub(crate) fn not_floating(pull: &str, mode: &Mode, rig: &Rig) -> EarlyStop {
     let map = rig.chip.part.map;
-    Stop::Fail(format!(
+    EarlyStop::Fail(format!(
         "CLK does not follow {pull} with {} {}: the chip drives it, unless the rig has a buffer or \
          a load on it",
         map.field_name(map.coe),
@@ -79,7 +79,7 @@ pub(crate) fn start_up(time: Option<Duration>, mode: &Mode, rig: &Rig) -> Findin
 /// Returns the frequency and the duty cycle of CLK, or fails if it is not running.
 pub(crate) fn running(seen: Clock, mode: &Mode, rig: &Rig) -> StepResult<(Hertz, f64)> {
     let fields = || divider_fields(mode, rig);
-    Err(Stop::Fail(match seen {
+    Err(EarlyStop::Fail(match seen {
         Clock::Running {
             frequency, duty, ..
         } => return Ok((frequency, duty)),
@@ -100,9 +100,9 @@ pub(crate) fn running(seen: Clock, mode: &Mode, rig: &Rig) -> StepResult<(Hertz,
 }
 
 /// Returns the failure of a CLK that has a gap, a runt pulse or a stop.
-pub(crate) fn not_steady(anomaly: impl Display, mode: &Mode, rig: &Rig) -> Stop {
+pub(crate) fn not_steady(anomaly: impl Display, mode: &Mode, rig: &Rig) -> EarlyStop {
     let fields = divider_fields(mode, rig);
-    Stop::Fail(format!("CLK is not steady with {fields}: {anomaly}"))
+    EarlyStop::Fail(format!("CLK is not steady with {fields}: {anomaly}"))
 }
 
 /// Checks how far apart the frequencies are that CLK had during `time`.

@@ -4,7 +4,7 @@ use super::findings::Findings;
 use crate::base::units::{Bounds, Rails, rounded};
 use crate::chip::part::drive::Mode;
 use crate::engine::plan::action::ExpectedCurrent;
-use crate::engine::run::stop::Stop;
+use crate::engine::run::stop::EarlyStop;
 use crate::equipment::instrument::{CurrentReading, InstrumentError, Role};
 use crate::results::record::Measurement;
 use crate::rig::session::RigError;
@@ -25,7 +25,9 @@ pub(crate) fn current(
 ) -> Findings {
     let miswired = |what: &str| {
         let message = format!("the meter for {role} reads {} µA: {what}", rounded(value));
-        Findings::from(Stop::from(RigError::from(InstrumentError::Absent(message))))
+        Findings::from(EarlyStop::from(RigError::from(InstrumentError::Absent(
+            message,
+        ))))
     };
     if value + error < -NEGLIGIBLE {
         return miswired("its leads are swapped, or a pin feeds the chip");
@@ -39,7 +41,7 @@ pub(crate) fn current(
         vlcd: "I_DD(LCD)",
     }[role];
     let too_coarse = |error: f64, question: String| {
-        Findings::from(Stop::Skip(format!(
+        Findings::from(EarlyStop::Skip(format!(
             "the meter for {role} is good to {} µA, too coarse to tell whether {what}, read as {} µA, is {question}",
             rounded(error),
             rounded(value)

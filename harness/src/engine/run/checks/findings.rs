@@ -2,7 +2,7 @@
 
 use super::diagnosis::Quantity;
 use crate::chip::part::drive::Mode;
-use crate::engine::run::stop::Stop;
+use crate::engine::run::stop::EarlyStop;
 use crate::results::record::{Measurement, Picture, Waveform};
 
 /// The measurements, the evidence and the outcome of a check. The default is an empty pass.
@@ -14,7 +14,7 @@ pub(crate) struct Findings {
     pub waveform: Option<Waveform>,
     pub picture: Option<Picture>,
     /// Why the case cannot go on, or `None` if the check passed.
-    pub stop: Option<Stop>,
+    pub stop: Option<EarlyStop>,
     /// What went wrong, in words that are the same for each case with that cause.
     pub cause: Option<String>,
     /// The quantity of the LCD outputs that was out of its limits.
@@ -40,7 +40,7 @@ impl Findings {
     pub fn failed(message: String, cause: Option<String>) -> Self {
         Self {
             cause,
-            ..Stop::Fail(message).into()
+            ..EarlyStop::Fail(message).into()
         }
     }
 
@@ -103,8 +103,8 @@ impl Findings {
     }
 }
 
-impl From<Stop> for Findings {
-    fn from(stop: Stop) -> Self {
+impl From<EarlyStop> for Findings {
+    fn from(stop: EarlyStop) -> Self {
         Self {
             stop: Some(stop),
             ..Self::default()

@@ -9,15 +9,15 @@ use crate::base::parse::quantity::Limit;
 use crate::base::units::{Bounds, Hertz, rounded};
 use crate::base::wire::Output;
 use crate::chip::device::ShadowState;
-use crate::chip::measure::lcd::{self, Waves};
+use crate::chip::measure::lcd::{self, OutputSamples};
 use crate::chip::part::Family;
 use crate::chip::part::drive::Mode;
-use crate::engine::run::stop::Stop;
+use crate::engine::run::stop::EarlyStop;
 use crate::results::record::{Measurement, Waveform, WaveformChannel};
 use crate::rig::config::Rig;
 
 /// Checks that every output is at VSS.
-pub(crate) fn off(mut waves: Waves, rig: &Rig) -> Findings {
+pub(crate) fn off(mut waves: OutputSamples, rig: &Rig) -> Findings {
     let bounds = Bounds {
         min: 0.0,
         max: rig.limits.lcd_voltage,
@@ -37,8 +37,8 @@ pub(crate) fn off(mut waves: Waves, rig: &Rig) -> Findings {
 }
 
 /// Returns the failure of a backplane in whose samples no period was found.
-pub(crate) fn no_waveform(com: u8, mode: &Mode, rig: &Rig) -> Stop {
-    Stop::Fail(format!(
+pub(crate) fn no_waveform(com: u8, mode: &Mode, rig: &Rig) -> EarlyStop {
+    EarlyStop::Fail(format!(
         "com{com} shows no repeating waveform that reaches VLCD, although the display is on with {}; an open tap on {} or an open CLK drive would look the same",
         drive_fields(mode),
         rig.chip.part.name_of(Output::Com(com))
@@ -91,12 +91,12 @@ pub(crate) fn frame(
 /// and is plotted.
 pub(crate) fn add_picture(
     findings: &mut Findings,
-    mut waves: Waves,
+    mut waves: OutputSamples,
     memory: &ShadowState,
     rig: &Rig,
 ) {
     let picture = picture::of(rig, &waves, memory);
-    if let Some(Stop::Fail(message)) = &mut findings.stop
+    if let Some(EarlyStop::Fail(message)) = &mut findings.stop
         && let Some((fault, outputs)) = picture::locate_fault(rig, &waves, &picture)
     {
         *message += &format!("; {fault}");
@@ -113,7 +113,8 @@ pub(crate) fn add_picture(
 
 /// Adds the likely cause to the failure of a PCF8577C.
 pub(crate) fn add_diagnosis(findings: &mut Findings, mode: &Mode, rig: &Rig) {
-    if let (Some(Stop::Fail(message)), Family::Cascade) = (&mut findings.stop, rig.chip.part.family)
+    if let (Some(EarlyStop::Fail(message)), Family::Cascade) =
+        (&mut findings.stop, rig.chip.part.family)
     {
         let cause = diagnosis::of_outputs(mode, findings.out_of_limits);
         *message += &format!(". Likely cause: {cause}");
@@ -122,7 +123,7 @@ pub(crate) fn add_diagnosis(findings: &mut Findings, mode: &Mode, rig: &Rig) {
 }
 
 /// Returns a plot of the first `fraction` of the samples, which keeps only the changes of level.
-pub(crate) fn plot(label: &str, waves: &Waves, fraction: f64) -> Waveform {
+pub(crate) fn plot(label: &str, waves: &OutputSamples, fraction: f64) -> Waveform {
     const SMALLEST_STEP: f64 = 0.02;
     let count = ((waves.len() as f64 * fraction).round() as usize).min(waves.len());
     let trace = |(tap, samples): &(Output, Vec<f64>)| {

@@ -4,12 +4,12 @@ use super::voltages::drive_fields;
 use crate::base::text::join;
 use crate::base::wire::Output::{self, Com, Seg};
 use crate::chip::device::ShadowState;
-use crate::chip::measure::lcd::{self, Waves};
+use crate::chip::measure::lcd::{self, OutputSamples};
 use crate::results::record::{ElementState, Picture};
 use crate::rig::config::Rig;
 
 /// Returns the expected and the measured picture. An element that was not sampled is unknown.
-pub(super) fn of(rig: &Rig, waves: &Waves, memory: &ShadowState) -> Picture {
+pub(super) fn of(rig: &Rig, waves: &OutputSamples, memory: &ShadowState) -> Picture {
     let part = rig.chip.part;
     let mode = memory.mode(part);
     let seen = |com, seg| {
@@ -42,7 +42,7 @@ pub(super) fn of(rig: &Rig, waves: &Waves, memory: &ShadowState) -> Picture {
 /// It looks for a stuck output, then for shorted or swapped neighbours, then for a wrong element.
 pub(super) fn locate_fault(
     rig: &Rig,
-    waves: &Waves,
+    waves: &OutputSamples,
     picture: &Picture,
 ) -> Option<(String, Vec<Output>)> {
     let (part, margin) = (rig.chip.part, rig.limits.lcd_voltage);

@@ -11,10 +11,10 @@ use crate::base::parse::quantity::Limit;
 use crate::base::units::{Bounds, Hertz};
 use crate::base::wire::Output::{Com, Seg};
 use crate::chip::device::ShadowState;
-use crate::chip::measure::lcd::Waves;
+use crate::chip::measure::lcd::OutputSamples;
 use crate::chip::part::drive::Mode;
 use crate::engine::plan::action::ExpectedCurrent;
-use crate::engine::run::stop::Stop;
+use crate::engine::run::stop::EarlyStop;
 use crate::equipment::instrument::{CurrentReading, Role};
 use crate::rig::config::Rig;
 use crate::scenario::step::MeasureLcd;
@@ -31,8 +31,8 @@ fn after_reset() -> (Rig, ShadowState, Mode) {
 fn outcome(findings: &Findings) -> &'static str {
     match findings.stop {
         None => "pass",
-        Some(Stop::Fail(_)) => "fail",
-        Some(Stop::Skip(_)) => "skip",
+        Some(EarlyStop::Fail(_)) => "fail",
+        Some(EarlyStop::Skip(_)) => "skip",
         Some(_) => "error",
     }
 }
@@ -73,7 +73,7 @@ fn an_element_that_should_be_off_is_checked_up_to_its_first_failure(
     let (rig, memory, _) = after_reset();
     let trace = |thirds: [u8; 8]| thirds.map(|level| [f64::from(level) / 3.0; 20]).concat();
     let backplane = trace([0, 3, 2, 1, 2, 1, 2, 1]);
-    let waves = Waves {
+    let waves = OutputSamples {
         interval: 1e-4,
         traces: vec![(Com(0), backplane), (Seg(0), trace(segment))],
     };

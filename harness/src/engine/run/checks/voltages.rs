@@ -8,7 +8,7 @@ use crate::base::text::join;
 use crate::base::units::Bounds;
 use crate::base::wire::Output::{Com, Seg};
 use crate::chip::device::ShadowState;
-use crate::chip::measure::lcd::{self, Waves};
+use crate::chip::measure::lcd::{self, OutputSamples};
 use crate::chip::measure::scan::SAMPLES_PER_SLOT;
 use crate::chip::part::Family;
 use crate::chip::part::drive::Mode;
@@ -25,7 +25,7 @@ pub(crate) fn drive_fields(mode: &Mode) -> String {
 }
 
 /// Checks the number and the voltages of each backplane's levels (Table 12).
-pub(crate) fn levels(waves: &Waves, mode: &Mode, rig: &Rig) -> Findings {
+pub(crate) fn levels(waves: &OutputSamples, mode: &Mode, rig: &Rig) -> Findings {
     let ideal = mode.levels();
     let exactly = Some(Bounds::around(ideal.len() as f64, 0.0));
     let is_near = |(seen, ideal): (&f64, &f64)| (seen - ideal).abs() <= rig.limits.lcd_voltage;
@@ -46,7 +46,7 @@ pub(crate) fn levels(waves: &Waves, mode: &Mode, rig: &Rig) -> Findings {
 }
 
 /// Checks which backplanes carry the same signal (§9.3.1).
-pub(crate) fn ties(waves: &Waves, mode: &Mode, rig: &Rig) -> Findings {
+pub(crate) fn ties(waves: &OutputSamples, mode: &Mode, rig: &Rig) -> Findings {
     // Backplanes that differ do so by a third of VLCD or more, at least half of the time.
     const APART: Bounds = Bounds {
         min: 0.15,
@@ -78,7 +78,7 @@ pub(crate) fn ties(waves: &Waves, mode: &Mode, rig: &Rig) -> Findings {
 /// present RMS voltage and the last one among those.
 pub(crate) fn elements(
     wanted: &MeasureLcd,
-    waves: &Waves,
+    waves: &OutputSamples,
     earlier: &[Measurement],
     memory: &ShadowState,
     rig: &Rig,
@@ -141,7 +141,7 @@ fn explain_rms(rms: f64, is_lit: bool, mode: &Mode, margin: f64) -> String {
 
 /// Compares each scanned output with the data sheet's figure, in each time slot. For a mode that
 /// has no figure, checks only that each segment is at one of its levels.
-pub(crate) fn slot_by_slot(waves: &Waves, memory: &ShadowState, rig: &Rig) -> Findings {
+pub(crate) fn slot_by_slot(waves: &OutputSamples, memory: &ShadowState, rig: &Rig) -> Findings {
     let part = rig.chip.part;
     let mode = memory.mode(part);
     let has_figure = part.family == Family::Registers && mode.inversion == Inversion::Line;
@@ -177,7 +177,7 @@ pub(crate) fn slot_by_slot(waves: &Waves, memory: &ShadowState, rig: &Rig) -> Fi
 /// `ladder` has the channel, the true and the measured fraction of VLCD for each sample of the
 /// resistor ladder. It gives the ADC's gain and offset.
 pub(crate) fn accuracy(
-    waves: &Waves,
+    waves: &OutputSamples,
     ladder: &[(usize, f64, f64)],
     vlcd: f64,
     memory: &ShadowState,

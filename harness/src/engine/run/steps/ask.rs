@@ -9,7 +9,7 @@ use crate::base::text::printable;
 use crate::base::wire::Op;
 use crate::chip::device::ShadowState;
 use crate::engine::run::checks::picture;
-use crate::engine::run::stop::{StepResult, Stop};
+use crate::engine::run::stop::{EarlyStop, StepResult};
 use crate::system::os::{self, StdinEvent};
 use crate::system::stdio;
 
@@ -58,7 +58,7 @@ pub(super) fn ask(env: &mut StepEnv, sketch: &str, question: &str) -> StepResult
         let answer = read_line(env, || started.elapsed() > timeout)?;
         stdio::stderr("\n".to_owned());
         let Some(answer) = answer else {
-            return Err(Stop::Skip(format!(
+            return Err(EarlyStop::Skip(format!(
                 "no operator answered within {timeout:?}: {question}"
             )));
         };
@@ -69,7 +69,7 @@ pub(super) fn ask(env: &mut StepEnv, sketch: &str, question: &str) -> StepResult
             .unwrap_or_default();
         match &*word.to_lowercase() {
             "y" | "yes" => env.record.note(message),
-            "n" | "no" => return Err(Stop::Fail(message)),
+            "n" | "no" => return Err(EarlyStop::Fail(message)),
             _ => continue,
         }
         return Ok(());

@@ -12,7 +12,7 @@ use crate::engine::run::checks::clock::reference;
 use crate::engine::run::sampling::{
     LONGEST_INTERVAL, SAMPLES, capture, capture_periods, sweep_slots,
 };
-use crate::engine::run::stop::{StepResult, Stop};
+use crate::engine::run::stop::{EarlyStop, StepResult};
 
 /// This many blink periods contain three changes, wherever the first one falls.
 const PERIODS: f64 = 1.55;
@@ -91,7 +91,7 @@ fn scan_both_halves(
     while !(was_lit && was_dark) {
         if (env.link.elapsed() - began).as_secs_f64() > MOST_SCAN_PERIODS * blink_period {
             let reason = "the dark half of this blink is too short to scan";
-            return Err(Stop::Skip(reason.to_owned()));
+            return Err(EarlyStop::Skip(reason.to_owned()));
         }
         let sweep = sweep_slots(env.link, &mode, period)?;
         env.apply(check::together(&sweep, memory, env.rig))?;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::chip::part::drive::Mode;
 use crate::engine::run::checks::Findings;
 use crate::engine::run::options::ExploreOptions;
-use crate::engine::run::reference::References;
+use crate::engine::run::reference_clock::References;
 use crate::engine::run::stop::StepResult;
 use crate::results::record::{CaseRecord, TimelineEvent, TimelineEventKind};
 use crate::rig::config::Rig;

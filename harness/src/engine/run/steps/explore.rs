@@ -9,7 +9,7 @@ use crate::engine::explore::{self, EpisodeGenerator, RandomStep};
 use crate::engine::plan::Plan;
 use crate::engine::plan::action::{Action, Explore};
 use crate::engine::run::checks::Findings;
-use crate::engine::run::stop::{StepResult, Stop};
+use crate::engine::run::stop::{EarlyStop, StepResult};
 use crate::results::record::{CaseRecord, Measurement};
 use crate::rig::config::Rig;
 use crate::rig::session::RigError;
@@ -41,10 +41,10 @@ pub(super) fn explore(
         if let Some(failure) = run_episode(env, perform, &actions, false)? {
             let failure = format!("with seed {seed}: {failure}");
             return Err(match shrink(env, perform, moves, &failure) {
-                Ok(message) | Err(Stop::Fail(message)) => Stop::Fail(message),
-                Err(Stop::Skip(_)) => Stop::Fail(failure),
-                Err(Stop::Error(error) | Stop::FailThenError(_, error)) => {
-                    Stop::FailThenError(failure, error)
+                Ok(message) | Err(EarlyStop::Fail(message)) => EarlyStop::Fail(message),
+                Err(EarlyStop::Skip(_)) => EarlyStop::Fail(failure),
+                Err(EarlyStop::Error(error) | EarlyStop::FailThenError(_, error)) => {
+                    EarlyStop::FailThenError(failure, error)
                 }
             });
         }
@@ -104,7 +104,7 @@ fn run_episode(
         .for_each(|note| env.record.note(note));
     match outcome {
         Ok(()) => Ok(None),
-        Err(Stop::Fail(message)) => {
+        Err(EarlyStop::Fail(message)) => {
             env.record.cause.get_or_insert(message.clone());
             Ok(Some(message))
         }

@@ -10,7 +10,7 @@ use self::measurements::MeasurementReader;
 use super::env::StepEnv;
 use crate::base::wire::Op;
 use crate::engine::run::checks::Findings;
-use crate::engine::run::stop::{StepResult, Stop};
+use crate::engine::run::stop::{EarlyStop, StepResult};
 use crate::results::record::{CaseRecord, TimelineEventKind};
 use crate::rig::config::Rig;
 use crate::rig::session::RigError;
@@ -93,7 +93,7 @@ pub(super) fn start_hook<'a>(env: &mut StepEnv, call: &'a Call) -> StepResult<Ru
     })?;
     env.backend.hook_started(&call.name);
     if program.is_none() && !call.expect.is_empty() {
-        return Err(Stop::Skip(format!(
+        return Err(EarlyStop::Skip(format!(
             "the hook `{}` has no program to measure with",
             call.name
         )));

@@ -5,11 +5,11 @@ use std::time::Duration;
 use super::env::StepEnv;
 use crate::base::units::Hertz;
 use crate::chip::device::ShadowState;
-use crate::chip::measure::lcd::Waves;
+use crate::chip::measure::lcd::OutputSamples;
 use crate::chip::part::drive::Mode;
 use crate::engine::run::checks::{Findings, lcd as check, voltages};
 use crate::engine::run::sampling::{SAMPLES, capture, capture_periods, every_output, quick_scan};
-use crate::engine::run::stop::{StepResult, Stop};
+use crate::engine::run::stop::{EarlyStop, StepResult};
 use crate::scenario::step::MeasureLcd;
 
 /// A capture is long enough for the slowest legal chip. If the chip's frequency is known, the
@@ -77,10 +77,10 @@ pub(super) fn measure(env: &mut StepEnv, wanted: &MeasureLcd, memory: &ShadowSta
 /// Returns whole periods of every output that the rig can measure.
 fn measurable_outputs(
     env: &mut StepEnv,
-    taps: &Waves,
+    taps: &OutputSamples,
     repeats: Hertz,
     mode: &Mode,
-) -> StepResult<Waves> {
+) -> StepResult<OutputSamples> {
     if !env.rig.can_scan() {
         return Ok(taps.clone());
     }
@@ -92,7 +92,7 @@ fn measurable_outputs(
 fn measure_voltages(
     env: &mut StepEnv,
     wanted: &MeasureLcd,
-    waves: &Waves,
+    waves: &OutputSamples,
     memory: &ShadowState,
 ) -> Findings {
     let (rig, mode) = (env.rig, memory.mode(env.rig.chip.part));
@@ -108,7 +108,7 @@ fn measure_voltages(
     if wanted.accuracy.is_some() {
         findings = findings.and_then(|| match env.link.sample_ladder(LADDER_ROUNDS) {
             Ok(ladder) => voltages::accuracy(waves, &ladder, env.link.vlcd(), memory, rig),
-            Err(error) => Stop::from(error).into(),
+            Err(error) => EarlyStop::from(error).into(),
         });
     }
     if wanted.levels.is_some() && rig.can_scan() {

@@ -4,7 +4,7 @@ use super::env::StepEnv;
 use crate::chip::part::drive::Mode;
 use crate::engine::plan::action::ExpectedCurrent;
 use crate::engine::run::checks::{self, Findings};
-use crate::engine::run::stop::{StepResult, Stop};
+use crate::engine::run::stop::{EarlyStop, StepResult};
 use crate::equipment::instrument::{RailVoltages, Role};
 use crate::results::record::Measurement;
 
@@ -23,7 +23,7 @@ pub(super) fn current(
 ) -> StepResult {
     let previous = env.link.last_current(role);
     let Some(reading) = env.link.current(role)? else {
-        return Err(Stop::Skip(format!("the rig lacks `{role}`")));
+        return Err(EarlyStop::Skip(format!("the rig lacks `{role}`")));
     };
     env.apply(checks::current::current(
         role, reading, previous, expected, mode,

@@ -11,7 +11,7 @@ use crate::chip::part::register_map::SOFTWARE_RESET;
 use crate::engine::plan::action::{STOPPED_CLOCK_WINDOW, Watch};
 use crate::engine::run::checks::{Findings, transfer};
 use crate::engine::run::evidence;
-use crate::engine::run::stop::{StepResult, Stop};
+use crate::engine::run::stop::{EarlyStop, StepResult};
 use crate::results::record::{Measurement, TimelineEventKind};
 use crate::scenario::step::{Remedy, Upset};
 
@@ -19,7 +19,7 @@ pub(super) fn watch(env: &mut StepEnv, watch: &Watch, file: &RegisterFile) -> St
     let (mut polls, mut upsets) = (0, 0);
     env.log_event(TimelineEventKind::Watch, "watch began".to_owned());
     let outcome = poll(env, watch, file, &mut polls, &mut upsets);
-    if !matches!(outcome, Err(Stop::Fail(_))) {
+    if !matches!(outcome, Err(EarlyStop::Fail(_))) {
         (
             env.record.registers,
             env.record.registers_at_upset,
@@ -41,7 +41,7 @@ fn poll(
 ) -> StepResult {
     let start = env.link.elapsed();
     if let Some((_, detail)) = inspect(env, file)? {
-        return Err(Stop::Fail(format!("before any disturbance, {detail}")));
+        return Err(EarlyStop::Fail(format!("before any disturbance, {detail}")));
     }
     let mut hook = watch
         .hook
@@ -90,9 +90,9 @@ fn handle_upset(
         after.as_secs_f64()
     );
     match remedy {
-        _ if !watch.tolerate.contains(&upset) => Err(Stop::Fail(summary)),
-        None => Err(Stop::Fail(summary)),
-        Some(remedy) if remedy > watch.recover_by => Err(Stop::Fail(format!(
+        _ if !watch.tolerate.contains(&upset) => Err(EarlyStop::Fail(summary)),
+        None => Err(EarlyStop::Fail(summary)),
+        Some(remedy) if remedy > watch.recover_by => Err(EarlyStop::Fail(format!(
             "{summary}, and the scenario allows only {}",
             watch.recover_by
         ))),

@@ -2,7 +2,7 @@
 
 use super::driver::{self, DriverDevice};
 use super::open::adapter_from_device;
-use super::port::{FtdiDevice, Port, UsbError};
+use super::port::{ChannelPort, FtdiDevice, UsbError};
 use super::selector::{DeviceInfo, DeviceSelector, UsbId};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{
@@ -98,7 +98,7 @@ impl FtdiDevice for SelectedDevice {
         self.device()?.eeprom(count)
     }
 
-    fn claim(&mut self, channel: Channel) -> Result<Box<dyn Port>, UsbError> {
+    fn claim(&mut self, channel: Channel) -> Result<Box<dyn ChannelPort>, UsbError> {
         self.device().ok_or(UsbError::Gone)?.claim(channel)
     }
 }

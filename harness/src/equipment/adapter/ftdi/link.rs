@@ -6,7 +6,7 @@ use std::time::Duration;
 use ftdi_embedded_hal::FtHal;
 use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmd, MpsseCmdExecutor, MpsseSettings};
 
-use super::port::{Port, UsbError};
+use super::port::{ChannelPort, UsbError};
 use super::program::MpsseProgram;
 use crate::equipment::adapter::{AdapterError, AdapterUsage};
 
@@ -25,15 +25,15 @@ pub(super) const MARKER_ROOM: usize = 32;
 
 /// Replaces the HAL's own executor, which purges replies on every send, mistakes a pause for the
 /// end of the stream, and has no deadline.
-struct Executor {
-    port: Box<dyn Port>,
+struct MpsseExecutor {
+    port: Box<dyn ChannelPort>,
     /// The adapter's name in messages.
     name: String,
     /// How long the current round trip may take.
     timeout: Duration,
 }
 
-impl Executor {
+impl MpsseExecutor {
     fn name_error<T>(&self, result: Result<T, UsbError>) -> Result<T, AdapterError> {
         result.map_err(|error| error.to_adapter_error(&self.name))
     }
@@ -76,7 +76,7 @@ impl Executor {
     }
 }
 
-impl MpsseCmdExecutor for Executor {
+impl MpsseCmdExecutor for MpsseExecutor {
     type Error = AdapterError;
 
     fn init(&mut self, settings: &MpsseSettings) -> Result<(), AdapterError> {
@@ -110,16 +110,16 @@ impl From<AdapterError> for ftdi_embedded_hal::Error<AdapterError> {
 /// A connection to one channel in MPSSE mode.
 pub(super) struct MpsseLink {
     /// This is in a cell because the HAL needs a mutable reference to give access to its device.
-    hal: RefCell<FtHal<Executor>>,
+    hal: RefCell<FtHal<MpsseExecutor>>,
     opened: Duration,
     round_trips: u64,
 }
 
 impl MpsseLink {
     /// Restarts the MPSSE of `port`, with every pin an input.
-    pub fn open(port: Box<dyn Port>, name: &str) -> Result<Self, AdapterError> {
+    pub fn open(port: Box<dyn ChannelPort>, name: &str) -> Result<Self, AdapterError> {
         let opened = port.now();
-        let executor = Executor {
+        let executor = MpsseExecutor {
             port,
             name: name.to_owned(),
             timeout: TIMEOUT_MARGIN,
@@ -204,7 +204,11 @@ impl MpsseLink {
         })
     }
 
-    fn round_trip<T>(&mut self, work: Duration, mut exchange: impl FnMut(&mut Executor) -> T) -> T {
+    fn round_trip<T>(
+        &mut self,
+        work: Duration,
+        mut exchange: impl FnMut(&mut MpsseExecutor) -> T,
+    ) -> T {
         self.round_trips += 1;
         self.with_device(|device| {
             device.timeout = work + TIMEOUT_MARGIN;
@@ -212,7 +216,7 @@ impl MpsseLink {
         })
     }
 
-    fn with_device<T>(&self, work: impl FnMut(&mut Executor) -> T) -> T {
+    fn with_device<T>(&self, work: impl FnMut(&mut MpsseExecutor) -> T) -> T {
         self.hal.borrow_mut().with_device(work)
     }
 }

@@ -5,7 +5,7 @@
 //!
 //! `controller` encodes ops as an `MpsseProgram`, with the help of `pins`, `i2c` and `spi`. `lines`
 //! tests the bus lines, and `clk` runs the FT2232H's second channel. An `MpsseLink` sends each
-//! program through a [`port::Port`], which is implemented by the system's `driver` (libftdi on
+//! program through a [`port::ChannelPort`], which is implemented by the system's `driver` (libftdi on
 //! Unix, D2XX on Windows) and by the simulator.
 
 mod clk;
@@ -17,7 +17,7 @@ mod driver;
 mod find;
 mod i2c;
 mod idle_pins;
-mod lines;
+mod line_check;
 mod link;
 mod open;
 mod pins;

@@ -3,7 +3,7 @@
 use super::clk::ClkChannel;
 use super::controller::BusController;
 use super::idle_pins::{self, Eeprom};
-use super::lines;
+use super::line_check;
 use super::link::{MARKER_ROOM, MpsseLink};
 use super::port::{FtdiDevice, UsbError};
 use super::program::{GpioState, MpsseProgram};
@@ -265,9 +265,9 @@ impl Adapter for FtdiAdapter {
             return Err(AdapterError::Unavailable(problem.to_owned()));
         }
         let mut program = MpsseProgram::starting_from(self.gpio);
-        lines::add_test(&mut program, self.wiring.bus);
+        line_check::add_test(&mut program, self.wiring.bus);
         let samples = self.track_sync(|this| this.run(&program))?;
-        Ok(lines::diagnose(&self.wiring, &samples))
+        Ok(line_check::diagnose(&self.wiring, &samples))
     }
 
     /// Returns `false`, because the engine's clock and data pins are fixed and cannot be swapped.

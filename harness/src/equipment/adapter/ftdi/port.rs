@@ -22,11 +22,11 @@ pub(crate) trait FtdiDevice: Send {
     fn eeprom(&self, count: u16) -> Option<Vec<u16>>;
 
     /// Claims a channel for exclusive use, even if the device's USB address has changed.
-    fn claim(&mut self, channel: Channel) -> Result<Box<dyn Port>, UsbError>;
+    fn claim(&mut self, channel: Channel) -> Result<Box<dyn ChannelPort>, UsbError>;
 }
 
 /// A claimed channel. Dropping it leaves the pins as they are.
-pub(crate) trait Port: Send {
+pub(crate) trait ChannelPort: Send {
     /// Stops the MPSSE even in the middle of a command, empties both FIFOs, and restarts it.
     fn restart(&mut self, settings: &MpsseSettings) -> Result<(), UsbError>;
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use pcf8551_hil_protocol::{self as wire, Outcome, Reader, Refusal, Request};
+use pcf8551_hil_protocol::{self as wire, MessageReader, Outcome, Refusal, Request};
 use pcf8551_hil_protocol::{MAX_HEADER, MAX_REQUEST, MAX_RESPONSE};
 
 use super::link::{BridgeLink, RequestChannel, unexpected_response};
@@ -78,7 +78,7 @@ impl PicoAdapter {
         request: Request,
         ops: &[wire::Op],
         run_time: Duration,
-    ) -> Result<Reader<'_>, AdapterError> {
+    ) -> Result<MessageReader<'_>, AdapterError> {
         let silence = self.host_silence;
         let answer = self.channel.call(request, ops, run_time)?;
         answer.map_err(|refusal| refusal_error(refusal, silence))

@@ -4,9 +4,9 @@ use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::time::Duration;
 
-use pcf8551_hil_protocol::{Capabilities, Deframer, Identity, Op, Reader, Refusal, Request};
+use pcf8551_hil_protocol::{Capabilities, Deframer, Identity, MessageReader, Op, Refusal, Request};
 use pcf8551_hil_protocol::{KEEP_ALIVE, MAX_REQUEST, MAX_RESPONSE, VERSION, framed_size};
-use pcf8551_hil_protocol::{Response, Tag, Writer};
+use pcf8551_hil_protocol::{MessageWriter, Response, Tag};
 
 use crate::equipment::adapter::AdapterError;
 use crate::system::stream::Stream;
@@ -92,10 +92,10 @@ impl RequestChannel {
         request: Request,
         ops: &[Op],
         run_time: Duration,
-    ) -> Result<Result<Reader<'_>, Refusal>, AdapterError> {
+    ) -> Result<Result<MessageReader<'_>, Refusal>, AdapterError> {
         let start = self.now();
         match self.exchange(request, ops, run_time)? {
-            Some(Response::Done) => Ok(Ok(Reader::new(&self.body))),
+            Some(Response::Done) => Ok(Ok(MessageReader::new(&self.body))),
             Some(Response::Refused(refusal)) => Ok(Err(refusal)),
             Some(Response::Hello { .. }) => Err(unexpected_response()),
             None => Err(AdapterError::Link(format!(
@@ -108,7 +108,7 @@ impl RequestChannel {
     fn hello(&mut self, name: &str) -> Result<BridgeInfo, AdapterError> {
         match self.exchange(Request::Hello, &[], Duration::ZERO)? {
             Some(Response::Hello { version: VERSION }) => {
-                let identity: Identity = Reader::new(&self.body)
+                let identity: Identity = MessageReader::new(&self.body)
                     .take()
                     .map_err(|_| unexpected_response())?;
                 Ok(BridgeInfo {
@@ -136,7 +136,7 @@ impl RequestChannel {
         run_time: Duration,
     ) -> Result<Option<Response>, AdapterError> {
         self.tag.sequence += 1;
-        let mut writer = Writer::new(&mut self.request);
+        let mut writer = MessageWriter::new(&mut self.request);
         let length = writer
             .push(&(self.tag, request))
             .and_then(|()| ops.iter().try_for_each(|op| writer.push(op)))

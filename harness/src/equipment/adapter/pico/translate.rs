@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use pcf8551_hil_protocol::{self as wire, Failure, MAX_TAPS, Outcome, Reader};
+use pcf8551_hil_protocol::{self as wire, Failure, MAX_TAPS, MessageReader, Outcome};
 
 use super::link::unexpected_response;
 use crate::base::units::Hertz;
@@ -130,7 +130,11 @@ pub(super) fn request<'a>(op: &'a Op, ops: &mut Vec<wire::Op<'a>>) -> Result<(),
 }
 
 /// Reads the outcomes of `op` and returns its reply. `taps` is the rig's number of taps.
-pub(super) fn reply(op: &Op, outcomes: &mut Reader, taps: usize) -> Result<Reply, AdapterError> {
+pub(super) fn reply(
+    op: &Op,
+    outcomes: &mut MessageReader,
+    taps: usize,
+) -> Result<Reply, AdapterError> {
     let first = match op {
         Op::I2c(messages) => return i2c_exchange(messages, outcomes).map(Reply::Exchange),
         Op::DrivePulses(..) => outcome_or_outdated(outcomes, "set the duty of CLK")?,
@@ -205,7 +209,7 @@ pub(super) fn reply(op: &Op, outcomes: &mut Reader, taps: usize) -> Result<Reply
 }
 
 /// Reads the next outcome, and converts a failure to an error.
-pub(super) fn outcome<'a>(outcomes: &mut Reader<'a>) -> Result<Outcome<'a>, AdapterError> {
+pub(super) fn outcome<'a>(outcomes: &mut MessageReader<'a>) -> Result<Outcome<'a>, AdapterError> {
     let refused = |why: &str| Err(AdapterError::Refused(why.to_owned()));
     match outcomes.take().map_err(|_| unexpected_response())? {
         Outcome::Failed(Failure::Invalid) => Err(out_of_range()),
@@ -226,7 +230,7 @@ pub(super) fn outcome<'a>(outcomes: &mut Reader<'a>) -> Result<Outcome<'a>, Adap
 /// Reads the next outcome of an op that older firmware rejects as invalid. That rejection is
 /// reported as outdated firmware that cannot do `what`.
 fn outcome_or_outdated<'a>(
-    outcomes: &mut Reader<'a>,
+    outcomes: &mut MessageReader<'a>,
     what: &'static str,
 ) -> Result<Outcome<'a>, AdapterError> {
     outcome(outcomes).map_err(|error| match error == out_of_range() {
@@ -276,7 +280,10 @@ fn i2c_message(message: &I2cMessage, stop: bool) -> Result<wire::Op<'_>, Adapter
     })
 }
 
-fn i2c_exchange(messages: &[I2cMessage], outcomes: &mut Reader) -> Result<Exchange, AdapterError> {
+fn i2c_exchange(
+    messages: &[I2cMessage],
+    outcomes: &mut MessageReader,
+) -> Result<Exchange, AdapterError> {
     let mut exchange = Exchange::default();
     for message in messages {
         let (written, data) = message.whole_bytes();
@@ -332,7 +339,7 @@ mod tests {
     fn outdated_firmware_is_distinguished_from_an_op_out_of_range() {
         let failed = |op: Op| {
             // `Outcome::Failed`, then `Failure::Invalid`, as postcard numbers them.
-            reply(&op, &mut Reader::new(&[6, 0]), 0).unwrap_err()
+            reply(&op, &mut MessageReader::new(&[6, 0]), 0).unwrap_err()
         };
         let read = |cut| {
             Op::I2c(vec![I2cMessage {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use ftdi_embedded_hal::ftdi_mpsse::MpsseSettings;
 
-use super::port::{Port, UsbError};
+use super::port::{ChannelPort, UsbError};
 use super::selector::{CHIPS, DeviceInfo, DeviceList, UsbId, UsbPosition};
 use crate::equipment::adapter::{AdapterModel, Channel};
 use library::{ChannelHandle, ChannelInfo};
@@ -38,7 +38,7 @@ impl DriverDevice {
             .collect()
     }
 
-    pub fn claim(&self, channel: Channel) -> Result<Box<dyn Port>, UsbError> {
+    pub fn claim(&self, channel: Channel) -> Result<Box<dyn ChannelPort>, UsbError> {
         Ok(Box::new(D2xxPort {
             handle: self.open(channel)?,
             claimed: Instant::now(),
@@ -130,7 +130,7 @@ struct D2xxPort {
     claimed: Instant,
 }
 
-impl Port for D2xxPort {
+impl ChannelPort for D2xxPort {
     fn restart(&mut self, settings: &MpsseSettings) -> Result<(), UsbError> {
         self.handle
             .enter_mpsse(settings.latency_timer, settings.mask)

@@ -8,7 +8,7 @@ use ftdi_embedded_hal::ftdi;
 use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings};
 
 use crate::equipment::adapter::Channel;
-use crate::equipment::adapter::ftdi::port::{Port, UsbError};
+use crate::equipment::adapter::ftdi::port::{ChannelPort, UsbError};
 
 /// The time-out for a transfer that the device answers at once, or after its latency timer.
 pub(super) const SHORT_TIMEOUT: Duration = Duration::from_secs(2);
@@ -39,7 +39,7 @@ impl LibftdiPort {
     }
 }
 
-impl Port for LibftdiPort {
+impl ChannelPort for LibftdiPort {
     fn restart(&mut self, settings: &MpsseSettings) -> Result<(), UsbError> {
         let device = self.context.with_timeout(SHORT_TIMEOUT);
         // Purge queued commands first, or the UART would send them. Then stop the engine, or it

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use rusb::{Speed, UsbContext};
 
-use super::port::{Port, UsbError};
+use super::port::{ChannelPort, UsbError};
 use super::selector::{CHIPS, DeviceInfo, DeviceList, UsbId, UsbPosition};
 use crate::equipment::adapter::Channel;
 use libftdi::{LibftdiPort, SHORT_TIMEOUT};
@@ -45,7 +45,7 @@ impl DriverDevice {
         (0..count).map(word).collect()
     }
 
-    pub fn claim(&self, channel: Channel) -> Result<Box<dyn Port>, UsbError> {
+    pub fn claim(&self, channel: Channel) -> Result<Box<dyn ChannelPort>, UsbError> {
         Ok(Box::new(LibftdiPort::claim(&self.0, channel)?))
     }
 

@@ -2,7 +2,7 @@
 
 use ftdi_embedded_hal::ftdi_mpsse::MpsseSettings;
 use pcf8551_hil_sim::Net;
-use pcf8551_hil_sim::usb::{OpenFailure, UsbFault};
+use pcf8551_hil_sim::usb::{UsbFault, UsbOpenFailure};
 use rstest::rstest;
 
 use super::*;
@@ -59,11 +59,11 @@ fn a_fault_in_any_round_trip_is_an_error_and_leaves_the_chip_off(#[case] fault: 
 }
 
 #[rstest]
-#[case(OpenFailure::NoPermission, "/etc/udev/rules.d")]
-#[case(OpenFailure::KernelDriver, "modprobe -r ftdi_sio")]
-#[case(OpenFailure::Busy, "another process")]
+#[case(UsbOpenFailure::NoPermission, "/etc/udev/rules.d")]
+#[case(UsbOpenFailure::KernelDriver, "modprobe -r ftdi_sio")]
+#[case(UsbOpenFailure::Busy, "another process")]
 fn a_failure_to_open_names_the_adapter_and_the_fix(
-    #[case] failure: OpenFailure,
+    #[case] failure: UsbOpenFailure,
     #[case] advice: &str,
 ) {
     let mut plan = RigBuilder::new(AdapterModel::Ft232h, Bus::I2c);

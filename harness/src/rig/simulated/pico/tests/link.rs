@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::io;
 
-use pcf8551_hil_protocol::{Deframer, KEEP_ALIVE, Response, Tag, VERSION, Writer};
+use pcf8551_hil_protocol::{Deframer, KEEP_ALIVE, MessageWriter, Response, Tag, VERSION};
 use pcf8551_hil_sim::pico::{Connection, Device};
-use pcf8551_hil_sim::usb::{OpenFailure, UsbFault};
+use pcf8551_hil_sim::usb::{UsbFault, UsbOpenFailure};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rstest::rstest;
@@ -67,9 +67,9 @@ fn an_unplugged_bridge_is_lost_until_it_returns(
 }
 
 #[rstest]
-#[case(OpenFailure::NoPermission, "udev rules")]
-#[case(OpenFailure::Busy, "another process")]
-fn an_obstacle_is_named(#[case] obstacle: OpenFailure, #[case] words: &str) {
+#[case(UsbOpenFailure::NoPermission, "udev rules")]
+#[case(UsbOpenFailure::Busy, "another process")]
+fn an_obstacle_is_named(#[case] obstacle: UsbOpenFailure, #[case] words: &str) {
     let builder = RigBuilder::new(Bus::I2c).with(|builder| builder.usb.obstacle = Some(obstacle));
     match builder.locate().1.open().err() {
         Some(AdapterError::Unavailable(why)) => assert!(why.contains(words), "{why}"),
@@ -306,7 +306,7 @@ fn the_host_waits_while_the_bridge_shows_life(#[case] gap_millis: u64, #[case] w
 
 fn frame(header: &impl serde::Serialize, rest: &[u8]) -> Vec<u8> {
     let (mut message, mut frame) = ([0; 128], [0; 128]);
-    let mut writer = Writer::new(&mut message);
+    let mut writer = MessageWriter::new(&mut message);
     writer.push(header).unwrap();
     rest.iter().for_each(|byte| writer.push(byte).unwrap());
     let length = writer.finish(&mut frame).unwrap();

@@ -13,7 +13,7 @@ use super::resolution::ResolutionEstimator;
 use super::spi::SpiDecoder;
 use crate::base::wire::{Bus, MessageEnd};
 use crate::chip::part::Part;
-use crate::trace::capture::{Capture, CaptureInfo, Levels, NANO, Picos, format_seconds};
+use crate::trace::capture::{Capture, CaptureInfo, ChannelLevels, NANO, Picos, format_seconds};
 
 /// The longest message, in bytes. The limit bounds the memory that a capture can take.
 const MAX_MESSAGE: usize = 1 << 20;
@@ -61,10 +61,10 @@ struct Pipeline<'a> {
     decoder: Box<dyn BusDecoder>,
     sink: &'a mut dyn FnMut(Event),
     /// The recent changes, which are held back because they may turn out to start a spike.
-    pending: VecDeque<Levels>,
+    pending: VecDeque<ChannelLevels>,
     /// The widest pulse that the chip ignores.
     max_spike: Picos,
-    last: Option<Levels>,
+    last: Option<ChannelLevels>,
     estimator: ResolutionEstimator,
     scl_moved: Option<Picos>,
     /// Whether SCL was high or low for only one sample during the current message.
@@ -82,13 +82,13 @@ struct Pipeline<'a> {
 }
 
 impl Pipeline<'_> {
-    fn level(&self, levels: Levels, role: PinRole) -> Option<bool> {
+    fn level(&self, levels: ChannelLevels, role: PinRole) -> Option<bool> {
         let bit = self.roles.iter().position(|known| *known == role)?;
         (levels.unknown >> bit & 1 == 0).then_some(levels.high >> bit & 1 == 1)
     }
 
     /// Returns the levels of the bus lines, or `None` if they are unknown or VDD is off.
-    fn lines(&self, levels: Levels) -> Option<BusLevels> {
+    fn lines(&self, levels: ChannelLevels) -> Option<BusLevels> {
         let level = |role| self.level(levels, role);
         (level(PinRole::Vdd) != Some(false)).then_some(())?;
         if !self.roles.contains(&PinRole::Ce) {
@@ -108,7 +108,7 @@ impl Pipeline<'_> {
     }
 
     /// Queues a change, removes any spike that it ends, and processes the changes that are final.
-    fn filter_spikes(&mut self, now: Levels) {
+    fn filter_spikes(&mut self, now: ChannelLevels) {
         while let Some(due) = self
             .pending
             .front()
@@ -131,7 +131,7 @@ impl Pipeline<'_> {
     }
 
     /// Processes a change that has passed the spike filter.
-    fn step(&mut self, now: Levels) {
+    fn step(&mut self, now: ChannelLevels) {
         let before = self.last.replace(now);
         match (
             before.and_then(|before| self.lines(before)),
