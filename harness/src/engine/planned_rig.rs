@@ -27,11 +27,11 @@ pub(crate) fn show_warnings(warnings: &[Diagnostic], strict: bool) -> Result<(),
 
 /// Makes a session on `rig`, real or simulated. It touches no hardware yet.
 pub(crate) fn session(rig: Rig) -> Result<Session, Diagnostic> {
-    let site: Arc<dyn Backend> = match Simulator::for_rig(&rig)? {
+    let backend: Arc<dyn Backend> = match Simulator::for_rig(&rig)? {
         Some(simulator) => Arc::new(simulator),
         None => Arc::new(Hardware),
     };
-    Ok(Session::new(Arc::new(rig), site))
+    Ok(Session::new(Arc::new(rig), backend))
 }
 
 /// Returns what a rig file says about the chip whose traffic is to be checked.

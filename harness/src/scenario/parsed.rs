@@ -34,7 +34,7 @@ impl Scenario {
 
     pub(super) fn read_from(origin: Origin, file: FoundFile) -> Result<Self, Diagnostic> {
         let FoundFile { id, source } = file;
-        let (header, root) = header::parse(&source, 0).map_err(|flaw| source.diagnose(flaw))?;
+        let (header, root) = header::parse(&source, 0).map_err(|error| source.diagnose(error))?;
         let shared_files = SharedFiles::load(origin, &source, &root)?;
         Ok(Self {
             id,
@@ -92,8 +92,8 @@ impl Scenario {
     }
 
     /// Turns an error into a diagnostic that quotes the file in which the error lies.
-    pub fn diagnose(&self, flaw: SpannedError) -> Diagnostic {
-        let mut diagnostic = self.file(flaw.at.file).diagnose(flaw);
+    pub fn diagnose(&self, error: SpannedError) -> Diagnostic {
+        let mut diagnostic = self.file(error.at.file).diagnose(error);
         if let Some((at, _)) = &mut diagnostic.snippet {
             at.line = self.line_of(*at);
         }

@@ -88,7 +88,7 @@ impl SharedFiles {
             let (ShortOrFull::Short(name) | ShortOrFull::Full(Use { file: name, .. })) = step
                 .node
                 .deserialize()
-                .map_err(|flaw| source.diagnose(flaw))?;
+                .map_err(|error| source.diagnose(error))?;
             let error = |cause: String| source.diagnose(step.node.get_or_self("file").error(cause));
             if name.starts_with('$') {
                 return Err(error(
@@ -125,7 +125,7 @@ impl SharedFiles {
                     None => error(format!("{} {}", diagnostic.file, diagnostic.message)),
                 })?;
             let (header, root) = header::parse(&used, self.files.len() as u16 + 1)
-                .map_err(|flaw| used.diagnose(flaw))?;
+                .map_err(|error| used.diagnose(error))?;
             if !header.is_shared() {
                 return Err(error(format!(
                     "{} is a case of its own: give it `shared: true`",

@@ -49,11 +49,11 @@ impl StepContext {
 
     /// Adds the `use` locations to an error in a shared file, because other uses of that file may
     /// be free of the error.
-    pub fn add_use_sites(&self, mut flaw: SpannedError) -> SpannedError {
-        if let Some((_, use_sites)) = self.shared.as_ref().filter(|_| flaw.at.file != 0) {
-            flaw.message += &format!(" (used at {use_sites})");
+    pub fn add_use_sites(&self, mut error: SpannedError) -> SpannedError {
+        if let Some((_, use_sites)) = self.shared.as_ref().filter(|_| error.at.file != 0) {
+            error.message += &format!(" (used at {use_sites})");
         }
-        flaw
+        error
     }
 }
 
@@ -106,8 +106,8 @@ impl ScenarioTree<'_> {
         visit: Visitor,
     ) {
         for node in nodes {
-            if let Err(flaw) = self.unroll_node(node, scope, enclosing, visit) {
-                visit(Err(enclosing.add_use_sites(flaw)));
+            if let Err(error) = self.unroll_node(node, scope, enclosing, visit) {
+                visit(Err(enclosing.add_use_sites(error)));
             }
         }
     }

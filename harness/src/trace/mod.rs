@@ -5,7 +5,7 @@
 //!
 //! 1. [`capture::open`] reads the file as a stream of level changes.
 //! 2. [`channels::Channels`] finds the channel that carries each pin of the chip.
-//! 3. [`pipeline()`] turns the level changes into [`Event`]s: bus messages and pin changes.
+//! 3. [`decode()`] turns the level changes into [`Event`]s: bus messages and pin changes.
 //! 4. [`Checker`] tracks the chip's state through the events, and checks each [`Rule`].
 //! 5. [`CaptureRecorder`] builds the record, with one case for each rule.
 //! 6. [`ReplayWriter`] can also write the traffic as a scenario.

@@ -56,7 +56,7 @@ impl Occurrences {
 /// Filters the level changes, passes them to the bus decoder, and counts what it cannot decode.
 struct Pipeline<'a> {
     info: &'a CaptureInfo,
-    /// The pin that each bit of a [`Levels`] stands for.
+    /// The pin that each bit of a [`ChannelLevels`] stands for.
     roles: Vec<PinRole>,
     decoder: Box<dyn BusDecoder>,
     sink: &'a mut dyn FnMut(Event),

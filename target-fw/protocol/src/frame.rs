@@ -10,7 +10,7 @@ static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
 /// receiver skips.
 pub const KEEP_ALIVE: u8 = DELIMITER;
 
-/// Returns a buffer size that holds a message of this length in a [`Writer`], as a frame, or in a
+/// Returns a buffer size that holds a message of this length in a [`MessageWriter`], as a frame, or in a
 /// [`Deframer`].
 pub const fn framed_size(message: usize) -> usize {
     cobs::max_encoding_length(message + CRC_SIZE) + 2

@@ -1,7 +1,7 @@
 //! The protocol between the pcf8551-hil host and its bridge, the firmware on a Raspberry Pi Pico.
 //!
-//! Both ends use this crate. They build messages with a [`Writer`], find frames in the byte stream
-//! with a [`Deframer`], and decode messages with a [`Reader`].
+//! Both ends use this crate. They build messages with a [`MessageWriter`], find frames in the byte stream
+//! with a [`Deframer`], and decode messages with a [`MessageReader`].
 //!
 //! A message is a sequence of [postcard] items, sent as one frame. The host sends a [`Tag`] and a
 //! [`Request`]. The bridge answers with the same tag and a [`Response`].

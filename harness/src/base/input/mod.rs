@@ -1,7 +1,7 @@
 //! Reads the YAML files that people write, and reports each mistake with its position.
 //!
 //! 1. [`Source::read`] decodes a file's bytes.
-//! 2. [`yaml()`] turns the text into a tree of [`Node`]s, which keep their positions.
+//! 2. [`parse()`] turns the text into a tree of [`Node`]s, which keep their positions.
 //! 3. `Node::deserialize` turns a node into a typed value.
 //! 4. [`Source::diagnose`] turns a `SpannedError` from these steps into a [`Diagnostic`] to show.
 //!

@@ -4,7 +4,7 @@
 //! with limits themselves.
 //!
 //! - [`clock`] measures CLK through an adapter, and returns a [`clock::Clock`].
-//! - [`lcd`] analyses [`lcd::Waves`], which are simultaneous samples of the tapped LCD outputs.
+//! - [`lcd`] analyses [`lcd::OutputSamples`], which are simultaneous samples of the tapped LCD outputs.
 //! - [`scan`] rebuilds such waves for every output from samples taken through multiplexers.
 
 pub(crate) mod clock;

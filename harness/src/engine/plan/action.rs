@@ -23,7 +23,7 @@ pub(crate) const STOPPED_CLOCK_WINDOW: Duration = Duration::from_millis(100);
 /// A steady clock that is watched for this long is also checked for drift.
 pub(crate) const DRIFT_TIME: Duration = Duration::from_secs(1);
 
-/// How many bytes from the start of the display data [`Checked::no_wrap`] looks for.
+/// How many bytes from the start of the display data [`CheckedOp::no_wrap`] looks for.
 pub(crate) const WRAP_CHECK_BYTES: usize = 4;
 
 /// One thing for the runner to do, with the place in the scenario that it comes from.

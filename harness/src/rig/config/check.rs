@@ -33,7 +33,7 @@ impl Rig {
     pub fn read(source: Source) -> Result<Self, Diagnostic> {
         let mut rig = input::parse(&source.text)
             .and_then(|root| check(&source, environment::substitute(&root, &PROGRAM_KEYS)?))
-            .map_err(|flaw| source.diagnose(flaw))?;
+            .map_err(|error| source.diagnose(error))?;
         if let Some(name) = rig.root.get("glass").and_then(Node::text) {
             // If the glass file cannot be opened, the error points at the rig file.
             let glass =
@@ -76,7 +76,7 @@ fn check(source: &Source, root: Node) -> Result<Rig, SpannedError> {
         root.get_or_self("wired"),
     )?);
     let warnings = warnings
-        .map(|(name, flaw)| source.diagnose(flaw).into_warning(name))
+        .map(|(name, error)| source.diagnose(error).into_warning(name))
         .collect();
     safety::straps(&file, &chip, root.get_or_self("straps"))?;
 

@@ -69,11 +69,11 @@ pub(super) fn idle_pins(
     node: &Node,
 ) -> Result<Vec<(&'static str, SpannedError)>, SpannedError> {
     let hazards = adapter.driver().idle_pin_hazards(wiring).into_iter();
-    let flaws = hazards.map(|(signal, message)| node.get_or_self(signal).error(message));
-    flaws
-        .map(|flaw| match wiring.board {
-            Some(_) => Err(flaw),
-            None => Ok(("pin-not-at-rest", flaw)),
+    let errors = hazards.map(|(signal, message)| node.get_or_self(signal).error(message));
+    errors
+        .map(|error| match wiring.board {
+            Some(_) => Err(error),
+            None => Ok(("pin-not-at-rest", error)),
         })
         .collect()
 }

@@ -72,10 +72,10 @@ struct Reservation {
 }
 
 impl Session {
-    pub fn new(rig: Arc<Rig>, site: Arc<dyn Backend>) -> Self {
+    pub fn new(rig: Arc<Rig>, backend: Arc<dyn Backend>) -> Self {
         Self {
             rig,
-            backend: site,
+            backend,
             link: None,
             is_checked: false,
             is_link_lost: false,
@@ -186,9 +186,9 @@ impl Session {
     /// Opens the instruments and then the adapter. In that order, the supplies are turned off even
     /// if the adapter cannot be opened.
     fn connect(&mut self) -> Result<Link, RigError> {
-        let site = self.backend.clone();
-        let dial: Connector = Arc::new(move |unit| site.instrument(unit));
-        let mut instruments = Instruments::new(&self.rig.lab, &dial);
+        let backend = self.backend.clone();
+        let connector: Connector = Arc::new(move |instrument| backend.instrument(instrument));
+        let mut instruments = Instruments::new(&self.rig.lab, &connector);
         let connected = instruments.connect();
         self.instruments.extend(instruments.identities());
         connected?;
@@ -286,8 +286,9 @@ impl Session {
             .instruments
             .iter()
             .filter(|_| self.backend.is_hardware());
-        let instruments =
-            BTreeMap::from_iter(units.map(|unit| (unit.address.lock_key(), unit.to_string())));
+        let instruments = BTreeMap::from_iter(
+            units.map(|instrument| (instrument.address.lock_key(), instrument.to_string())),
+        );
         let locks = adapter
             .into_iter()
             .chain(instruments)

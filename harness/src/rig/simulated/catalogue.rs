@@ -90,11 +90,11 @@ pub(crate) fn faulty(rig: &Rig, lot: FaultSource) -> Vec<FaultKind> {
                 ..good.clone()
             },
         };
-        let specimens = kind.variants.iter().map(chip).collect();
+        let variants = kind.variants.iter().map(chip).collect();
         FaultKind {
             name: kind.name.to_string(),
             about: kind.description.to_string(),
-            variants: specimens,
+            variants,
         }
     };
     let kinds = match lot {

@@ -2,7 +2,7 @@
 //!
 //! The formats are sigrok sessions, VCD, CSV and Logic 2's binary export. [`open`] detects the
 //! format and returns a [`Capture`]. Its `CaptureInfo` lists the channels, and its
-//! `for_each_change` streams the [`Levels`] of the chosen ones, so a file of any length takes
+//! `for_each_change` streams the [`ChannelLevels`] of the chosen ones, so a file of any length takes
 //! little memory. This module knows no bus protocol.
 //!
 //! An error is the rest of a sentence that starts with the file's name, such as "is empty".

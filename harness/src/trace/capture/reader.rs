@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use super::time::{Picos, SECOND, format_seconds};
 
-/// The most channels that can be read at once. Each takes one bit of [`Levels`].
+/// The most channels that can be read at once. Each takes one bit of [`ChannelLevels`].
 pub(crate) const MAX_READ_CHANNELS: usize = 64;
 
 /// The levels of the channels from time `at` until the next change. Bit N stands for the Nth

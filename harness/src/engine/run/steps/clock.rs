@@ -17,7 +17,7 @@ const PERIODS: usize = 8;
 /// A frequency within `JITTER` of a limit is measured again, over this many periods.
 const PERIODS_NEAR_LIMIT: usize = 32;
 const JITTER: f64 = 0.03;
-/// After an uneven capture, CLK must be steady for this many stretches of [`STRETCH`] periods.
+/// After an uneven capture, CLK must be steady for this many stretches of [`INSPECTED_PERIODS`] periods.
 const RECHECK_STRETCHES: usize = 4;
 
 pub(super) fn stopped(env: &mut StepEnv, mode: &Mode, window: Duration) -> StepResult {
