@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::base::input::Diagnostic;
 use crate::base::text::join;
-use crate::chip::part::straps::Level;
+use crate::chip::part::straps::StrapLevel;
 use crate::engine::plan::{Case, Plan};
 use crate::results::report::console;
 use crate::rig::config::Rig;
@@ -40,7 +40,7 @@ pub(crate) fn checker_config(rig: &Rig) -> CheckerConfig {
         chip: rig.chip.clone(),
         addresses: rig.chip.address..=rig.chip.address,
         other_devices: rig.other_devices.clone(),
-        resets_at_power_on: rig.pore == Some(Level::High),
+        resets_at_power_on: rig.pore == Some(StrapLevel::High),
         frame: rig.limits.frame,
         clock_factor: rig.limits.clock_factor,
         ..CheckerConfig::new(rig.chip.part, rig.chip.bus)

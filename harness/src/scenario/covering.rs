@@ -6,12 +6,12 @@ const MAX_TUPLES: usize = 20_000;
 const MAX_COLUMNS: usize = 12;
 
 /// A set of `strength` columns, and which of their tuples are not yet in any row.
-struct ColumnGroup {
+struct UncoveredTuples {
     columns: Vec<usize>,
     is_missing: Vec<bool>,
 }
 
-impl ColumnGroup {
+impl UncoveredTuples {
     /// Returns the index of the tuple in `row`, or `None` if one of the columns has no value yet.
     fn index(&self, row: &[Option<usize>], sizes: &[usize]) -> Option<usize> {
         let add = |index: usize, &column: &usize| Some(index * sizes[column] + row[column]?);
@@ -43,7 +43,7 @@ pub(super) fn rows(sizes: &[usize], strength: usize) -> Result<Vec<Vec<usize>>, 
         if tuples > MAX_TUPLES {
             return Err(too_many_tuples());
         }
-        groups.push(ColumnGroup {
+        groups.push(UncoveredTuples {
             columns,
             is_missing: vec![true; count],
         });
@@ -64,7 +64,7 @@ pub(super) fn rows(sizes: &[usize], strength: usize) -> Result<Vec<Vec<usize>>, 
 /// Builds a row that contains `tuple` of `seed_group`, and marks the row's tuples as covered. Each
 /// other column gets the value that covers the most missing tuples. `row_number` breaks ties.
 fn build_row(
-    groups: &mut [ColumnGroup],
+    groups: &mut [UncoveredTuples],
     seed_group: usize,
     mut tuple: usize,
     sizes: &[usize],

@@ -16,7 +16,7 @@ use crate::base::wire::Bus;
 use crate::chip::device::{Permit, Violation};
 use crate::chip::part::Part;
 use crate::chip::part::requirements::Requirement;
-use crate::chip::part::straps::Level;
+use crate::chip::part::straps::StrapLevel;
 
 /// A pcf8551-hil scenario: steps that start from a powered, freshly reset chip.
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -82,7 +82,7 @@ pub(crate) struct Only {
     /// The bus that the scenario applies to.
     pub bus: Option<Bus>,
     /// How PORE must be strapped.
-    pub pore: Option<Level>,
+    pub pore: Option<StrapLevel>,
     /// Whether the rig must be able to scan every output.
     pub scan: Option<Flag>,
     /// Whether to skip the scenario on a rig that cannot supply its voltages. Otherwise that is an

@@ -6,13 +6,13 @@ use crate::base::input::{Entry, Node, SpannedError};
 
 /// Tracks the variables that are in scope at the current step.
 #[derive(Default)]
-pub(super) struct ScopeChecker<'a> {
+pub(super) struct VariableScopeChecker<'a> {
     /// Each variable, outermost first, and whether a step has used it.
     in_scope: Vec<(&'a Entry, bool)>,
     pub warnings: Vec<(Lint, SpannedError)>,
 }
 
-impl<'a> ScopeChecker<'a> {
+impl<'a> VariableScopeChecker<'a> {
     /// Starts the scope of these variables.
     pub fn enter(&mut self, declarations: &[&'a Entry]) {
         for entry in declarations {

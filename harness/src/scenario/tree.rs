@@ -7,7 +7,7 @@ use super::file::{Covering, ForEach, Lint, Repeat};
 use super::header::STEP_LISTS;
 use super::matrix::Matrix;
 use super::parsed::Scenario;
-use super::scope::ScopeChecker;
+use super::scope::VariableScopeChecker;
 use super::shared_files::{MAX_DEPTH, USE};
 use super::step::Step;
 use super::variables::{AllResolver, Bindings, MAX_COMBINATIONS, Variables, parse_reference};
@@ -78,7 +78,7 @@ impl Scenario {
             resolve_all,
             size: earlier,
             depth: 0,
-            scope: ScopeChecker::default(),
+            scope: VariableScopeChecker::default(),
         };
         builder.scope.enter(&matrix.declarations);
         if let Some(reason) = self.root.get("known_failure") {
@@ -108,7 +108,7 @@ struct TreeBuilder<'a, 'd> {
     size: TreeSize,
     /// The number of `use` steps that enclose the current step.
     depth: usize,
-    scope: ScopeChecker<'a>,
+    scope: VariableScopeChecker<'a>,
 }
 
 impl<'a> TreeBuilder<'a, '_> {

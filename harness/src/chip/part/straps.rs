@@ -31,9 +31,9 @@ words!(Strap, "a strap", {
 
 /// The logic level to which a pin is tied.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Level {
+pub(crate) enum StrapLevel {
     High,
     Low,
 }
 
-words!(Level, "a level", {High => "high", Low => "low"});
+words!(StrapLevel, "a level", {High => "high", Low => "low"});

@@ -6,7 +6,7 @@ use crate::base::wire::{Bus, Exchange, Op, Reply};
 use crate::chip::device::{Chip, WrittenSpan};
 use crate::chip::part::Part;
 use crate::chip::part::register_map::SOFTWARE_RESET;
-use crate::chip::part::straps::Level;
+use crate::chip::part::straps::StrapLevel;
 use crate::rig::config::Rig;
 use crate::rig::session::{Link, RigError};
 
@@ -119,7 +119,7 @@ pub(super) fn power_on(link: &mut Link, rig: &Rig) -> ProbeResult {
         .filter(|(at, _)| *at != SOFTWARE_RESET);
     let is_reset = cells.all(|(at, byte)| byte & chip.part.defined_bits(at) == map.default_of(at));
     Ok(match rig.pore {
-        Some(Level::High) => Observation::either(
+        Some(StrapLevel::High) => Observation::either(
             !is_reset,
             ["not reset, with PORE high", "reset, with PORE high"],
             "slow-ramp",

@@ -5,7 +5,7 @@ use crate::base::wire::Op;
 use crate::chip::device::{Chip, Prediction, ShadowState, Violation};
 use crate::chip::part::Part;
 use crate::chip::part::drive::Mode;
-use crate::chip::part::straps::Level;
+use crate::chip::part::straps::StrapLevel;
 use crate::equipment::instrument::{RailVoltages, Role};
 use crate::rig::config::Rig;
 
@@ -112,10 +112,10 @@ impl ChipState {
     }
 
     /// Powers the chip. A part with a PORE pin resets itself only if `pore` is high.
-    pub fn power_on(&mut self, pore: Option<Level>) {
+    pub fn power_on(&mut self, pore: Option<StrapLevel>) {
         self.is_powered = true;
         self.reset();
-        if pore != Some(Level::High) {
+        if pore != Some(StrapLevel::High) {
             self.forget_registers();
         }
     }

@@ -20,7 +20,7 @@ use crate::base::units::{Bounds, Hertz};
 use crate::base::wire::Bus;
 use crate::chip::device::{Chip, SUBADDRESSES};
 use crate::chip::glass::Glass;
-use crate::chip::part::straps::{Level, Strap};
+use crate::chip::part::straps::{Strap, StrapLevel};
 use crate::chip::part::{Family, Part};
 use crate::equipment::adapter::Pin;
 use crate::equipment::adapter::scan::{self, ScanWiring};
@@ -101,7 +101,9 @@ fn check(source: &Source, root: Node) -> Result<Rig, SpannedError> {
             .to_string_lossy()
             .into_owned(),
         origin: source.name.to_string(),
-        pore: file.pore.or(file.simulate.is_some().then_some(Level::High)),
+        pore: file
+            .pore
+            .or(file.simulate.is_some().then_some(StrapLevel::High)),
         leaves_vlcd_on: safety::leaves_vlcd_on(&file, &wiring, &lab),
         straps: file.straps.0,
         permitted: file.permit.0,
@@ -271,7 +273,7 @@ fn wiring(
             taps.collect()
         },
         scan,
-        power_active_low: file.power.active == Some(Level::Low),
+        power_active_low: file.power.active == Some(StrapLevel::Low),
         power_on_time: within(
             or_millis(file.power.on_time, 20),
             &rail,

@@ -14,7 +14,7 @@ use crate::base::units::Hertz;
 use crate::base::wire::Bus;
 use crate::chip::device::Permit;
 use crate::chip::part::Part;
-use crate::chip::part::straps::{Level, Strap};
+use crate::chip::part::straps::{Strap, StrapLevel};
 use crate::equipment::adapter::board::Board;
 use crate::equipment::adapter::ftdi::{UsbId, UsbPosition};
 use crate::equipment::adapter::{AdapterModel, Channel};
@@ -54,7 +54,7 @@ pub(crate) struct RigFile {
     /// or a map from signal to pin.
     pub wired: Option<ShortOrFull<OneOrMany<Signal>, BTreeMap<String, PinName>>>,
     /// How the PORE pin is strapped. If this is left out, cases that depend on it are skipped.
-    pub pore: Option<Level>,
+    pub pore: Option<StrapLevel>,
     /// How other pins are strapped, for the report.
     #[serde(default)]
     pub straps: OneOrMany<Strap>,
@@ -118,7 +118,7 @@ pub(crate) struct RigFile {
 #[serde(deny_unknown_fields)]
 pub(crate) struct PowerFile {
     /// The level that closes the switch. Default: high.
-    pub active: Option<Level>,
+    pub active: Option<StrapLevel>,
     /// How long the rail takes to come up. Default: 20 ms.
     pub on_time: Option<Time>,
     /// How long the rail takes to fall. Default: 100 ms.

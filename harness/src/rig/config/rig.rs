@@ -12,7 +12,7 @@ use crate::base::wire::Output;
 use crate::chip::device::{Chip, Permit};
 use crate::chip::glass::Glass;
 use crate::chip::part::drive::Mode;
-use crate::chip::part::straps::{Level, Strap};
+use crate::chip::part::straps::{Strap, StrapLevel};
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::adapter::{AdapterCapabilities, AdapterConfig};
 use crate::equipment::instrument::{InstrumentSet, Role};
@@ -33,7 +33,7 @@ pub(crate) struct Rig {
     pub folder: PathBuf,
     pub chip: Chip,
     /// How the PORE pin is strapped, or `None` if the file does not say.
-    pub pore: Option<Level>,
+    pub pore: Option<StrapLevel>,
     pub straps: Vec<Strap>,
     pub(super) permitted: Vec<Permit>,
     /// Whether VLCD has a supply of its own, which the power switch does not cut.
@@ -129,7 +129,7 @@ impl Rig {
                 mpsse: timing.mpsse,
                 ..Simulation::default()
             }),
-            pore: self.pore.or(Some(Level::Low)),
+            pore: self.pore.or(Some(StrapLevel::Low)),
             adapter: self.adapter.clone().without_serial(),
             labgrid: None,
             before_run: Vec::new(),

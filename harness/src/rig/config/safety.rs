@@ -6,7 +6,7 @@ use crate::base::text::join;
 use crate::base::wire::Bus;
 use crate::chip::device::Chip;
 use crate::chip::part::Family;
-use crate::chip::part::straps::{Level, Strap};
+use crate::chip::part::straps::{Strap, StrapLevel};
 use crate::equipment::adapter::AdapterConfig;
 use crate::equipment::adapter::wiring::Wiring;
 use crate::equipment::instrument::{InstrumentSet, Role};
@@ -87,8 +87,8 @@ pub(super) fn straps(file: &RigFile, chip: &Chip, node: &Node) -> Result<(), Spa
                 false,
                 format!("this part, which has {}", join(offered, ", ")),
             ),
-            Strap::PoreOpen => (file.pore == Some(Level::Low), "`pore: low`".into()),
-            Strap::PoreResistor => (file.pore == Some(Level::High), "`pore: high`".into()),
+            Strap::PoreOpen => (file.pore == Some(StrapLevel::Low), "`pore: low`".into()),
+            Strap::PoreResistor => (file.pore == Some(StrapLevel::High), "`pore: high`".into()),
             Strap::T1Open | Strap::T1Vss => (
                 !listed[..index]
                     .iter()

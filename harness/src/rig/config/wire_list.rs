@@ -3,7 +3,7 @@
 use super::rig::Rig;
 use crate::base::wire::Bus;
 use crate::chip::part::Family;
-use crate::chip::part::straps::{Level, Strap};
+use crate::chip::part::straps::{Strap, StrapLevel};
 use crate::equipment::adapter::scan::{
     COMMON, MultiplexerInput, SELECTS, ScanWiring, channel_name,
 };
@@ -260,7 +260,7 @@ impl WireList<'_> {
         let levels = [
             (
                 "PORE",
-                rig.pore == Some(Level::High),
+                rig.pore == Some(StrapLevel::High),
                 rig.pore.is_none() || has(Strap::PoreOpen),
             ),
             ("IFS", is_spi, has(Strap::IfsOpen)),

@@ -13,7 +13,7 @@ use super::{adapter, ftdi};
 use crate::base::input::Diagnostic;
 use crate::base::text::suggest;
 use crate::chip::device::Violation;
-use crate::chip::part::straps::Level;
+use crate::chip::part::straps::StrapLevel;
 use crate::equipment::adapter::LocatedAdapter;
 use crate::equipment::instrument::InstrumentConfig;
 use crate::rig::config::simulate::{Obstacle, Simulation, UsbFaultKind};
@@ -117,7 +117,7 @@ pub(super) fn setup(rig: &Rig) -> Setup {
         bus: rig.chip.bus.into(),
         address: rig.chip.address,
         subaddresses: rig.chip.subaddresses.clone(),
-        pore_high: rig.pore != Some(Level::Low),
+        pore_high: rig.pore != Some(StrapLevel::Low),
         switched: rig.wiring.power.is_some(),
         power_active_low: rig.wiring.power_active_low,
         vlcd: rig.vlcd(),

@@ -34,7 +34,7 @@ use self::wires::{NEVER, Wires};
 use self::wiring::{WIRING_FAULTS, WiringFault};
 use crate::catalogue;
 use crate::chip::Chip;
-use crate::chip::profile::ChipProfile;
+use crate::chip::profile::ChipSetup;
 
 use crate::part::FittedPart;
 use crate::pins::{Drive, Net, NetSet};
@@ -131,7 +131,7 @@ impl Bench {
             clock: ClockSource::new(),
             chip: Chip::new(
                 setup,
-                ChipProfile {
+                ChipSetup {
                     fitted,
                     quirks,
                     faults,

@@ -1,9 +1,9 @@
 //! The logic of one or more PCF8577Cs on one bus (PCF8577C §7, §8.3).
 
-use super::fault::{Fault, RegisterState};
+use super::fault::{Fault, ResettableState};
 use super::layout::Field;
 use super::logic::{DriveMode, Logic, ResetCause};
-use super::profile::ChipProfile;
+use super::profile::ChipSetup;
 use crate::quirk::Quirk;
 
 /// The fields of the control register.
@@ -21,7 +21,7 @@ const FRAME_HZ: u16 = 90;
 /// are stored.
 #[derive(Debug)]
 pub(crate) struct Cascade {
-    profile: ChipProfile,
+    profile: ChipSetup,
     subaddresses: Vec<u8>,
     /// The control register. It has the same value in every device.
     control: [u8; 1],
@@ -30,7 +30,7 @@ pub(crate) struct Cascade {
 }
 
 impl Cascade {
-    pub(crate) fn new(profile: ChipProfile, subaddresses: Vec<u8>) -> Self {
+    pub(crate) fn new(profile: ChipSetup, subaddresses: Vec<u8>) -> Self {
         Self {
             profile,
             subaddresses,
@@ -77,14 +77,14 @@ impl Cascade {
 
 impl Logic for Cascade {
     fn reset(&mut self, cause: ResetCause) {
-        let undefined = RegisterState {
+        let undefined = ResettableState {
             file: [0xFF; _],
             pointer: 0xFF,
         };
         let after = self.profile.faults.after_reset(
             cause,
             undefined,
-            RegisterState {
+            ResettableState {
                 file: [0; _],
                 pointer: 0,
             },

@@ -2,7 +2,7 @@
 
 use super::fault::Fault;
 use super::logic::Logic;
-use super::profile::ChipProfile;
+use super::profile::ChipSetup;
 use super::shifter::Shifter;
 use crate::pins::{Drive, Net, NetChange};
 use crate::quirk::Quirk;
@@ -42,7 +42,7 @@ impl I2cPort {
         &mut self,
         change: NetChange,
         logic: &mut dyn Logic,
-        profile: &ChipProfile,
+        profile: &ChipSetup,
     ) -> Option<Drive> {
         if change.stayed_high(Net::Scl) && change.moved(Net::Sda) {
             self.start_or_stop(change.at, change.fell(Net::Sda), logic, profile);
@@ -59,13 +59,7 @@ impl I2cPort {
         self.state = State::Idle;
     }
 
-    fn start_or_stop(
-        &mut self,
-        now: u64,
-        start: bool,
-        logic: &mut dyn Logic,
-        profile: &ChipProfile,
-    ) {
+    fn start_or_stop(&mut self, now: u64, start: bool, logic: &mut dyn Logic, profile: &ChipSetup) {
         // The last clock belongs to the START or STOP, not to the byte.
         let in_byte = self.state == State::Receive && self.shifter.clocks <= DATA_CLOCKS;
         let partial_bits = if in_byte {
@@ -95,7 +89,7 @@ impl I2cPort {
         }
     }
 
-    fn clock_fell(&mut self, logic: &mut dyn Logic, profile: &ChipProfile) -> Option<Drive> {
+    fn clock_fell(&mut self, logic: &mut dyn Logic, profile: &ChipSetup) -> Option<Drive> {
         let release = match (self.state, self.shifter.clocks) {
             (State::Address, DATA_CLOCKS) => {
                 self.state = self.take_address(logic, profile);
@@ -125,7 +119,7 @@ impl I2cPort {
         Some(if release { Drive::Float } else { Drive::Low })
     }
 
-    fn take_address(&mut self, logic: &mut dyn Logic, profile: &ChipProfile) -> State {
+    fn take_address(&mut self, logic: &mut dyn Logic, profile: &ChipSetup) -> State {
         let (address, read) = (self.shifter.byte >> 1, self.shifter.byte & 1 != 0);
         if address != profile.fitted.address && !profile.has_fault(Fault::AlsoAnswers(address)) {
             let eavesdrops = profile.has_fault(Fault::Eavesdrops) && !read && logic.begin(read);
@@ -146,7 +140,7 @@ impl I2cPort {
     }
 
     /// Starts the next byte. Returns whether SDA is released for its first bit.
-    fn begin_byte(&mut self, logic: &dyn Logic, profile: &ChipProfile) -> bool {
+    fn begin_byte(&mut self, logic: &dyn Logic, profile: &ChipSetup) -> bool {
         self.shifter.clocks = 0;
         self.state = match self.state {
             State::AckRead => State::Send,

@@ -2,7 +2,7 @@
 
 use super::fault::Fault;
 use super::logic::{DriveMode, Logic};
-use super::profile::ChipProfile;
+use super::profile::ChipSetup;
 use crate::pins::Output;
 use crate::quirk::Quirk;
 
@@ -45,7 +45,7 @@ pub(super) struct Drivers<'a> {
     slot: Option<Slot>,
     mode: DriveMode,
     logic: &'a dyn Logic,
-    profile: &'a ChipProfile,
+    profile: &'a ChipSetup,
 }
 
 impl<'a> Drivers<'a> {
@@ -54,7 +54,7 @@ impl<'a> Drivers<'a> {
         cycles: u64,
         mode: DriveMode,
         logic: &'a dyn Logic,
-        profile: &'a ChipProfile,
+        profile: &'a ChipSetup,
     ) -> Self {
         let cycle = profile
             .faults

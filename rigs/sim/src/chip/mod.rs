@@ -2,7 +2,7 @@
 //!
 //! The main type is [`Chip`], which the bench feeds with pin changes and asks for output levels. It
 //! consists of a bus port that turns edges into bytes, the [`Logic`] of its family of parts, an
-//! oscillator and the LCD drivers. A [`ChipProfile`] gives the part, its quirks and its faults.
+//! oscillator and the LCD drivers. A [`ChipSetup`] gives the part, its quirks and its faults.
 //!
 //! The model is written from the data sheets and shares no tables with the harness, so that it is
 //! an independent check. Section and table numbers refer to the PCF8551's data sheet, unless
@@ -30,7 +30,7 @@ use self::foreign::ForeignChip;
 use self::i2c::I2cPort;
 use self::logic::{DriveMode, Logic, ResetCause};
 use self::oscillator::Oscillator;
-use self::profile::ChipProfile;
+use self::profile::ChipSetup;
 use self::registers::Registers;
 use self::spi::SpiPort;
 use crate::part::{Bus, Family};
@@ -67,7 +67,7 @@ enum State {
 /// A simulated chip, or a cascade of PCF8577Cs.
 #[derive(Debug)]
 pub(crate) struct Chip {
-    profile: ChipProfile,
+    profile: ChipSetup,
     state: State,
     logic: Box<dyn Logic>,
     i2c: I2cPort,
@@ -86,7 +86,7 @@ pub(crate) struct Chip {
 
 impl Chip {
     /// Creates an unpowered chip.
-    pub(crate) fn new(setup: &Setup, profile: ChipProfile) -> Self {
+    pub(crate) fn new(setup: &Setup, profile: ChipSetup) -> Self {
         let logic: Box<dyn Logic> =
             match (profile.faults.foreign_part(), profile.fitted.part.family) {
                 (Some(acks_reads), _) => Box::new(ForeignChip { acks_reads }),

@@ -3,7 +3,7 @@
 use super::fault::Fault;
 use super::fault::defect::ClockFault;
 use super::logic::DriveMode;
-use super::profile::ChipProfile;
+use super::profile::ChipSetup;
 use crate::quirk::Quirk;
 use crate::wave::{NANOS_PER_SECOND, SquareWave};
 
@@ -57,7 +57,7 @@ impl Oscillator {
     }
 
     /// Starts, stops or changes the divider as `mode` demands.
-    pub(super) fn update(&mut self, now: u64, mode: DriveMode, profile: &ChipProfile) {
+    pub(super) fn update(&mut self, now: u64, mode: DriveMode, profile: &ChipSetup) {
         let runs =
             (mode.enabled || profile.has_fault(Fault::RunsInPowerDown)) && !mode.external_clock;
         let hz = Some(mode.clock_hz() * self.speed * profile.faults.speed(mode))
@@ -105,7 +105,7 @@ impl Oscillator {
     }
 }
 
-fn duty(profile: &ChipProfile) -> f64 {
+fn duty(profile: &ChipSetup) -> f64 {
     if profile.has_quirk(Quirk::DutyLow) {
         0.47
     } else if profile.has_quirk(Quirk::DutyHigh) {

@@ -6,13 +6,13 @@ use crate::quirk::{Quirk, Quirks};
 
 /// A chip's part, and the quirks and faults by which it differs from a nominal one.
 #[derive(Debug, Clone)]
-pub(crate) struct ChipProfile {
+pub(crate) struct ChipSetup {
     pub fitted: FittedPart,
     pub quirks: Quirks,
     pub faults: Faults,
 }
 
-impl ChipProfile {
+impl ChipSetup {
     pub(super) fn has_quirk(&self, quirk: Quirk) -> bool {
         self.quirks.has(quirk)
     }

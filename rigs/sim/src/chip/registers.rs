@@ -4,12 +4,12 @@ mod defect;
 
 use self::defect::{DefectState, EdgeContext};
 use super::fault::defect::{Effect, Trigger};
-use super::fault::{Fault, RegisterState};
+use super::fault::{Fault, ResettableState};
 use super::layout::{
     self, DEFAULTS, END, FIRST_DATA, Field, RESET_COMMAND, RegisterFile, SOFTWARE_RESET,
 };
 use super::logic::{DriveMode, Logic, ResetCause};
-use super::profile::ChipProfile;
+use super::profile::ChipSetup;
 use crate::noise;
 use crate::quirk::Quirk;
 
@@ -25,7 +25,7 @@ enum NextByte {
 /// The registers and the address pointer of a chip of the PCF8551 family.
 #[derive(Debug)]
 pub(crate) struct Registers {
-    profile: ChipProfile,
+    profile: ChipSetup,
     pore_high: bool,
     file: RegisterFile,
     /// The registers as the host has written them since the last reset.
@@ -41,7 +41,7 @@ pub(crate) struct Registers {
 }
 
 impl Registers {
-    pub(crate) fn new(profile: ChipProfile, pore_high: bool) -> Self {
+    pub(crate) fn new(profile: ChipSetup, pore_high: bool) -> Self {
         Self {
             profile,
             pore_high,
@@ -158,14 +158,14 @@ impl Logic for Registers {
                 return;
             }
         }
-        let before = RegisterState {
+        let before = ResettableState {
             file: self.file,
             pointer: self.pointer,
         };
         let after = self.profile.faults.after_reset(
             cause,
             before,
-            RegisterState {
+            ResettableState {
                 file: DEFAULTS,
                 pointer: 0,
             },

@@ -11,7 +11,7 @@ const POINTER_STATES: u8 = 0x20;
 
 /// The state that a reset acts on: the registers and their pointer.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct RegisterState<const N: usize> {
+pub(crate) struct ResettableState<const N: usize> {
     pub file: [u8; N],
     pub pointer: u8,
 }
@@ -133,9 +133,9 @@ impl Faults {
     pub(crate) fn after_reset<const N: usize>(
         &self,
         cause: ResetCause,
-        before: RegisterState<N>,
-        mut clean: RegisterState<N>,
-    ) -> RegisterState<N> {
+        before: ResettableState<N>,
+        mut clean: ResettableState<N>,
+    ) -> ResettableState<N> {
         for fault in self.iter() {
             match fault {
                 Fault::ResetDead(which) if which == cause => clean = before,

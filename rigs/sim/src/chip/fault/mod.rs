@@ -12,7 +12,7 @@ pub(crate) mod timing;
 
 pub(super) use self::bus::PortHistory;
 use self::defect::TriggeredDefect;
-pub(super) use self::memory::RegisterState;
+pub(super) use self::memory::ResettableState;
 use super::layout::Field;
 use super::logic::ResetCause;
 use super::supply::SupplyFault;
