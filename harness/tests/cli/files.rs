@@ -82,6 +82,15 @@ fn a_users_file_with_the_name_of_a_report_is_kept(
 }
 
 #[test]
+fn a_journal_opens_with_blank_lines_and_a_name_in_capitals() {
+    let project = project();
+    project.hil("run bad.yaml --out a").exits(1);
+    let spaced = project.read("a/journal.jsonl").replace('\n', "\r\n\r\n");
+    let run = project.write("OLD.JSONL", spaced).hil("report OLD.JSONL");
+    assert_eq!(run.exits(1).ids("fail"), ["bad"]);
+}
+
+#[test]
 fn trace_replaces_only_a_scenario_that_it_wrote_and_nobody_edited() {
     let project = project();
     std::fs::hard_link(project.path("boot.vcd"), project.path("link.vcd")).unwrap();

@@ -18,7 +18,8 @@ pub(crate) struct StoredRecord {
 pub(crate) fn read(path: &Path) -> Result<Vec<StoredRecord>, FileError> {
     let folder = folder_of(path);
     if !path.is_dir() {
-        let record = match path.extension().is_some_and(|ending| ending == "jsonl") {
+        let extension = path.extension().unwrap_or_default();
+        let record = match extension.eq_ignore_ascii_case("jsonl") {
             true => read_journal(path)?,
             false => read_results(path)?,
         };
@@ -80,6 +81,7 @@ pub(super) fn read_journal(path: &Path) -> Result<Record, FileError> {
         let line = line.map_err(|cause| FileError::read(path, cause))?;
         let event = match serde_json::from_slice(&line) {
             Ok(event) => event,
+            Err(_) if line.trim_ascii().is_empty() => continue,
             // A kill or a full disk can cut the last line short.
             Err(cause) if cause.is_eof() && lines.peek().is_none() => break,
             Err(cause) => return Err(FileError::read(path, format!("line {number}: {cause}"))),
