@@ -280,6 +280,7 @@ fn eight_processes_never_overlap() {
 }
 
 #[test]
+#[ignore = "waits 12 s for the deadlines of a dead link: run by `.ci/run sweeps`"]
 fn an_adapter_that_comes_back_is_reopened() {
     let mut lab = Lab::new(true);
     let running = lab.start_and_hold("");
@@ -294,6 +295,7 @@ fn an_adapter_that_comes_back_is_reopened() {
 }
 
 #[test]
+#[ignore = "waits 12 s for the deadlines of a dead link: run by `.ci/run sweeps`"]
 fn an_adapter_that_stays_away_ends_the_run() {
     let mut lab = Lab::new(true);
     lab.project.write(
