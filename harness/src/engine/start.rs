@@ -139,7 +139,9 @@ impl RunPlan {
                 dir.check_names_are_free()?;
             }
             // A rerun has left the earlier record in place until now.
-            dir.set_aside()?;
+            if self.request.rerun_failed {
+                dir.set_aside()?;
+            }
         }
         let carried_over_vcds = vcds(&rig_dirs, &headers);
         let Self {

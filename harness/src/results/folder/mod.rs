@@ -9,8 +9,7 @@
 //! 4. [`ReportDir::delete_set_aside`] deletes the old ones, once the new record is on disk.
 //!
 //! A report is moved, replaced or deleted only if its contents show that `hil` wrote it. A VCD is
-//! recognised by the ending `.hil.vcd`. [`read()`] opens
-//! the records of a folder, and needs no lock.
+//! recognised by the ending `.hil.vcd`. [`read()`] opens a folder's records, and needs no lock.
 
 mod error;
 mod journal;
